@@ -1,0 +1,28 @@
+/* Shared by the .Call entry points, whose names all start with `ffi_`. They check every type and
+   size again: R has already refused bad input, so a failure here is a fault or a damaged model. */
+#ifndef SG_FFI_H
+#define SG_FFI_H
+
+#define R_NO_REMAP
+#include <R.h>
+#include <Rinternals.h>
+
+#include "host.h"
+
+/* Signals an error of class `sigsplines_error_internal` unless `holds`. */
+void ffi_require(bool holds, const char *what);
+
+void ffi_remember_process(void);
+sg_host ffi_host(SEXP settings);
+
+/* A negative `length` accepts any. */
+const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what);
+const int *ffi_integers(SEXP x, R_xlen_t length, const char *what);
+int ffi_integer(SEXP x, int lowest, int highest, const char *what);
+double ffi_double(SEXP x, const char *what);
+const double *ffi_matrix(SEXP x, int *rows, int *columns, const char *what);
+SEXP ffi_element(SEXP list, const char *name);
+
+SEXP ffi_host_info(SEXP settings);
+
+#endif

@@ -1,0 +1,46 @@
+/* What the numerical core needs from the program that hosts it. */
+#ifndef SG_HOST_H
+#define SG_HOST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#define SG_PRAGMA(text) _Pragma(#text)
+#define SG_PARALLEL_FOR(threads) SG_PRAGMA(omp parallel for schedule(dynamic) num_threads(threads))
+#else
+#define SG_PARALLEL_FOR(threads) (void)(threads);
+#endif
+
+/* MinGW misaligns AVX stack slots, so Windows takes the portable path. */
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+#define SG_HAVE_AVX2 1
+#else
+#define SG_HAVE_AVX2 0
+#endif
+
+typedef enum { SG_OK = 0, SG_INVALID, SG_NUMERICAL } sg_status;
+
+/* `alloc` and `poll` may not return, and only the main thread may call them. The host frees all
+   that `alloc` gave when the call ends, so the core never holds memory of its own. */
+typedef struct {
+  void *(*alloc)(size_t count, size_t size); /* zeroed, aligned to 64 bytes */
+  void (*poll)(void);                        /* lets the user interrupt */
+  int threads;
+  bool avx2;
+} sg_host;
+
+static inline double *sg_doubles(const sg_host *host, size_t count) {
+  return (double *)host->alloc(count, sizeof(double));
+}
+
+static inline int sg_thread_index(void) {
+#ifdef _OPENMP
+  return omp_get_thread_num();
+#else
+  return 0;
+#endif
+}
+
+#endif

@@ -1,0 +1,21 @@
+#include "ffi.h"
+#include "ffi_network.h"
+#include "ffi_signature.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Visibility.h>
+
+/* The cast through void (*)(void) is the one that compilers accept between function types. */
+#define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))(name), arguments},
+#define ALL_ENTRIES ENTRY(ffi_host_info, 1) FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY)
+
+static const R_CallMethodDef entries[] = {ALL_ENTRIES{NULL, NULL, 0}};
+
+void R_init_sigsplines(DllInfo *dll);
+
+attribute_visible void R_init_sigsplines(DllInfo *dll) {
+  R_registerRoutines(dll, NULL, entries, NULL, NULL);
+  R_useDynamicSymbols(dll, FALSE);
+  R_forceSymbols(dll, TRUE);
+  ffi_remember_process();
+}

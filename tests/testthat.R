@@ -1,0 +1,4 @@
+library(testthat)
+library(sigsplines)
+
+test_check("sigsplines")
