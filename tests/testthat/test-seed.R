@@ -1,0 +1,27 @@
+test_that("a seed gives the same draws whatever generator the user has", {
+  draw <- function() c(rnorm(2), sample.int(1000, 2))
+  set.seed(5)
+  expected <- draw()
+  old <- suppressWarnings(RNGkind("L'Ecuyer-CMRG", "Box-Muller", "Rounding"))
+  on.exit(RNGkind(old[1], old[2], old[3]))
+  before <- .Random.seed
+  expect_identical(expect_silent(with_seed(5, draw())), expected)
+  expect_identical(.Random.seed, before)
+})
+
+test_that("the user's state comes back after an error", {
+  set.seed(1)
+  before <- .Random.seed
+  expect_error(with_seed(2, stop("halt")), "halt")
+  expect_error(with_seed(1.5, 1), class = "sigsplines_error_argument")
+  expect_identical(.Random.seed, before)
+})
+
+test_that("an absent state stays absent, and keeps its kind", {
+  old <- RNGkind("Wichmann-Hill")
+  on.exit(RNGkind(old[1]))
+  rm(".Random.seed", envir = globalenv())
+  with_seed(1, runif(1))
+  expect_false(exists(".Random.seed", globalenv()))
+  expect_identical(RNGkind()[1], "Wichmann-Hill")
+})
