@@ -33,14 +33,19 @@ date_readings <- function(text, order = NULL) {
   if (!anyNA(readings$dmy) && all(grepl("^\\d+\\. ?\\d+\\.", text, perl = TRUE))) {
     readings$mdy <- NULL
   }
-  # With two digits, 29/01/21 could be in 2029; the wrong end for the year scatters the rows.
-  travel <- vapply(readings, function(days) sum(abs(diff(days))), numeric(1))
-  year_first <- names(readings) == "ymd"
-  year_last <- min(travel[!year_first], Inf, na.rm = TRUE)
-  if (isTRUE(travel[year_first] > 5 * year_last)) {
-    return(readings[!year_first])
+  # 29/01/21 could be in 2029, but not if that alone scatters the rows. 29-Jan-21 never is.
+  scattered <- vapply(readings, function(days) all(is.na(days)) || !in_order(days), logical(1))
+  if (scattered[["ymd"]] && !all(scattered) || any(grepl("\\D", fields[, 2], perl = TRUE))) {
+    readings$ymd <- NULL
   }
-  if (isTRUE(year_last > 5 * travel[year_first])) readings[year_first] else readings
+  readings
+}
+
+#' Do values only rise, or only fall?
+#' @param values Numeric vector; missing values are ignored.
+#' @noRd
+in_order <- function(values) {
+  !is.unsorted(values, na.rm = TRUE) || !is.unsorted(rev(values), na.rm = TRUE)
 }
 
 #' Split dates into three fields; a month or quarter stands for its first day
@@ -48,20 +53,20 @@ date_readings <- function(text, order = NULL) {
 #' @return A character matrix of three columns, `""` in rows that are no date.
 #' @noRd
 date_fields <- function(text) {
-  rewrites <- c(
-    "^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? " = "",
-    "(?<=\\d)(?:st|nd|rd|th)\\b| (?:of|de)(?= )|[\u65e5.]$" = "",
-    "^(\\d{4})\u5e74(\\d+)\u6708(\\d+)$" = "\\1-\\2-\\3",
-    "^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)(\\d\\d)$" = "\\1-\\2-\\3",
-    "^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)$" = "\\1-\\2-1",
-    "^(\\d\\d?)([a-z]{3})(\\d{4}|\\d\\d)$" = "\\1-\\2-\\3",
-    "^(\\d{4})(?:[-/]|[- ]?m)(\\d\\d?)$" = "\\1-\\2-1",
-    "^(\\d\\d?)[-/](\\d{4})$" = "\\2-\\1-1",
-    "^(\\d{4})[-/ ]?(q[1-4]|\\p{L}{3,})$" = "\\1-\\2-1",
-    "^(q[1-4]|\\p{L}{3,})[-/., ]+(\\d{4}|\\d\\d)$" = "\\1-1-\\2"
+  rewrites <- list(
+    c("^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", ""),
+    c("(?<=\\d)(?:st|nd|rd|th)\\b| (?:of|de)(?= )|[\u65e5.]$", ""),
+    c("^(\\d{4})\u5e74(\\d+)\u6708(\\d+)$", "\\1-\\2-\\3"),
+    c("^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3"),
+    c("^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)$", "\\1-\\2-1"),
+    c("^(\\d\\d?)([a-z]{3})(\\d{4}|\\d\\d)$", "\\1-\\2-\\3"),
+    c("^(\\d{4})(?:[-/]|[- ]?m)(\\d\\d?)$", "\\1-\\2-1"),
+    c("^(\\d\\d?)[-/](\\d{4})$", "\\2-\\1-1"),
+    c("^(\\d{4})[-/ ]?(q[1-4]|\\p{L}{3,})$", "\\1-\\2-1"),
+    c("^(q[1-4]|\\p{L}{3,})[-/., ]+(\\d{4}|\\d\\d)$", "\\1-1-\\2")
   )
-  for (pattern in names(rewrites)) {
-    text <- gsub(pattern, rewrites[[pattern]], text, perl = TRUE)
+  for (rewrite in rewrites) {
+    text <- gsub(rewrite[1], rewrite[2], text, perl = TRUE)
   }
   field <- "(\\d{1,4}|q[1-4]|\\p{L}{3,})"
   captures(text, paste0("^", field, "[-/., ]+", field, "[-/., ]+(\\d{1,4})$"))
@@ -103,5 +108,13 @@ month_number <- function(text) {
 year_number <- function(text) {
   year <- as.numeric(replace(text, !grepl("^(?:\\d\\d|[12]\\d{3})$", text, perl = TRUE), NA))
   latest <- as.POSIXlt(Sys.Date())$year + 1910
-  ifelse(year < 100, latest - (latest - year) %% 100, year)
+  short <- which(year < 100)
+  year[short] <- latest - (latest - year[short]) %% 100
+  # A series that runs on from year to year does not leap a century where that rule turns over.
+  steps <- (diff(year[short]) + 50) %% 100 - 50
+  running <- cumsum(c(0, steps))
+  if (length(steps) > 0 && all(abs(steps) <= 1) && in_order(running)) {
+    year[short] <- year[short][which.max(running)] + running - max(running)
+  }
+  year
 }

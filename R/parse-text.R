@@ -1,9 +1,3 @@
-missing_markers <- c(
-  "", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "nd", "missing", "?", ":", ".", "..",
-  "...", "-", "--", "---", "\u2013", "\u2014", "#n/a", "#n/a n/a", "#na", "#nv", "#div/0!",
-  "#value!", "#num!", "#ref!", "#name?", "#null!", "#wert!"
-)
-
 #' Convert the columns of a data frame that hold numbers or times as text
 #' @param data Data frame.
 #' @param rules List from `text_rules()`.
@@ -37,29 +31,6 @@ text_rules <- function(decimal = NULL, date_order = NULL, na = NULL, text = NULL
   list(
     decimal = decimal, date_order = date_order, na = na, text = text, lines = lines, commas = commas
   )
-}
-
-#' The distinct values of a column, so that each is read once
-#' @param cells Character vector or factor.
-#' @param na Character vector of further missing-value markers.
-#' @return A list of trimmed `values`, and each cell's `index` among them (`NA` if missing).
-#' @noRd
-distinct_cells <- function(cells, na = NULL) {
-  cells <- as.character(cells)
-  distinct <- unique(cells)
-  values <- squish(iconv(enc2utf8(distinct), "UTF-8", "UTF-8", sub = "byte"))
-  # Spreadsheets protect text as '0123 or ="0123".
-  values <- sub("^'(?=[-\\d])|^=\"(.*)\"$", "\\1", values, perl = TRUE)
-  present <- !is.na(values) & !tolower(values) %in% c(missing_markers, tolower(na))
-  list(values = values[present], index = match(cells, distinct[present]))
-}
-
-#' Trim text, and make each run of spaces of any kind one plain space
-#' @param text Character vector in UTF-8.
-#' @noRd
-squish <- function(text) {
-  text <- gsub("[\u200b\u200e\u200f\ufeff]", "", text, perl = TRUE)
-  trimws(gsub("[\\s\u00a0\u2009\u202f\u3000]+", " ", text, perl = TRUE))
 }
 
 #' Find the ways in which a column can be read

@@ -1,0 +1,120 @@
+#' Split lines into a grid of text cells
+#' @param lines Character vector in UTF-8.
+#' @return A list of `cells` (a character matrix), each row's number of `fields` and its place
+#'   among the `lines`, and the `separator`.
+#' @noRd
+split_cells <- function(lines) {
+  declared <- captures(c(lines, "")[1], "^\"?sep=([,;|\t])")[1]
+  if (nzchar(declared)) {
+    lines[1] <- ""
+  }
+  records <- join_quoted_lines(lines)
+  used <- grepl("\\S", records$text, perl = TRUE)
+  if (!any(used)) {
+    fail("file", "The file is empty.", "Download or save it again.")
+  }
+  text <- records$text[used]
+  separator <- if (nzchar(declared)) declared else find_separator(mask_quoted(text, ",;|\t "))
+  if (separator == " ") {
+    text <- gsub("\"[^\"]*\"(*SKIP)(*FAIL)| +", "\t", trimws(text), perl = TRUE)
+    separator <- "\t"
+  }
+  fields <- count_character(mask_quoted(text, separator), separator) + 1
+  list(
+    cells = fread_cells(text, separator, fields), fields = fields,
+    lines = records$lines[used], separator = separator
+  )
+}
+
+#' Join the lines that a line break inside a quoted cell has split
+#' @inheritParams split_cells
+#' @return A list of each record's `text` and the first of its `lines`.
+#' @noRd
+join_quoted_lines <- function(lines) {
+  odd <- which(count_character(lines, "\"") %% 2 == 1)
+  opens <- grepl("(?:^|[,;|\t])\"(?:[^\"]|\"\")*+$", lines[odd], perl = TRUE)
+  closes <- grepl("^(?:[^\"]|\"\")*+\"(?:[,;|\t]|$)", lines[odd], perl = TRUE)
+  kept <- rep(TRUE, length(lines))
+  for (pair in which(opens & c(closes[-1], FALSE))) {
+    if (kept[odd[pair]]) {
+      span <- odd[pair]:odd[pair + 1]
+      lines[span[1]] <- paste(lines[span], collapse = " ")
+      kept[span[-1]] <- FALSE
+    }
+  }
+  list(text = lines[kept], lines = which(kept))
+}
+
+#' Replace each quoted cell by a letter, so that the separators within it are not counted
+#' @param text Character vector of records.
+#' @param separators String of the characters that may separate cells.
+#' @noRd
+mask_quoted <- function(text, separators) {
+  gsub(quoted_cell_pattern(separators), "q", text, perl = TRUE)
+}
+
+#' The regular expression of a whole quoted cell
+#' @inheritParams mask_quoted
+#' @noRd
+quoted_cell_pattern <- function(separators) {
+  paste0("(?<![^", separators, "]) *\\K\"(?:[^\"]|\"\")*+\"(?= *(?:[", separators, "]|$))")
+}
+
+#' How often a character occurs in each string
+#' @param text Character vector.
+#' @param character String of one ASCII character.
+#' @noRd
+count_character <- function(text, character) {
+  nchar(text, "bytes") - nchar(gsub(character, "", text, fixed = TRUE), "bytes")
+}
+
+#' The character that separates cells; a tab for a single column
+#' @param text Character vector of records, with quoted cells masked.
+#' @noRd
+find_separator <- function(text) {
+  text <- utils::head(text, 2000)
+  # The comma comes last because it also serves within numbers.
+  candidates <- c("\t", ";", "|", ",")
+  counts <- lapply(candidates, count_character, text = text)
+  is_even <- function(count) count[1] > 0 && all(count == count[1])
+  even <- vapply(counts, is_even, logical(1))
+  if (any(even)) {
+    return(candidates[even][1])
+  }
+  present <- vapply(counts, function(count) mean(count > 0), numeric(1))
+  numeric <- !grepl("[^-+0-9.,%eE ]", text, perl = TRUE)
+  header <- max(which(c(numeric, TRUE))[1] - 1, 1)
+  one_column <- mean(numeric) >= 0.5 && counts[[4]][header] == 0
+  if (max(present) > 0.3 && !one_column) {
+    return(candidates[present >= max(present) / 2][1])
+  }
+  if (is_even(count_character(squish(text), " "))) " " else "\t"
+}
+
+#' Read records as a character matrix
+#' @param text Character vector of records.
+#' @param separator String.
+#' @param fields Integer vector: the number of cells in each record.
+#' @noRd
+fread_cells <- function(text, separator, fields) {
+  # fread() drops the lines that do not fit its guess, so it gets a full grid with sound quotes.
+  loose <- paste0(quoted_cell_pattern(separator), "(*SKIP)(*FAIL)|\"")
+  text <- gsub(loose, "\001", text, perl = TRUE)
+  grid <- paste0(text, strrep(separator, max(fields) - fields + 1), "0")
+  path <- tempfile()
+  on.exit(unlink(path))
+  writeLines(grid, path, useBytes = TRUE)
+  table <- tryCatch(
+    data.table::fread(
+      file = path, sep = separator, dec = ".", header = FALSE, skip = 0, colClasses = "character",
+      na.strings = NULL, encoding = "UTF-8", data.table = FALSE, showProgress = FALSE,
+      verbose = FALSE, nThread = 1
+    ),
+    error = function(error) NULL
+  )
+  if (!identical(dim(table), as.integer(c(length(text), max(fields) + 1)))) {
+    fail("file", "The file's lines do not form a table.", "Check its quotes, or save it as CSV.")
+  }
+  cells <- gsub("\"\"|\001", "\"", unlist(table[-ncol(table)], use.names = FALSE), perl = TRUE)
+  matrix(squish(cells), length(text))
+}
