@@ -1,0 +1,143 @@
+#' Check the arguments that name columns
+#' @param roles Named list of the arguments `series`, `time`, `id` and `xreg`.
+#' @param present Character vector: the table's names.
+#' @noRd
+check_roles <- function(roles, present) {
+  for (role in names(Filter(Negate(is.null), roles))) {
+    given <- roles[[role]]
+    single <- role %in% c("time", "id")
+    most <- if (single) 1 else Inf
+    if (!is.character(given) || length(given) > most || length(given) < (role != "xreg")) {
+      fail_argument(role, if (single) "the name of one column" else "names of columns", given)
+    }
+  }
+  named <- unlist(roles, use.names = FALSE)
+  check_columns(named, present, "data")
+  if (anyDuplicated(named)) {
+    fail(
+      "column", paste0("Column ", quoted(named[anyDuplicated(named)]), " is named twice."),
+      "Name each column once, in one of `series`, `time`, `id` and `xreg`."
+    )
+  }
+}
+
+#' Choose the series when the user names none, and say what is left out
+#' @param columns Named list of the columns that have no other role.
+#' @param has_time Flag: does the table have a time?
+#' @param path Integer vector: the path of each row.
+#' @noRd
+default_series <- function(columns, has_time, path) {
+  empty <- vapply(columns, function(column) anyNA(column) && all(is.na(column)), NA)
+  numeric <- vapply(columns, is_series_column, NA) & !empty
+  other <- names(columns)[!numeric & !empty]
+  if (!any(numeric)) {
+    fail("data", "`data` has no numeric column to model.", c(
+      if (length(other) > 0) paste0("Not numbers: ", quoted(other), "."),
+      if (any(empty)) paste0("Empty: ", quoted(names(columns)[empty]), "."),
+      "Convert the series to numbers, or read the file with `read_series()`."
+    ))
+  }
+  if (any(empty)) {
+    notify("left_out", paste0("Left out as empty: ", quoted(names(columns)[empty]), "."))
+  }
+  if (length(other) > 0) {
+    notify("left_out", paste0("Left out as not numeric: ", quoted(other), "."))
+  }
+  if (!has_time) {
+    mention_counters(columns[numeric], path)
+  }
+  names(columns)[numeric]
+}
+
+#' Point out a series that may have been meant as the time
+#' @param columns Named list of numeric columns.
+#' @inheritParams default_series
+#' @noRd
+mention_counters <- function(columns, path) {
+  words <- c("time", "t", "date", "timestamp", "index", "step", "day", "week", "month", "period")
+  suspects <- Filter(
+    function(column) is_monotone(column, path), columns[has_name_among(names(columns), words)]
+  )
+  if (length(suspects) > 0) {
+    notify("counter", paste0(
+      "Modelling ", quoted(names(suspects)[1]), " as a series. If it is the time, name it in `time`."
+    ))
+  }
+}
+
+#' Refuse names that results use for their own columns
+#' @param names Character vector.
+#' @noRd
+check_result_names <- function(names) {
+  reserved <- intersect(names, result_columns)
+  if (length(reserved) > 0) {
+    fail(
+      "column", paste0("Results need the column name ", quoted(reserved), " for themselves."),
+      "Rename it, or leave it out of `data`."
+    )
+  }
+}
+
+#' Refuse a series that was asked for but has no values
+#' @param values Numeric matrix with column names.
+#' @noRd
+check_observed <- function(values) {
+  empty <- if (anyNA(values)) colnames(values)[colSums(!is.na(values)) == 0]
+  if (length(empty) > 0) {
+    fail("column", paste0("There are no values in ", quoted(empty), "."), "Leave it out of `series`.")
+  }
+}
+
+#' Number the paths in order of first appearance
+#' @param ids Named list that holds the id column, or is empty.
+#' @param rows Whole number of rows.
+#' @noRd
+path_numbers <- function(ids, rows) {
+  if (length(ids) == 0) {
+    return(rep(1L, rows))
+  }
+  id <- ids[[1]]
+  if (!is.atomic(id) || length(id) != rows) {
+    fail(
+      "id", paste0("The id ", quoted(names(ids)), " must hold one label in each row."),
+      "Use a column of text, numbers or factor levels."
+    )
+  }
+  if (anyNA(id)) {
+    fail(
+      "id", paste0("The id ", quoted(names(ids)), " is missing in row ", which(is.na(id))[1], "."),
+      "Give every row an id, or remove the rows that have none."
+    )
+  }
+  match(unclass(id), unique(unclass(id)))
+}
+
+#' Sort rows by path, then time, and refuse repeated times
+#' @param time Vector of times, or `NULL`.
+#' @inheritParams path_numbers
+#' @inheritParams default_series
+#' @return List of the `order`, the `starts` of the paths, and the sorted `time` and `id`.
+#' @noRd
+sort_rows <- function(time, ids, path) {
+  rows <- if (is.null(time)) order(path) else order(path, as.double(time))
+  sizes <- tabulate(path)
+  starts <- cumsum(sizes) - sizes + 1L
+  time <- time[rows]
+  id <- if (length(ids) > 0) unname(ids[[1]][rows])
+  repeated <- setdiff(which(diff(as.double(time)) == 0) + 1L, starts)[1]
+  if (!is.na(repeated)) {
+    fail(
+      "duplicate_time",
+      paste0(
+        "The time ", show_time(time[repeated]), " occurs more than once",
+        if (!is.null(id)) paste0(" for ", quoted(id[repeated])),
+        ", in rows ", rows[repeated - 1], " and ", rows[repeated], "."
+      ),
+      c(
+        "Keep one row for each time, or combine the rows that share one.",
+        if (is.null(id)) "If the table holds several paths, name the column of their labels in `id`."
+      )
+    )
+  }
+  list(order = rows, starts = starts, time = time, id = id)
+}
