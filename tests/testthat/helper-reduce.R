@@ -13,3 +13,11 @@ ar_sources <- function(rows, memory, seed = 1) {
 rebuilt_values <- function(reduction, values) {
   decode_codes(reduction, encode_values(reduction, values))
 }
+
+# The least, over the sources, of the correlation with the nearest code.
+source_recovery <- function(sources, method = "ica", ...) {
+  values <- mixed_columns(sources)
+  reduction <- fit_reduction(values, method, ...)
+  stopifnot(reduction$converged)
+  min(apply(abs(cor(sources, encode_values(reduction, values), use = "complete.obs")), 1, max))
+}

@@ -1,22 +1,14 @@
-# The least, over the sources, of the correlation with the nearest code.
-recovery <- function(sources, method = "ica", ...) {
-  values <- mixed_columns(sources)
-  reduction <- fit_reduction(values, method, ...)
-  stopifnot(reduction$converged)
-  min(apply(abs(cor(sources, encode_values(reduction, values), use = "complete.obs")), 1, max))
-}
-
 test_that("Gaussian sources are told apart by their memory, which PCA cannot do", {
   sources <- ar_sources(4000, seq(-0.8, 0.9, length.out = 10))
-  expect_gt(recovery(sources), 0.97)
-  expect_lt(recovery(sources, "pca"), 0.7)
-  expect_gt(recovery(ar_sources(4000, list(c(0, 0.6), c(0, -0.3), 0))), 0.99)
+  expect_gt(source_recovery(sources), 0.97)
+  expect_lt(source_recovery(sources, "pca"), 0.7)
+  expect_gt(source_recovery(ar_sources(4000, list(c(0, 0.6), c(0, -0.3), 0))), 0.99)
 })
 
 test_that("sources with no memory are told apart by their shape", {
   sources <- with_seed(1, cbind(runif(4000), rexp(4000), rt(4000, 5), rnorm(4000)))
-  expect_gt(recovery(sources), 0.98)
-  expect_gt(recovery(sources, starts = 1:4000), 0.98)
+  expect_gt(source_recovery(sources), 0.98)
+  expect_gt(source_recovery(sources, starts = 1:4000), 0.98)
 })
 
 test_that("windows stay within a path and skip missing ends", {
@@ -24,5 +16,5 @@ test_that("windows stay within a path and skip missing ends", {
   expect_equal(c(window_increments(codes, 1, c(1, 4))), (c(1, 3, 5) - 3) / sqrt(2))
   sources <- ar_sources(4000, c(0.8, 0.3, -0.4))
   sources[seq(7, 4000, by = 13), ] <- NA
-  expect_gt(recovery(sources, starts = seq(1, 4000, by = 10)), 0.99)
+  expect_gt(source_recovery(sources, starts = seq(1, 4000, by = 10)), 0.99)
 })
