@@ -1,0 +1,117 @@
+#' Bring any form of `path` to the one that the core reads
+#' @inheritParams path_signature
+#' @return List: `blocks` (double arrays of points x columns, or x paths too),
+#'   `times` (a double vector or `NULL` for each block), `points` (of each path),
+#'   `columns` (a count), `names` (of the columns), `ids` (of the paths), `batch`.
+#' @noRd
+read_paths <- function(path, time) {
+  listed <- is.list(path) && !is.data.frame(path)
+  stacked <- !listed && length(dim(path)) == 3
+  blocks <- if (listed) path else list(path)
+  if (length(blocks) == 0) {
+    fail("path", "`path` is an empty list.", "Give at least one path.")
+  }
+  if (rlang::is_string(time)) {
+    column <- time
+    time <- lapply(blocks, time_column, column)
+    blocks <- lapply(blocks, function(frame) as.data.frame(frame)[-match(column, names(frame))])
+  }
+  labels <- if (listed) paste0("`path[[", seq_along(blocks), "]]`") else "`path`"
+  blocks <- Map(as_path_block, blocks, labels, 2 + stacked)
+  blocks <- Map(align_path_columns, blocks, labels, blocks[1])
+  points <- vapply(blocks, nrow, 0L, USE.NAMES = FALSE)
+  list(
+    blocks = blocks, labels = labels, times = read_path_times(time, points, labels),
+    points = if (stacked) rep.int(points, dim(path)[3]) else points,
+    columns = ncol(blocks[[1]]), names = colnames(blocks[[1]]),
+    ids = if (stacked) dimnames(path)[[3]] else if (listed) names(path),
+    batch = listed || stacked
+  )
+}
+
+#' One path, or one array of paths, as doubles
+#' @param block Any object.
+#' @param label String: how to call it in a message.
+#' @param most Whole number of dimensions allowed.
+#' @noRd
+as_path_block <- function(block, label, most) {
+  if (is.data.frame(block)) {
+    block <- frame_as_path(block, label)
+  }
+  if (!is.numeric(block) || length(dim(block)) > most) {
+    fail(
+      "path", paste0(label, " is not a numeric vector, matrix or data frame."),
+      "Give a row for each point; for a batch, a list or an array of points x channels x paths."
+    )
+  }
+  if (length(block) == 0) {
+    fail("path", paste0(label, " is empty."), "Give at least one point and one channel.")
+  }
+  if (length(dim(block)) < 2) {
+    return(matrix(as.double(block)))
+  }
+  if (is.object(block) || !is.double(block)) {
+    block <- array(as.double(block), dim(block), dimnames(block))
+  }
+  block
+}
+
+#' The columns of a data frame as a matrix
+#' @param frame Data frame.
+#' @inheritParams as_path_block
+#' @noRd
+frame_as_path <- function(frame, label) {
+  usable <- vapply(frame, function(column) is.numeric(column) && NCOL(column) == 1, NA)
+  if (!all(usable)) {
+    fail(
+      "path", paste0(label, " has columns that are not numbers: ", quoted(names(frame)[!usable])),
+      "Drop them, or name the time column in `time`."
+    )
+  }
+  values <- as.double(unlist(lapply(frame, as.double), use.names = FALSE))
+  matrix(values, nrow(frame), length(frame), dimnames = list(NULL, names(frame)))
+}
+
+#' Give a path the columns of the first path, by name where both have names
+#' @param block,first Double arrays.
+#' @inheritParams as_path_block
+#' @noRd
+align_path_columns <- function(block, label, first) {
+  wanted <- dimnames(first)[[2]]
+  given <- dimnames(block)[[2]]
+  reorder <- !is.null(wanted) && !is.null(given) && !identical(wanted, given)
+  place <- if (reorder) match(wanted, given)
+  if (dim(block)[2] != dim(first)[2] || anyNA(place) || anyDuplicated(place)) {
+    fail(
+      "path", paste0(label, " does not have the columns of the first path."),
+      paste0(
+        "Give each path ", counted(ncol(first), "column"),
+        if (!is.null(wanted)) paste0(": ", quoted(wanted)), "."
+      )
+    )
+  }
+  if (reorder) block[, place, drop = FALSE] else block
+}
+
+#' Refuse missing and infinite values, and say where the first one is
+#' @param paths List from `read_paths()`.
+#' @noRd
+check_finite_paths <- function(paths) {
+  # A sum allocates nothing, and is finite only if every value is.
+  for (i in which(!is.finite(vapply(paths$blocks, sum, 0)))) {
+    block <- paths$blocks[[i]]
+    first <- match(FALSE, is.finite(block))
+    if (!is.na(first)) {
+      at <- arrayInd(first, dim(block))
+      column <- if (is.null(paths$names)) at[2] else quoted(paths$names[at[2]])
+      fail(
+        "path",
+        paste0(
+          paths$labels[i], " has ", block[first], " in row ", at[1], " of column ", column,
+          if (length(at) == 3) paste(" of path", at[3]), "."
+        ),
+        "Drop that point or fill it in."
+      )
+    }
+  }
+}
