@@ -1,0 +1,62 @@
+# Usage: Rscript tools/short-set.R [torture]. Small calls that between them reach the C entry
+# points, for tools too slow for the whole suite. With `torture`, R collects garbage at every
+# allocation within a `.Call`, and each result must equal that of an ordinary run.
+library(sigsplines)
+
+returns <- 100 * diff(log(EuStockMarkets[1:201, 1:2]))
+
+#' Fit a model and use it in every way
+#' @param ... Settings for `sigspline()`.
+use_model <- function(...) {
+  fit <- sigspline(returns, ...)
+  list(
+    log_density(fit, returns), from_uniform(fit, to_uniform(fit, returns), returns),
+    simulate(fit, nsim = 5, seed = 1, h = 3)
+  )
+}
+
+calls <- list(
+  signature = function() path_signature(returns[1:9, ], 3),
+  batch = function() path_signature(array(returns[1:90], c(5, 2, 9)), 3),
+  log_signature = function() log_signature(returns[1:9, ], 3),
+  default = function() use_model(),
+  paper = function() use_model(preset = "paper", depth = 2, bins = 8),
+  neural = function() use_model(conditioner = "neural", bins = 8)
+)
+
+#' Make the package's every `.Call` run under `gctorture()`; its R code would take hours there
+torture_entry_points <- function() {
+  namespace <- asNamespace("sigsplines")
+  tortured <- new.env(parent = namespace)
+  tortured[[".Call"]] <- function(...) {
+    list(...)
+    on.exit(gctorture(FALSE))
+    gctorture(TRUE)
+    .Call(...)
+  }
+  for (name in ls(namespace)) {
+    definition <- namespace[[name]]
+    if (is.function(definition) && ".Call" %in% all.names(body(definition))) {
+      # Setting the body drops the byte code, which calls C without looking up `.Call`.
+      body(definition, envir = tortured) <- body(definition)
+      unlockBinding(name, namespace)
+      assign(name, definition, namespace)
+    }
+  }
+}
+
+#' Run every call, on the vector kernels and on the portable ones
+run_calls <- function() {
+  lapply(c(TRUE, FALSE), function(simd) {
+    options(sigsplines.simd = simd)
+    lapply(calls, function(call) call())
+  })
+}
+
+expected <- run_calls()
+if (identical(commandArgs(trailingOnly = TRUE), "torture")) {
+  invisible(compiler::enableJIT(0))
+  torture_entry_points()
+  stopifnot(identical(run_calls(), expected))
+}
+cat("Ran", toString(names(calls)), "\n")
