@@ -1,0 +1,140 @@
+#' The statistics that look at whole windows
+#' @param observed The data's sample.
+#' @param samples List of simulated samples.
+#' @param window Whole number of steps.
+#' @returns Matrix with rows `signature` and `copies`, and columns for the data's value, the
+#'   simulated one and its two limits.
+#' @noRd
+window_statistics <- function(observed, samples, window) {
+  scorers <- apply(observed$values, 2, normal_scorer, simplify = FALSE)
+  apart <- function(sample) {
+    starts <- window_starts(sample, window)
+    starts <- evenly_spread(starts, min(ceiling(length(starts) / window), 400))
+    scored_windows(sample, starts, window, scorers)
+  }
+  real <- apart(observed)
+  simulated <- Filter(nrow, lapply(samples, apart))
+  if (nrow(real) < 4 || length(simulated) < 2) {
+    return(matrix(NA_real_, 2, 4, dimnames = list(c("signature", "copies"), NULL)))
+  }
+  starts <- window_starts(observed, window)
+  rbind(
+    signature = signature_distance(real, simulated, window),
+    copies = copied_share(
+      scored_windows(observed, starts, window, scorers), starts, do.call(rbind, simulated), window
+    )
+  )
+}
+
+#' A function that maps values to a column's normal scores, so that no outlier rules a distance
+#' @param values Numeric vector, which may have missing values.
+#' @noRd
+normal_scorer <- function(values) {
+  levels <- stats::ppoints(200)
+  knots <- stats::quantile(values, levels, na.rm = TRUE, names = FALSE)
+  if (!isTRUE(knots[1] < knots[200])) {
+    return(function(new) sign(new - knots[1]))
+  }
+  stats::approxfun(knots, stats::qnorm(levels), rule = 2, ties = mean)
+}
+
+#' First rows of the windows that lie within one path and have no missing value
+#' @param sample A sample.
+#' @param window Whole number of steps.
+#' @noRd
+window_starts <- function(sample, window) {
+  starts <- rows_with_lead(sample$path, window - 1)
+  gaps <- c(0, cumsum(!stats::complete.cases(sample$values)))
+  starts[gaps[starts + window] == gaps[starts]]
+}
+
+#' Some elements of a vector, from its first to its last
+#' @param items Vector.
+#' @param most Whole number of elements to keep.
+#' @noRd
+evenly_spread <- function(items, most) {
+  items[round(seq(1, length(items), length.out = min(most, length(items))))]
+}
+
+#' Windows as normal scores: a row for each, with the steps of one series after another
+#' @inheritParams window_starts
+#' @param starts Integer vector of first rows.
+#' @param scorers List of functions from `normal_scorer()`.
+#' @noRd
+scored_windows <- function(sample, starts, window, scorers) {
+  rows <- c(outer(starts, seq_len(window) - 1, "+"))
+  scores <- lapply(seq_along(scorers), function(j) scorers[[j]](sample$values[rows, j]))
+  matrix(unlist(scores), length(starts), window * length(scorers))
+}
+
+#' Signatures of the windows' running sums, with a time channel
+#' @param windows Matrix from `scored_windows()`.
+#' @param window Whole number of steps.
+#' @noRd
+window_signatures <- function(windows, window) {
+  series <- ncol(windows) / window
+  steps <- array(c(rep(1, nrow(windows) * window), windows), c(nrow(windows), window, series + 1))
+  running_sum <- 1 * lower.tri(matrix(0, window + 1, window))
+  points <- running_sum %*% matrix(aperm(steps, c(2, 3, 1)), window)
+  dim(points) <- c(window + 1, series + 1, nrow(windows))
+  path_signature(points, depth = if (series <= 5) 3 else 2)
+}
+
+#' Distance of the data's mean signature from the simulated one, beside that of each simulation
+#' @param real Matrix of the data's windows.
+#' @param simulated List of such matrices, one for each simulation.
+#' @param window Whole number of steps.
+#' @noRd
+signature_distance <- function(real, simulated, window) {
+  reference <- window_signatures(real, window)
+  spread <- apply(reference, 2, stats::sd)
+  # Words of time alone are the same for every window.
+  words <- spread > 1e-8 * (1 + abs(colMeans(reference)))
+  sum_of <- function(signatures) colSums(signatures)[words] / spread[words]
+  sums <- do.call(rbind, lapply(simulated, function(x) sum_of(window_signatures(x, window))))
+  counts <- vapply(simulated, nrow, numeric(1))
+  distance <- function(own, count, others, other_count) {
+    sqrt(rowMeans((own / count - others / other_count)^2) / (1 / count + 1 / other_count))
+  }
+  total <- colSums(sums)
+  by_chance <- distance(sums, counts, t(total - t(sums)), sum(counts) - counts)
+  band <- stats::quantile(by_chance, c(0.5, 0.95), na.rm = TRUE, names = FALSE)
+  c(distance(t(sum_of(reference)), nrow(real), total, sum(counts)), band[1], 0, band[2])
+}
+
+#' The share of windows that lie very close to one of the data's
+#' @param real Matrix of all the data's windows.
+#' @param starts Integer vector: their first rows.
+#' @param simulated Matrix of simulated windows.
+#' @param window Whole number of steps.
+#' @noRd
+copied_share <- function(real, starts, simulated, window) {
+  probes <- evenly_spread(seq_len(nrow(real)), 1000)
+  overlapping <- function(rows) abs(outer(starts[probes[rows]], starts, "-")) < window
+  own <- nearest_distances(real[probes, , drop = FALSE], real, overlapping)
+  near <- stats::quantile(own, 0.05, names = FALSE) + 1e-9
+  simulated <- simulated[evenly_spread(seq_len(nrow(simulated)), 1000), , drop = FALSE]
+  share <- mean(nearest_distances(simulated, real) <= near)
+  # Clopper and Pearson's limit, on few trials: windows overlap, and `near` is itself an estimate.
+  trials <- min(nrow(simulated), nrow(real) / window / 2, 100)
+  c(mean(own <= near), share, stats::qbeta(0.025, share * trials, (1 - share) * trials + 1), 1)
+}
+
+#' Squared distance from each probe to its nearest candidate
+#' @param probes,candidates Numeric matrices with a point in each row.
+#' @param barred `NULL`, or a function from rows of `probes` to a logical matrix, probe by
+#'   candidate, of the pairs to ignore.
+#' @noRd
+nearest_distances <- function(probes, candidates, barred = NULL) {
+  extended <- cbind(2 * candidates, -rowSums(candidates^2))
+  rows <- seq_len(nrow(probes))
+  chunks <- split(rows, rows %/% ceiling(1e6 / nrow(candidates)))
+  best <- lapply(chunks, function(chunk) {
+    closeness <- tcrossprod(cbind(probes[chunk, , drop = FALSE], 1), extended)
+    if (!is.null(barred)) {
+      closeness[barred(chunk)] <- -Inf
+    }
+    closeness[cbind(seq_along(chunk), max.col(closeness, "first"))]
+  })
+  rowSums(probes^2) - unlist(best, use.names = FALSE)
+}
