@@ -7,7 +7,7 @@
 #   month      every `step` months, on the day that `anchor` describes
 #   session    the clock times `slots`, in seconds since Monday began, on the `open` days
 #   irregular  `unit` is the median gap and `mean_gap` the mean
-# Those that follow a clock read it in `zone`. With a row a day or fewer, `clock` is the time of day.
+# Those that follow a clock read it in `zone`. With one row a day or fewer, `clock` is its time.
 
 #' Find the calendar that times follow
 #' @param time Vector of times, increasing within each path, or `NULL`.
@@ -82,6 +82,10 @@ common_step <- function(elapsed) {
 #' @param step Number, in the units behind `time`.
 #' @noRd
 fixed_calendar <- function(time, step) {
+  # Loggers stamp their rows a moment early or late.
+  if (inherits(time, "POSIXct") && abs(step - round(step)) < 1e-4 * step) {
+    step <- round(step)
+  }
   label <- if (is_dated(time)) {
     duration_label(step * if (inherits(time, "Date")) seconds_per_day else 1)
   } else {
@@ -113,38 +117,4 @@ duration_label <- function(seconds) {
     return(c("weekly", "daily", "hourly", "every minute", "every second")[unit])
   }
   paste("every", counted(count, names(lengths)[unit]))
-}
-
-#' A calendar of clock times that recur each week, such as trading hours, or `NULL`
-#' @param time POSIXct vector.
-#' @param elapsed Numeric vector of gaps in seconds.
-#' @param step Number of seconds that all gaps are multiples of, or `NULL`.
-#' @noRd
-session_calendar <- function(time, elapsed, step) {
-  if (!is.null(step) && mean(elapsed) < 1.02 * step) {
-    return(NULL)
-  }
-  zone <- zone_of(time)
-  wall <- unique(round(wall_clock(time, zone), 3))
-  day <- floor(wall / seconds_per_day)
-  days <- unique(day)
-  clock <- round(wall - day * seconds_per_day, 3)
-  clocks <- sort(unique(clock))
-  filled <- length(wall) / length(days) / length(clocks)
-  if (length(days) < 2 || length(clocks) < 2 || filled < 0.7) {
-    return(NULL)
-  }
-  unit <- stats::median(elapsed)
-  open <- open_days(days)
-  slots <- as.vector(outer(clocks, open * seconds_per_day, "+"))
-  if (diff(range(days)) >= 28) {
-    slots <- intersect(slots, clock + weekday_of(day) * seconds_per_day)
-  }
-  if (!is.null(step) && length(slots) * step > 0.999 * 7 * seconds_per_day) {
-    return(NULL)
-  }
-  list(
-    kind = "session", label = paste(duration_label(unit), "at set times of the week"), unit = unit,
-    zone = zone, slots = slots, open = open, overnight = length(clocks) * unit < 0.9 * seconds_per_day
-  )
 }

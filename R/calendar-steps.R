@@ -9,7 +9,9 @@ calendar_position <- function(calendar, time) {
     day = local_day(time, calendar$zone) / calendar$step,
     weekday = slot_position(local_day(time, calendar$zone), calendar$open, 1),
     month = month_of(local_day(time, calendar$zone)) / calendar$step,
-    session = slot_position(wall_clock(time, calendar$zone) + 1e-3, calendar$slots, seconds_per_day),
+    session = {
+      slot_position(wall_clock(time, calendar$zone) + 1e-3, calendar$slots, seconds_per_day)
+    },
     as.double(time) / calendar$unit
   )
 }
@@ -126,7 +128,8 @@ future_fixed <- function(calendar, last, steps) {
 #' @noRd
 future_slots <- function(calendar, last, h) {
   # Slots that a change of clock skips fall on later ones, so some spare ones are made.
-  position <- calendar_position(calendar, last) + seq_len(ceiling(1.02 * h) + length(calendar$slots))
+  count <- ceiling(1.02 * h) + length(calendar$slots)
+  position <- calendar_position(calendar, last) + seq_len(count)
   instants <- instant_of(slot_moment(position, calendar$slots, seconds_per_day), calendar$zone)
   sort(unique(instants[instants > as.double(last)]))[seq_len(h)]
 }

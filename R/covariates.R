@@ -32,7 +32,8 @@ find_encoding <- function(column, name) {
   levels <- as.character(sort(unique(column), method = "radix"))
   if (length(levels) > most_levels) {
     fail(
-      "covariate", paste0("The covariate ", quoted(name), " has ", counted(length(levels), "level"), "."),
+      "covariate",
+      paste0("The covariate ", quoted(name), " has ", counted(length(levels), "level"), "."),
       paste0("Group them into at most ", most_levels, ", or convert it to numbers.")
     )
   }
@@ -137,9 +138,10 @@ level_columns <- function(column, levels, name) {
 #' @noRd
 check_known <- function(known, name) {
   if (!all(known)) {
+    row <- which(!known)[1]
     fail(
       "covariate",
-      paste0("The covariate ", quoted(name), " is missing or infinite in row ", which(!known)[1], "."),
+      paste0("The covariate ", quoted(name), " is missing or infinite in row ", row, "."),
       "Fill in its values, remove those rows, or model it as a series, which may have gaps."
     )
   }

@@ -6,37 +6,46 @@
 #'   `cost` its ridge cost, which is 1 for the smoothest columns.
 #' @noRd
 season_matrix <- function(terms, time, index = NULL) {
+  sets <- lapply(terms, function(term) lapply(term$waves, wave_table, time = time, index = index))
+  picks <- lapply(sets, wave_products)
+  term <- rep(seq_along(terms), vapply(picks, nrow, 0L))
+  product <- sequence(tabulate(term, length(terms)))
+  # The parts of a column, one from each set of its term.
+  parts <- function(column, part) {
+    Map(part, sets[[term[column]]], picks[[term[column]]][product[column], ])
+  }
   rows <- if (is.null(time)) length(index) else length(time)
-  blocks <- lapply(terms, function(term) {
-    Reduce(multiply_waves, lapply(term$waves, wave_columns, time = time, index = index))
-  })
-  columns <- unlist(lapply(blocks, `[[`, "columns"), recursive = FALSE)
-  costs <- lapply(blocks, `[[`, "cost")
-  features <- as.double(unlist(columns, use.names = FALSE))
-  attributes(features) <- list(
-    dim = c(rows, length(columns)), dimnames = list(NULL, names(columns)),
-    term = rep(seq_along(terms), lengths(costs)), cost = as.double(unlist(costs))
-  )
+  features <- vapply(seq_along(term), function(column) {
+    Reduce(`*`, parts(column, function(set, j) set$table[, j][set$row]))
+  }, numeric(rows))
+  names <- vapply(seq_along(term), function(column) {
+    paste(parts(column, function(set, j) colnames(set$table)[j]), collapse = ":")
+  }, "")
+  cost <- vapply(seq_along(term), function(column) {
+    Reduce(`*`, parts(column, function(set, j) set$cost[j]))
+  }, 0)
+  dim(features) <- c(rows, length(term))
+  dimnames(features) <- list(NULL, names)
+  attr(features, "term") <- term
+  attr(features, "cost") <- cost
   features
 }
 
-#' All products of two sets of columns
-#' @param left,right Lists from `wave_columns()`.
+#' Every way to pick one function from each set, as the rows of a matrix
+#' @param sets List of lists from `wave_table()`.
 #' @noRd
-multiply_waves <- function(left, right) {
-  i <- rep(seq_along(left$cost), each = length(right$cost))
-  j <- rep(seq_along(right$cost), length(left$cost))
-  columns <- Map(`*`, left$columns[i], right$columns[j])
-  names(columns) <- paste(names(left$columns)[i], names(right$columns)[j], sep = ":")
-  list(columns = columns, cost = left$cost[i] * right$cost[j])
+wave_products <- function(sets) {
+  sizes <- vapply(sets, function(set) length(set$cost), 0L)
+  arrayInd(seq_len(prod(sizes)), sizes)
 }
 
 #' Evaluate one set of functions
 #' @param waves List: an element of a term's `waves`.
 #' @inheritParams season_matrix
-#' @return List of the named `columns` and the `cost` of each.
+#' @return List of the `table` of their values at each distinct phase, each time's `row` in it,
+#'   and the `cost` of each function.
 #' @noRd
-wave_columns <- function(waves, time, index) {
+wave_table <- function(waves, time, index) {
   if (is.null(time) && !waves$cycle %in% c("rows", "unit")) {
     fail(
       "time", "The model has a season that follows the calendar, but the new data have no times.",
@@ -44,7 +53,7 @@ wave_columns <- function(waves, time, index) {
     )
   }
   if (waves$cycle == "week") {
-    return(weekday_columns(waves, time))
+    return(weekday_table(waves, time))
   }
   phase <- cycle_phase(waves, time, index)
   phase <- phase - floor(phase)
@@ -54,31 +63,31 @@ wave_columns <- function(waves, time, index) {
     phase <- floor(phase * waves$period + 1e-4) / waves$period
   }
   phases <- unique(phase)
-  row_phase <- match(phase, phases)
   harmonic <- rep(seq_len(waves$harmonics), each = 2)[seq_len(2 * waves$harmonics - finest)]
   shape <- rep_len(c("cos", "sin"), length(harmonic))
-  columns <- Map(
-    function(k, wave) wave(2 * pi * k * phases)[row_phase], harmonic, list(cos = cos, sin = sin)[shape]
-  )
+  angle <- outer(2 * pi * phases, harmonic)
+  table <- cos(angle)
+  table[, shape == "sin"] <- sin(angle[, shape == "sin"])
   label <- switch(waves$cycle,
     day = "day",
     year = ,
     months = "year",
     paste0("period", format(waves$period, digits = 6))
   )
-  names(columns) <- paste0(label, "_", shape, harmonic)
-  list(columns = columns, cost = as.double(harmonic))
+  colnames(table) <- paste0(label, "_", shape, harmonic)
+  list(table = table, row = match(phase, phases), cost = as.double(harmonic))
 }
 
 #' The number of cycles up to each time, of which only the fraction matters
 #'
 #' A cycle is a `"day"` or a `"year"` on the local clock, a year of twelve equal `"months"`, one
-#' `"unit"` of the time of a ts, or a number of `"rows"`.
-#' @inheritParams wave_columns
+#' `"unit"` of the time of a ts, or a number of `"rows"`. Rows without a time are taken to start
+#' where the training data did.
+#' @inheritParams wave_table
 #' @noRd
 cycle_phase <- function(waves, time, index) {
   if (is.null(time) || identical(waves$calendar$kind, "none")) {
-    return(index / waves$period)
+    return((waves$origin + index) / waves$period)
   }
   switch(waves$cycle,
     rows = calendar_position(waves$calendar, time) / waves$period,
@@ -97,12 +106,12 @@ cycle_phase <- function(waves, time, index) {
 }
 
 #' Indicators of days of the week, centred over the days that occur
-#' @inheritParams wave_columns
+#' @inheritParams wave_table
 #' @noRd
-weekday_columns <- function(waves, time) {
-  weekday <- weekday_of(local_day(time, waves$zone)) + 1
-  columns <- lapply(waves$days, function(days) (0:6 %in% days - mean(waves$open %in% days))[weekday])
-  day_names <- c("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-  names(columns) <- vapply(waves$days, function(days) paste(day_names[days + 1], collapse = ""), "")
-  list(columns = columns, cost = rep(1, length(columns)))
+weekday_table <- function(waves, time) {
+  day <- floor((wall_clock(time, waves$zone) + waves$lead) / seconds_per_day)
+  table <- vapply(waves$days, function(days) 0:6 %in% days - mean(waves$open %in% days), numeric(7))
+  labels <- c("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+  colnames(table) <- vapply(waves$days, function(days) paste(labels[days + 1], collapse = ""), "")
+  list(table = table, row = as.integer(weekday_of(day)) + 1L, cost = rep(1, ncol(table)))
 }

@@ -15,7 +15,7 @@ season_terms <- function(layout, season, series) {
     return(list())
   }
   if (is.numeric(season)) {
-    return(period_terms(season, calendar))
+    return(period_terms(season, calendar, series$time[1]))
   }
   periods <- calendar_periods(calendar)
   periods <- if (is.null(season) || isTRUE(season) || identical(season, "auto")) {
@@ -24,9 +24,9 @@ season_terms <- function(layout, season, series) {
     named_periods(periods, calendar, season)
   }
   if (is_dated(calendar$template)) {
-    dated_terms(periods, calendar)
+    dated_terms(periods, calendar, series)
   } else {
-    unname(Map(frequency_term, names(periods), periods))
+    lapply(unname(periods), frequency_term, start = series$time[1])
   }
 }
 
@@ -127,63 +127,41 @@ harmonic_waves <- function(cycle, period, most, ...) {
 #' Terms for periods given in rows
 #' @param periods Numeric vector.
 #' @inheritParams calendar_periods
+#' @param start The first time of the training data, or `NULL`.
 #' @noRd
-period_terms <- function(periods, calendar) {
+period_terms <- function(periods, calendar, start) {
   if (length(periods) == 0 || !all(is.finite(periods) & periods >= 2)) {
     fail_argument("season", "periods of at least 2 rows", periods)
   }
   periods <- unique(as.double(periods))
   most <- max(2, min(10, 35 %/% length(periods)))
+  origin <- if (is.null(start)) 0 else calendar_position(calendar, start)
   lapply(periods, function(period) {
-    name <- paste("cycle of", format(period, digits = 6), "rows")
-    season_term(name, period, harmonic_waves("rows", period, most, calendar = calendar))
+    waves <- harmonic_waves("rows", period, most, calendar = calendar, origin = origin)
+    season_term(cycle_name("other", period), period, waves)
   })
 }
 
 #' The term for the frequency of a ts
-#' @param cycle String from `frequency_cycle()`.
 #' @param period Number: the frequency.
+#' @inheritParams period_terms
 #' @noRd
-frequency_term <- function(cycle, period) {
-  name <- switch(cycle,
+frequency_term <- function(period, start) {
+  cycle <- frequency_cycle(period)
+  most <- if (cycle == "year" && period > 12) 3 else 10
+  waves <- harmonic_waves("unit", period, most, origin = as.double(start) * period)
+  season_term(cycle_name(cycle, period), period, waves)
+}
+
+#' A cycle in words
+#' @param cycle String from `frequency_cycle()`.
+#' @param period Number of rows.
+#' @noRd
+cycle_name <- function(cycle, period) {
+  switch(cycle,
     day = "daily cycle",
     week = "weekly cycle",
     year = "annual cycle",
     paste("cycle of", format(period, digits = 6), "rows")
   )
-  most <- if (cycle == "year" && period > 12) 3 else 10
-  season_term(name, period, harmonic_waves("unit", period, most))
-}
-
-#' Terms for the cycles of dates and clocks
-#' @inheritParams spanned_periods
-#' @noRd
-dated_terms <- function(periods, calendar) {
-  zone <- c(calendar$zone, zone_of(calendar$template))[1]
-  has <- function(...) all(c(...) %in% names(periods))
-  daily <- function(most) {
-    clocks <- if (calendar$kind == "session") sort(unique(calendar$slots %% seconds_per_day))
-    period <- if (is.null(clocks)) periods[["day"]] else length(clocks)
-    harmonic_waves("day", period, most, zone = zone, clocks = clocks)
-  }
-  annual <- function(most) {
-    cycle <- if (calendar$kind == "month") "months" else "year"
-    harmonic_waves(cycle, periods[["year"]], most, zone = zone)
-  }
-  open <- if (is.null(calendar$open)) 0:6 else calendar$open
-  weekly <- function(days) list(cycle = "week", zone = zone, days = days, open = open)
-  terms <- list(
-    if (has("day")) season_term("daily cycle", periods[["day"]], daily(10)),
-    if (has("week")) season_term("weekly cycle", periods[["week"]], weekly(as.list(open[-1]))),
-    if (has("day", "week") && any(open >= 5)) {
-      season_term("daily cycle at weekends", periods[["week"]], weekly(list(5:6)), daily(6))
-    },
-    if (has("year")) {
-      season_term("annual cycle", periods[["year"]], annual(if (calendar$kind == "month") 6 else 3))
-    },
-    if (has("day", "year")) {
-      season_term("daily cycle through the year", periods[["year"]], annual(1), daily(5))
-    }
-  )
-  Filter(Negate(is.null), terms)
 }

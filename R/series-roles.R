@@ -37,6 +37,10 @@ default_series <- function(columns, has_time, path) {
       "Convert the series to numbers, or read the file with `read_series()`."
     ))
   }
+  if (sum(numeric) > 1 && holds_row_numbers(columns[1])) {
+    numeric[1] <- FALSE
+    notify("left_out", paste0("Left out as row numbers: ", quoted(names(columns)[1]), "."))
+  }
   if (any(empty)) {
     notify("left_out", paste0("Left out as empty: ", quoted(names(columns)[empty]), "."))
   }
@@ -49,6 +53,15 @@ default_series <- function(columns, has_time, path) {
   names(columns)[numeric]
 }
 
+#' Is this the column of row numbers that `write.csv()` adds?
+#' @param columns Named list of one column.
+#' @noRd
+holds_row_numbers <- function(columns) {
+  column <- columns[[1]]
+  names(columns) %in% c("X", "...1") && is.numeric(column) &&
+    identical(as.double(column), as.double(seq_along(column)))
+}
+
 #' Point out a series that may have been meant as the time
 #' @param columns Named list of numeric columns.
 #' @inheritParams default_series
@@ -58,10 +71,11 @@ mention_counters <- function(columns, path) {
   suspects <- Filter(
     function(column) is_monotone(column, path), columns[has_name_among(names(columns), words)]
   )
+  # A year that repeats is usually one half of a date.
+  suspects <- c(suspects, columns[has_name_among(names(columns), "year")])
   if (length(suspects) > 0) {
-    notify("counter", paste0(
-      "Modelling ", quoted(names(suspects)[1]), " as a series. If it is the time, name it in `time`."
-    ))
+    name <- quoted(names(suspects)[1])
+    notify("counter", paste(name, "is taken as a series. If it is the time, set `time`."))
   }
 }
 
@@ -84,7 +98,7 @@ check_result_names <- function(names) {
 check_observed <- function(values) {
   empty <- if (anyNA(values)) colnames(values)[colSums(!is.na(values)) == 0]
   if (length(empty) > 0) {
-    fail("column", paste0("There are no values in ", quoted(empty), "."), "Leave it out of `series`.")
+    fail("column", paste0("No values in ", quoted(empty), "."), "Leave it out of `series`.")
   }
 }
 
@@ -135,7 +149,7 @@ sort_rows <- function(time, ids, path) {
       ),
       c(
         "Keep one row for each time, or combine the rows that share one.",
-        if (is.null(id)) "If the table holds several paths, name the column of their labels in `id`."
+        if (is.null(id)) "If the table holds several paths, name their label column in `id`."
       )
     )
   }

@@ -111,11 +111,11 @@ name_by_position <- function(table, wanted, name) {
   if (table$named) {
     return(table$columns)
   }
-  width <- length(table$columns)
-  if (width != length(wanted)) {
+  if (length(table$columns) != length(wanted)) {
+    width <- counted(length(table$columns), "unnamed column")
     fail(
       "column",
-      paste0("`", name, "` has ", counted(width, "unnamed column"), ", but needs ", quoted(wanted), "."),
+      paste0("`", name, "` has ", width, ", but needs ", quoted(wanted), "."),
       "Give a data frame or matrix with these column names."
     )
   }
@@ -142,7 +142,8 @@ series_values <- function(columns, rows) {
   if (any(is.infinite(values))) {
     at <- which(is.infinite(values), arr.ind = TRUE)[1, ]
     fail(
-      "infinite", paste0("Column ", quoted(names(columns)[at[2]]), " is infinite in row ", at[1], "."),
+      "infinite",
+      paste0("Column ", quoted(names(columns)[at[2]]), " is infinite in row ", at[1], "."),
       "Replace infinite values with `NA`. They often come from `log(0)` or a division by zero."
     )
   }

@@ -21,17 +21,26 @@ find_time <- function(columns, path) {
   if (length(found) == 1) found
 }
 
+#' Names of the text columns that may spell times, so that unwanted columns need not be readable
+#' @param columns Named list of columns.
+#' @noRd
+possible_times <- function(columns) {
+  text <- Filter(is_text, columns)
+  spells_times <- function(column) !is.null(parse_times(column))
+  names(text)[is_time_name(names(text)) | vapply(text, spells_times, NA)]
+}
+
 #' Is a numeric column unmistakably the time?
 #' @param column Vector.
 #' @param name String: its name.
 #' @inheritParams find_time
 #' @noRd
 counts_time <- function(column, name, path) {
-  if (!is_series_column(column) || anyNA(column) || column[1] != round(column[1])) {
+  if (!is_series_column(column) || !isTRUE(all(column == round(column)))) {
     return(FALSE)
   }
   if (has_name_among(name, "year")) {
-    return(all(column == round(column)) && !anyDuplicated(complex(real = column, imaginary = path)))
+    return(!anyDuplicated(complex(real = column, imaginary = path)))
   }
   if (is.null(dates_from_codes(column))) {
     return(FALSE)
@@ -108,76 +117,6 @@ as_times <- function(time, name, codes = TRUE) {
     )
   }
   time
-}
-
-#' Bring new times into the class and zone of a calendar
-#' @inheritParams as_times
-#' @param calendar List from `find_calendar()`.
-#' @noRd
-conform_times <- function(time, calendar, name) {
-  template <- calendar$template
-  zoneless <- is_text(time) && !any(grepl("(Z|UTC|GMT|:\\d\\d[.0-9]* ?[+-][0-9:]{2,5})\\s*$", time))
-  time <- parse_columns(rlang::set_names(list(time), name))[[1]]
-  time <- as_times(time, name, codes = is_dated(template))
-  if (is_dated(time) && inherits(template, c("yearmon", "yearqtr"))) {
-    months <- 12 / calendar$frequency
-    time <- 1970 + month_of(local_day(time, zone_of(time))) %/% months / calendar$frequency
-  }
-  if (is_dated(time) != is_dated(template)) {
-    wanted <- if (is_dated(template)) "dates" else "numbers"
-    fail(
-      "time", paste0("The model's times are ", wanted, ", but those of ", quoted(name), " are not."),
-      "Give times of the same kind as in the training data."
-    )
-  }
-  times_like(time_numbers(time, calendar, zoneless), template)
-}
-
-#' The numbers behind times, in the units of a calendar's class
-#' @param time Vector from `as_times()`.
-#' @inheritParams conform_times
-#' @param zoneless Flag: were the times read from text that named no zone?
-#' @noRd
-time_numbers <- function(time, calendar, zoneless) {
-  template <- calendar$template
-  if (inherits(template, "Date") && inherits(time, "POSIXct")) {
-    return(local_day(time, zone_of(time)))
-  }
-  if (inherits(template, "POSIXct") && inherits(time, "Date") && !is.null(calendar$clock)) {
-    return(instant_of(wall_clock(time, "UTC") + calendar$clock, calendar$zone))
-  }
-  if (inherits(template, "POSIXct") && (zoneless || inherits(time, "Date"))) {
-    return(instant_of(wall_clock(time, zone_of(time)), zone_of(template)))
-  }
-  if (inherits(template, "difftime")) as.double(time, units = units(template)) else as.double(time)
-}
-
-#' Check the future times that a user gives
-#' @param times Vector of times, or text that spells them.
-#' @inheritParams conform_times
-#' @param last The last time of the history, or `NULL`.
-#' @return The times in the calendar's class.
-#' @noRd
-check_future_times <- function(times, calendar, last) {
-  if (calendar$kind == "none") {
-    fail(
-      "time", "`times` was given, but the model was fitted without a time column.",
-      "Give the number of steps as `h`, or fit again with `time`."
-    )
-  }
-  if (length(times) == 0) {
-    fail_argument("times", "one or more times", times)
-  }
-  times <- conform_times(times, calendar, "times")
-  early <- which(diff(c(if (is.null(last)) -Inf else as.double(last), as.double(times))) <= 0)[1]
-  if (!is.na(early)) {
-    before <- if (early == 1) last else times[early - 1]
-    fail(
-      "time", paste0("In `times`, ", show_time(times[early]), " is not after ", show_time(before), "."),
-      "Give increasing times that start after the last row of the history."
-    )
-  }
-  times
 }
 
 #' One time as text for a message

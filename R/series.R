@@ -16,13 +16,15 @@ as_series <- function(data, series = NULL, time = NULL, id = NULL, xreg = NULL) 
   seek_time <- is.null(time) && is.null(table$index)
   free <- if (is.null(series) || seek_time) setdiff(names(columns), c(series, time, id, xreg))
   check_columns(if (is.null(series)) free, names(columns), "data")
-  read <- c(series, time, free)
+  read <- c(series, time, if (is.null(series)) free else possible_times(columns[free]))
   columns[read] <- parse_columns(columns[read])
   if (seek_time) {
     time <- find_time(columns[free], path)
+    check_columns(time, names(columns), "data")
   }
-  if (length(series) == 0) {
-    series <- default_series(columns[setdiff(free, time)], !seek_time || !is.null(time), path)
+  if (is.null(series)) {
+    has_time <- !seek_time || !is.null(time)
+    series <- default_series(columns[setdiff(free, time)], has_time, path)
   }
   check_result_names(c(series, time, id))
   values <- series_values(columns[series], table$rows)

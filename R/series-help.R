@@ -1,0 +1,81 @@
+#' Data, times, panels and covariates
+#'
+#' Pass the table that you have. Results come back with its column names, its class of time and
+#' its calendar. This page says how a table is read.
+#'
+#' @section Containers and series:
+#' `data` may be a data frame (tibbles and data.tables too), a matrix, a `ts`, an `xts` or `zoo`
+#' object, or a numeric vector. Each row is one time.
+#'
+#' Unless `series` names them, the series are all numeric columns that are not the `time`, the `id`
+#' or in `xreg`. Other columns, empty ones and the row numbers that `write.csv()` adds are left out
+#' with a message. Numbers and dates held as text or factors are converted as [read_series()]
+#' converts them. `NA` and `NaN` are missing values, and `Inf` is an error.
+#'
+#' Names are kept as they are, but may not repeat or be one of `.sim`, `.step`, `.series` and
+#' `.mean`. Unnamed columns become `V1`, `V2` and so on, and a single vector becomes `value`.
+#'
+#' @section The time column:
+#' Unless `time` names a column, the time is the first of these that exists:
+#'
+#' 1. The index of a `ts`, `xts` or `zoo` object. Results call it `time`, or `.time` if a column
+#'    has that name.
+#' 2. A column of class `Date`, `POSIXct`, `yearmon` or `yearqtr`, or of text that spells dates.
+#' 3. A numeric column that is unmistakable: distinct whole numbers named `year`, or valid codes
+#'    such as 202401 or 20240131 that either have a name like `date` or `month`, or run in order
+#'    for more than 12 rows. Codes become dates.
+#'
+#' Several candidates are an error. Any other numeric column is a series, even one named `time`;
+#' write `time = "time"` to use it as the time. Rows are sorted by time, and a missing or repeated
+#' time is an error. Without a time, rows are evenly spaced and in the order given.
+#'
+#' Clock times are read in the column's time zone. Date-times given as text are put in UTC, so
+#' convert them to their local zone first where trading hours or daily cycles follow daylight
+#' saving.
+#'
+#' @section Calendars:
+#' The calendar is found from the times. It sets the gap before each row, and the times of
+#' forecasts.
+#'
+#' | Calendar | Gap before a row | Forecast times |
+#' |---|---|---|
+#' | Daily, weekly | Days or weeks elapsed | Keep the weekday and the clock time |
+#' | Weekdays | Weekdays elapsed; 1 across up to four holidays | Skip weekends |
+#' | Monthly, quarterly, yearly | Periods elapsed | Keep the day of the month |
+#' | Hourly, other equal steps, `ts` | Steps elapsed | Equal steps, also across clock changes |
+#' | Set hours, as of a market | Steps elapsed; 1 overnight | Skip closed hours and days |
+#' | Irregular | Time elapsed over the median gap | Spaced by the mean gap |
+#'
+#' Other working weeks, such as Sunday to Thursday, are found from four weeks of data. The day of
+#' the month may be a fixed date, the last day, the first or last weekday, or one like the third
+#' Friday. Future holidays are not known: to skip them, give the future times yourself.
+#'
+#' @section Seasons:
+#' With `season = "auto"` the model is offered each daily, weekly and annual cycle that the data
+#' cover about twice, or the frequency of a `ts`. Data with several rows a day need only about 11
+#' months for the annual cycle, and their daily cycle may differ at weekends and through the year.
+#' If such data are in UTC, the hour at which one day of the week turns into the next is estimated
+#' from them.
+#'
+#' `season` may also be `"none"`, names among `"day"`, `"week"` and `"year"`, or periods in rows,
+#' as in `season = c(24, 168)`.
+#'
+#' @section Panels:
+#' `id` names a column of labels. Rows with the same label form one path, and the paths, which may
+#' differ in length and in their times, share one model and one calendar. No history passes from
+#' one path to the next. Paths keep the order in which they first appear.
+#'
+#' @section Covariates:
+#' `xreg` names columns that help to predict the series but are not modelled themselves, so
+#' forecasts need their future values. Numbers enter as they are and logical values as 0 and 1. A
+#' factor or text column, of at most 200 levels, gives an indicator for each level but the first.
+#' Covariates may not be missing, and new data may not bring new levels.
+#'
+#' @section New data:
+#' Columns of `newdata` are matched by name, in any order, and extra ones are ignored. A matrix or
+#' vector without names is matched by position. Without the id column, the rows are one path.
+#' Without the time column they are evenly spaced and start at the same point of a `ts` cycle or a
+#' period in rows as the training data; a season that follows dates needs the time column.
+#'
+#' @name sigsplines-data
+NULL
