@@ -4,6 +4,9 @@
 #' @return A list, named by mark, of numeric vectors: `NA` where the text is no such number.
 #' @noRd
 number_readings <- function(text, marks = c(".", ",")) {
+  # Beside 5%, a bare 0.05 could mean either, so the rarer spelling is not read.
+  percent <- grepl("%", text, fixed = TRUE)
+  text[percent != (mean(percent) > 0.5) & text != "0"] <- ""
   dressed <- grepl("[^-0-9.,e]|-$", text, perl = TRUE)
   text[dressed] <- undress_numbers(text[dressed])
   lapply(rlang::set_names(marks), function(mark) numbers_with_mark(text, mark))
@@ -13,6 +16,8 @@ number_readings <- function(text, marks = c(".", ",")) {
 #' @param text Character vector.
 #' @noRd
 undress_numbers <- function(text) {
+  full_width <- intToUtf8(c(0xff0c, 0xff0e, 0xff10:0xff19, 0xff0d))
+  text <- chartr(full_width, ",.0123456789-", text)
   text <- gsub("[\u2212\u2013]", "-", text, perl = TRUE)
   text <- gsub("\u2019", "'", text, fixed = TRUE)
   text <- sub(" ?[$\u20ac\u00a3\u00a5\u20b9%] ?", "", text, perl = TRUE)

@@ -71,7 +71,7 @@ study_column <- function(cells, name, first, rules) {
 column_readings <- function(values, dated, rules) {
   if (dated && all(grepl("^\\d{6}(\\d\\d)?$", values, perl = TRUE))) {
     times <- time_readings(values, rules$date_order)
-    if (!all(vapply(times, anyNA, logical(1)))) {
+    if (min(count_unread(times)) < 0.2 * length(values)) {
       return(times)
     }
   }

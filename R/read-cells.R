@@ -84,7 +84,7 @@ find_separator <- function(text) {
   present <- vapply(counts, function(count) mean(count > 0), numeric(1))
   numeric <- !grepl("[^-+0-9.,%eE ]", text, perl = TRUE)
   header <- max(which(c(numeric, TRUE))[1] - 1, 1)
-  one_column <- mean(numeric) >= 0.5 && counts[[4]][header] == 0
+  one_column <- mean(numeric | marks_missing(text)) >= 0.5 && counts[[4]][header] == 0
   if (max(present) > 0.3 && !one_column) {
     return(candidates[present >= max(present) / 2][1])
   }

@@ -76,6 +76,24 @@ holds_times <- function(data) {
   vapply(data, inherits, logical(1), what = c("Date", "POSIXct"), USE.NAMES = FALSE)
 }
 
+#' Warn when a table's times stayed text, because its rows then cannot be sorted
+#' @inheritParams join_clock_column
+#' @param data Data frame.
+#' @noRd
+warn_of_unread_times <- function(data, text) {
+  unread <- is_time_name(names(data)) & !names(data) %in% text & vapply(data, is.character, NA)
+  if (any(unread) && !any(holds_times(data))) {
+    caution(
+      "unread_times",
+      paste0(
+        "Column ", quoted(names(data)[unread][1]), " was left as text, so the rows are in the ",
+        "order of the file."
+      ),
+      "Convert it with `as.Date()` or `as.POSIXct()`, or name it in `text`."
+    )
+  }
+}
+
 #' Sort rows by time, keeping those that share a time in the order in which they happened
 #' @param data Data frame.
 #' @noRd

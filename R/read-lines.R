@@ -44,7 +44,7 @@ read_bytes <- function(file) {
 decode_bytes <- function(bytes, encoding) {
   encoding <- c(marked_encoding(bytes), encoding)[1]
   text <- convert_bytes(bytes, c(encoding, "UTF-8")[1])
-  if (is.na(text) && is.null(encoding)) {
+  if (is.na(text) && is.null(encoding) && !is_damaged_utf8(bytes)) {
     text <- convert_bytes(bytes, "CP1252")
     if (!is.na(text)) {
       notify("encoding", "Read the file as Windows-1252. If names look wrong, set `encoding`.")
@@ -52,11 +52,19 @@ decode_bytes <- function(bytes, encoding) {
   }
   if (is.na(text)) {
     fail(
-      "encoding", paste0("The file is not text in ", c(encoding, "UTF-8 or Windows-1252")[1], "."),
+      "encoding", paste0("The file has bytes that are not text in ", c(encoding, "UTF-8")[1], "."),
       "Save it as CSV in UTF-8, or set `encoding` to one of `iconvlist()`, such as \"CP1250\"."
     )
   }
   text
+}
+
+#' Are most of the bytes beyond ASCII valid UTF-8, which a code page would garble?
+#' @inheritParams decode_bytes
+#' @noRd
+is_damaged_utf8 <- function(bytes) {
+  valid <- charToRaw(iconv(list(bytes[bytes != 0]), "UTF-8", "UTF-8", sub = ""))
+  sum(valid > 127) > sum(bytes > 127) / 2
 }
 
 #' The encoding that a file's first bytes show, or `NULL`; refuses workbooks

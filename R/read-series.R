@@ -33,7 +33,8 @@
 #'
 #' A time of day may follow the date or fill the next column. Times with an offset, such as
 #' `+01:00`, are converted to UTC; others are taken as UTC. If every time is midnight, the column
-#' holds dates.
+#' holds dates. Other zone names, such as `EST`, are not read: the column stays text, with a
+#' warning.
 #'
 #' @param file String: the path of a local text file, which may be compressed with gzip, bzip2
 #'   or xz.
@@ -78,5 +79,6 @@ read_series <- function(file, ..., decimal = NULL, date_order = NULL, encoding =
   data <- text_frame(table, text)
   rules <- text_rules(decimal, date_order, na, text, table$lines, grid$separator == ",")
   data <- parse_text_columns(join_clock_column(data, text), rules)
+  warn_of_unread_times(data, text)
   oldest_first(name_columns(convert_day_numbers(data)))
 }

@@ -7,6 +7,9 @@ find_table <- function(grid, na = NULL) {
   rows <- describe_rows(grid, na)
   header <- find_header(rows)
   body <- find_body(rows, header)
+  if (length(body) == 0) {
+    fail_no_table()
+  }
   names <- if (header > 0) grid$cells[header, ] else character(ncol(grid$cells))
   cells <- grid$cells[body, , drop = FALSE]
   if (header > 0) {
@@ -18,89 +21,20 @@ find_table <- function(grid, na = NULL) {
   if (length(skipped) > 0) {
     notify("skipped_lines", paste0(
       "Read the first table, on lines ", grid$lines[min(body)], " to ", grid$lines[max(body)],
-      ", and skipped ", counted(length(skipped), "other line"), ", from line ",
-      grid$lines[skipped[1]], "."
+      ", and skipped ", counted(length(skipped), "line"), " of titles, notes or later tables."
     ))
   }
   used <- nzchar(names) | colSums(cells != "") > 0
   list(names = names[used], cells = cells[, used, drop = FALSE], lines = grid$lines[body])
 }
 
-#' Does each cell look like a number or a time?
-#' @param cells Character vector.
+#' Refuse a file without rows of data
 #' @noRd
-look_like_values <- function(cells) {
-  value <- grepl("^(?:[^\\p{L}]*|Q)\\d|^-?Inf$", cells, perl = TRUE)
-  worded <- grepl("^(?=.*\\d).*\\p{L}{3}", cells, perl = TRUE)
-  distinct <- unique(cells[worded])
-  times <- Reduce(`|`, lapply(time_readings(distinct), Negate(is.na)))
-  replace(value, worded, times[match(cells[worded], distinct)])
-}
-
-#' What each row of a grid holds
-#' @inheritParams find_table
-#' @return A list of vectors over rows. The `key` is the cell in the first column of values.
-#' @noRd
-describe_rows <- function(grid, na) {
-  cells <- grid$cells
-  value <- array(look_like_values(cells), dim(cells))
-  word <- !value & !marks_missing(cells, na)
-  filled <- rowSums(cells != "")
-  valued <- rowSums(value) > 0
-  columns <- which(colSums(value) > colSums(word[valued, , drop = FALSE]))
-  if (length(columns) == 0) {
-    fail(
-      "file", "The file has no table of numbers or dates.",
-      "Check that it is the data file, with cells separated by commas, semicolons or tabs."
-    )
-  }
-  key <- columns[1]
-  list(
-    key = cells[, key], first = cells[, 1], filled = filled, valued = valued,
-    wide = filled >= min(2, max(filled[valued])),
-    data = valued & !word[, key],
-    worded = rowSums(word[, columns, drop = FALSE]) > 0,
-    named = rowSums(cells[, columns, drop = FALSE] != ""),
-    after_gap = c(FALSE, diff(grid$lines) > 1 | utils::head(filled, -1) == 0),
-    single = max(filled[valued]) == 1
+fail_no_table <- function() {
+  fail(
+    "file", "The file has no table of numbers or dates.",
+    "Check that it is the data file, with cells separated by commas, semicolons or tabs."
   )
-}
-
-#' The row of column names, or 0 if there is none
-#' @param rows List from `describe_rows()`.
-#' @noRd
-find_header <- function(rows) {
-  start <- c(which(rows$data & rows$wide), which(rows$data))[1]
-  above <- which(seq_along(rows$data) < start & !rows$data & rows$worded)
-  if (rows$single || length(above) == 0) {
-    return(max(above, 0))
-  }
-  # A title is narrower than the header, or apart from it; a row of units comes below it.
-  above <- above[rows$named[above] >= max(rows$named[above]) - (rows$key[above] == "")]
-  above <- above[above >= max(above[rows$after_gap[above]], 0)]
-  timed <- is_time_name(rows$key[above])
-  header <- above[order(!timed, rows$valued[above])[1]]
-  if (rows$named[header] < 2 && rows$named[start] > 2) 0 else header
-}
-
-#' The rows of the table under a header
-#' @inheritParams find_header
-#' @param header Whole number from `find_header()`.
-#' @noRd
-find_body <- function(rows, header) {
-  row <- seq_along(rows$data)
-  start <- which(rows$data & row > header & (rows$wide | header > 0))[1]
-  text <- rows$worded & !rows$valued
-  heading <- text | (!rows$data & rows$key %in% rows$key[header])
-  apart <- rows$after_gap | c(FALSE, utils::head(text & !rows$wide, -1))
-  end <- c(which(row > start & heading & rows$wide & apart), length(row) + 1)[1]
-  last <- max(which(rows$data & row < end))
-  total <- grepl("^(grand )?(total|sum|summe|average|mean)\\b", rows$first, ignore.case = TRUE)
-  footer <- which(row > last & (text | total | rows$worded & apart))
-  units <- row < start & (text | header == 0)
-  comment <- text & startsWith(rows$first, "#")
-  repeated <- heading & rows$wide & rows$key %in% rows$key[header]
-  which(row > header & row < min(end, footer) & rows$filled > 0 & !(units | comment | repeated))
 }
 
 #' Refuse rows longer than the header and warn of shorter ones: their cells may have shifted

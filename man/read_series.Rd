@@ -76,7 +76,8 @@ numbers is converted, with a message.
 
 A time of day may follow the date or fill the next column. Times with an offset, such as
 \code{+01:00}, are converted to UTC; others are taken as UTC. If every time is midnight, the column
-holds dates.
+holds dates. Other zone names, such as \code{EST}, are not read: the column stays text, with a
+warning.
 }
 
 \examples{

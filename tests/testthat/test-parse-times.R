@@ -1,0 +1,45 @@
+test_that("the usual spellings of a date are read", {
+  spellings <- c(
+    "2021-01-29", "2021/1/29", "20210129", "29/01/2021", "1/29/2021", "1/29/21", "29.01.2021",
+    "Jan 29, 2021", "29-Jan-21", "29JAN2021", "Friday, January 29th, 2021", "29. Januar 2021",
+    "29 de enero de 2021", "2021\u5e741\u670829\u65e5", "2021-01-29 00:00:00-05:00"
+  )
+  for (text in spellings) expect_identical(parse_times(text), as.Date("2021-01-29"), info = text)
+  for (text in c("2021-04", "202104", "2021M04", "Apr-21", "04/2021", "2021Q2", "Q2 2021")) {
+    expect_identical(parse_times(text), as.Date("2021-04-01"), info = text)
+  }
+})
+
+test_that("clock times keep their fractions and offsets", {
+  expected <- as.POSIXct("2021-01-29 00:30:00", tz = "UTC")
+  spellings <- c(
+    "2021-01-29T00:30:00Z", "2021-01-29 0:30", "1/29/2021 12:30 AM", "2021-01-28T19:00-05:30",
+    "2021-01-29 01:30:00 +0100"
+  )
+  for (text in spellings) expect_identical(parse_times(text), expected, info = text)
+  expect_identical(parse_times(c("2021-01-29T00:30:00.125Z", NA)), expected + c(0.125, NA))
+  expect_identical(parse_times("1/29/2021 12:30 PM"), expected + 12 * 3600)
+})
+
+test_that("other text is not a time", {
+  others <- list(
+    character(), NA, "north", "2021", "1.5", "2021-02-30", "2021-01-29 25:00", "2021-01-29 x",
+    "2021-01-29 10:00 EST", c("2021-01-29", "soon")
+  )
+  for (text in others) expect_null(parse_times(text))
+})
+
+test_that("the order of day, month and year is never guessed", {
+  expect_error(parse_times("01/02/2021"), "date_order", class = "sigsplines_error_ambiguous")
+  expect_error(parse_times(c("31/12/19", "31/12/20")), class = "sigsplines_error_ambiguous")
+  expect_error(parse_times(c("21-01-31", "21-02-01")), class = "sigsplines_error_ambiguous")
+  expect_identical(parse_times(c("01/02/2021", "13/02/2021"))[1], as.Date("2021-02-01"))
+  expect_identical(parse_times(c("01/02/2021", "01/13/2021"))[1], as.Date("2021-01-02"))
+})
+
+test_that("two-digit years run on across a century", {
+  months <- seq(as.Date("1926-01-15"), as.Date("2021-01-15"), by = "month")
+  expect_identical(parse_times(format(months, "%m/%d/%y")), months)
+  days <- as.Date("2021-01-01") + 0:70
+  expect_identical(parse_times(format(days, "%d/%m/%y")), days)
+})

@@ -1,0 +1,46 @@
+test_that("titles, units, footers and later tables are skipped, with a message", {
+  layouts <- list(
+    c("Prices, daily", "", price_lines),
+    c("2021 report,,", "Saved,2021-02-01,", price_lines),
+    c("2021-01-01,2021-12-31", "", price_lines),
+    c("January 2021", price_lines, "Source: a bank"),
+    append(price_lines, ",USD,%", 1),
+    append(price_lines, ",-,-", 1),
+    append(price_lines, "# a holiday", 2),
+    append(price_lines, price_lines[1], 2),
+    c(price_lines, "Total,2233.5,0.25"),
+    c(price_lines, "", "Annual", "date,price,change", "2021,1,2", "", "Copyright 2021")
+  )
+  for (lines in layouts) {
+    expect_message(data <- read_saved(lines), class = "sigsplines_message_skipped_lines")
+    expect_identical(data, price_frame, info = lines)
+  }
+  expect_message(panel <- read_saved(c("id,date,x", "a,2021-01-28,1", "Total,,1")))
+  expect_identical(panel$id, "a")
+})
+
+test_that("empty rows are dropped, and rows without values are kept", {
+  expect_identical(expect_silent(read_saved(append(price_lines, c("", ",,", " "), 2))), price_frame)
+  data <- read_saved(c("date,x", "2021-01-01,", "2021-01-02,2", "2021-01-03,."))
+  expect_identical(data$x, c(NA, 2, NA))
+})
+
+test_that("a header may hold numbers or be absent", {
+  expect_named(read_saved(c("date,1,10", "2021-01-28,1.5,2.5")), c("date", "1", "10"))
+  expect_named(read_saved(c(",1,10", "2021-01-28,1.5,2.5")), c("date", "1", "10"))
+  expect_message(data <- read_saved(price_lines[-1]), class = "sigsplines_message_no_header")
+  expect_identical(data, rlang::set_names(price_frame, c("date", "V2", "V3")))
+})
+
+test_that("a damaged row is reported with its line, wherever it stands", {
+  rows <- paste0("2021-01-", 11:15, ",1,2")
+  for (after in c(0, 2, 5)) {
+    damaged <- function(row) read_saved(c("date,a,b", append(rows, row, after)))
+    line <- paste("ine", after + 2)
+    expect_error(damaged("oops,1,2"), line, class = "sigsplines_error_stray_text")
+    expect_error(damaged("2021-01-16,oops,2"), line, class = "sigsplines_error_stray_text")
+    expect_error(damaged("2021-01-16,1,234.5,2"), line, class = "sigsplines_error_ragged")
+    expect_warning(damaged("2021-01-16,1"), line, class = "sigsplines_warning_ragged")
+  }
+  expect_error(read_saved("date,a,b"), class = "sigsplines_error_file")
+})
