@@ -6,17 +6,12 @@
 #' @returns List: the sample `observed`, and the list `samples`.
 #' @noRd
 comparison_inputs <- function(data, simulated, time, id) {
-  is_frame <- is.data.frame(simulated) && all(c(".sim", ".step") %in% names(simulated))
+  is_frame <- is_simulation_frame(simulated)
   if (!is_frame && !(is.numeric(simulated) && length(dim(simulated)) == 3)) {
     wanted <- "a data frame with `.sim` and `.step`, or an array of step by series by simulation"
     fail_argument("simulated", wanted, simulated)
   }
-  offered <- if (is_frame) {
-    numeric <- vapply(simulated, is.numeric, logical(1))
-    setdiff(names(simulated)[numeric], c(".sim", ".step", time, id))
-  } else {
-    colnames(simulated)
-  }
+  offered <- if (is_frame) frame_series(simulated, c(time, id)) else colnames(simulated)
   shared <- intersect(colnames(data), offered)
   series <- as_series(data, series = if (length(shared) > 0) shared, time = time, id = id)
   values <- series$values
@@ -28,6 +23,25 @@ comparison_inputs <- function(data, simulated, time, id) {
     observed = list(values = values, path = findInterval(seq_len(nrow(values)), series$starts)),
     samples = lapply(samples, match_sample, colnames(values))
   )
+}
+
+#' Is this a data frame of simulations?
+#' @param simulated Any object.
+#' @noRd
+is_simulation_frame <- function(simulated) {
+  is.data.frame(simulated) && length(simulated[[".sim"]]) > 0 && is.numeric(simulated[[".step"]])
+}
+
+#' The columns of a data frame of simulations that may be series
+#' @param simulated Data frame with `.sim` and `.step`.
+#' @param taken Character vector: columns that have another role.
+#' @noRd
+frame_series <- function(simulated, taken) {
+  path <- cumsum(c(TRUE, diff(simulated$.step) <= 0))
+  is_series <- function(name) {
+    is.numeric(simulated[[name]]) && !counts_time(simulated[[name]], name, path)
+  }
+  Filter(is_series, setdiff(names(simulated), c(".sim", ".step", taken)))
 }
 
 #' Split a data frame of simulations

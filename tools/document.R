@@ -2,7 +2,9 @@
 # roxygen2 warns.
 warned <- FALSE
 withCallingHandlers(
-  roxygen2::roxygenise(commandArgs(trailingOnly = TRUE), load_code = "source"),
+  suppressPackageStartupMessages(
+    roxygen2::roxygenise(commandArgs(trailingOnly = TRUE), load_code = "source")
+  ),
   warning = function(condition) warned <<- TRUE
 )
 quit(status = as.integer(warned))

@@ -7,6 +7,8 @@ test_that("frames and arrays give one table, whatever the order of rows and colu
   frame <- cbind(as_simulation_frame(paths), day = days + 80)
   backwards <- frame[order(frame$.sim, -frame$.step), rev(names(frame))]
   expect_equal(compare_paths(data.frame(day = days, data, other = 80:1), backwards), expected)
+  frame$year <- 2000 + frame$.step
+  expect_equal(compare_paths(data.frame(year = 1921:2000, data), frame), expected)
   expect_equal(compare_paths(ts(data), paths[, 2:1, ]), expected)
   expect_equal(compare_paths(data, unname(paths)), expected)
   alone <- compare_paths(data[, "a"], paths[, "a", , drop = FALSE])
@@ -44,6 +46,7 @@ test_that("what cannot be compared is refused, with the cause", {
     expect_error(compare_paths(data, simulated, ...), pattern, class = "sigsplines_error_argument")
   }
   refused(data, "must be a data frame")
+  refused(as_simulation_frame(paths)[0, ], "must be a data frame")
   refused(paths[, , 1, drop = FALSE], "fewer than two simulations")
   refused(paths[1, , , drop = FALSE], "fewer than two steps")
   refused(unname(paths)[, c(1, 2, 2), ], "does not hold the series `a` and `b`")
