@@ -6,7 +6,7 @@
 locate_value <- function(column, value, rules) {
   row <- match(value, column$index)
   paste(
-    if (is.null(column$name)) "The text" else paste("Column", quoted(column$name)),
+    if (isTRUE(nzchar(column$name))) paste("Column", quoted(column$name)) else "An unnamed column",
     "has", encodeString(strtrim(column$values[value], 60), quote = "\""),
     if (is.null(rules$lines)) paste("in row", row) else paste("on line", rules$lines[row])
   )
