@@ -13,8 +13,10 @@
 #'
 #' @inheritSection path_signature Channels
 #' @section Limits:
-#' Those of [path_signature()] apply. Expanding the brackets lowers the greatest
-#' depth to 15 on two channels, 11 on three and 10 on four.
+#' Those of [path_signature()] apply, and `depth` is at most 12 (11 on three
+#' channels, 10 on four). The change of basis magnifies rounding errors in the
+#' highest levels: on a path of unit size in two channels, expect about 1e-13 at
+#' level 10 and 1e-9 at level 12.
 #'
 #' @inheritParams path_signature
 #' @return One path gives a named vector, and a batch a matrix with a row for

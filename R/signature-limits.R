@@ -1,5 +1,6 @@
-# The C layer enforces the same limits, or looser ones.
-signature_limits <- list(depth = 20, terms = 5e6, values = 1e9, monomials = 1e8)
+# The C layer enforces the same limits, or looser ones. Beyond `log_depth`, the change to the
+# Lyndon basis loses most of the digits.
+signature_limits <- list(depth = 20, log_depth = 12, terms = 5e6, values = 1e9, monomials = 1e8)
 
 #' The number of Lyndon words of each length up to `depth`
 #' @param channels,depth Whole numbers.

@@ -2,12 +2,13 @@
 #' @inheritParams path_signature
 #' @return List: `blocks` (double arrays of points x columns, or x paths too),
 #'   `times` (a double vector or `NULL` for each block), `points` (of each path),
-#'   `columns` (a count), `names` (of the columns), `ids` (of the paths), `batch`.
+#'   `columns` (a count), `names` (of the columns), `ids` (of the paths), `batch`
+#'   (a flag) and `labels` (how to call each block in a message).
 #' @noRd
 read_paths <- function(path, time) {
   listed <- is.list(path) && !is.data.frame(path)
   stacked <- !listed && length(dim(path)) == 3
-  blocks <- if (listed) path else list(path)
+  blocks <- if (listed) unclass(path) else list(path)
   if (length(blocks) == 0) {
     fail("path", "`path` is an empty list.", "Give at least one path.")
   }
@@ -17,9 +18,12 @@ read_paths <- function(path, time) {
     blocks <- lapply(blocks, function(frame) as.data.frame(frame)[-match(column, names(frame))])
   }
   labels <- if (listed) paste0("`path[[", seq_along(blocks), "]]`") else "`path`"
-  blocks <- Map(as_path_block, blocks, labels, 2 + stacked)
-  blocks <- Map(align_path_columns, blocks, labels, blocks[1])
-  points <- vapply(blocks, nrow, 0L, USE.NAMES = FALSE)
+  points <- integer(length(blocks))
+  for (i in seq_along(blocks)) {
+    block <- as_path_block(blocks[[i]], labels[i], 2 + stacked)
+    blocks[[i]] <- if (i > 1) align_path_columns(block, labels[i], blocks[[1]]) else block
+    points[i] <- nrow(block)
+  }
   list(
     blocks = blocks, labels = labels, times = read_path_times(time, points, labels),
     points = if (stacked) rep.int(points, dim(path)[3]) else points,
@@ -97,8 +101,7 @@ align_path_columns <- function(block, label, first) {
 #' @param paths List from `read_paths()`.
 #' @noRd
 check_finite_paths <- function(paths) {
-  # A sum allocates nothing, and is finite only if every value is.
-  for (i in which(!is.finite(vapply(paths$blocks, sum, 0)))) {
+  for (i in seq_along(paths$blocks)) {
     block <- paths$blocks[[i]]
     first <- match(FALSE, is.finite(block))
     if (!is.na(first)) {

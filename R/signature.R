@@ -81,7 +81,7 @@ path_signature <- function(path, depth, ..., basepoint = FALSE, time = FALSE, le
 #' @noRd
 compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes, window,
                                logarithm) {
-  check_whole(depth, "depth", 1, signature_limits$depth)
+  check_whole(depth, "depth", 1, if (logarithm) signature_limits$log_depth else signature_limits$depth)
   check_flag(lead_lag, "lead_lag")
   check_flag(prefixes, "prefixes")
   paths <- read_paths(path, time)
@@ -89,7 +89,6 @@ compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes,
   timed <- !isFALSE(time)
   channels <- paths$columns * (1 + lead_lag) + timed
   check_signature_size(channels, depth, sum(as.double(rows)), logarithm)
-  check_finite_paths(paths)
 
   options <- list(
     depth = as.integer(depth), columns = paths$columns,
@@ -99,6 +98,7 @@ compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes,
   )
   terms <- .Call(ffi_signatures, paths$blocks, paths$times, options, host_settings())
   if (is.null(terms)) {
+    check_finite_paths(paths)
     fail_signature_overflow()
   }
   words <- term_names(channel_letters(paths$names, channels, timed, lead_lag), depth, logarithm)

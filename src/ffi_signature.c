@@ -1,6 +1,7 @@
 #include "ffi_signature.h"
 
 #include <limits.h>
+#include <math.h>
 
 #include "lyndon.h"
 
@@ -62,6 +63,16 @@ static void read_spans(sg_signature_job *job, SEXP paths, SEXP times, int window
     spans += read_block(VECTOR_ELT(paths, i), VECTOR_ELT(times, i), columns, window, spans);
 }
 
+static bool all_finite(SEXP paths) {
+  for (R_xlen_t i = 0; i < XLENGTH(paths); i++) {
+    const double *value = REAL(VECTOR_ELT(paths, i));
+    for (const double *end = value + XLENGTH(VECTOR_ELT(paths, i)); value < end; value++)
+      if (!isfinite(*value))
+        return false;
+  }
+  return true;
+}
+
 static SEXP allocate_result(sg_signature_job *job) {
   const size_t terms = job->basis ? job->basis->count : job->levels.size;
   ffi_require((double)job->rows * (double)terms <= MOST_VALUES, "size of the result");
@@ -78,6 +89,8 @@ SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options, SEXP settings) {
                           .augmentation = with};
   const bool prefixes = read_option(options, "prefixes", 1);
   read_spans(&job, paths, times, read_option(options, "window", INT_MAX), prefixes, &host);
+  if (!all_finite(paths))
+    return R_NilValue;
   sg_lyndon_basis basis;
   if (read_option(options, "logarithm", 1)) {
     basis = sg_lyndon_words(&job.levels, &host);

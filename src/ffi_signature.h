@@ -3,7 +3,7 @@
 
 #include "ffi.h"
 
-/* These two return a matrix with a signature in each row, or NULL if a term is not finite. */
+/* These two return a matrix with a signature in each row, or NULL if any value is not finite. */
 SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options, SEXP settings);
 SEXP ffi_signature_product(SEXP first, SEXP second, SEXP channels, SEXP depth, SEXP settings);
 

@@ -55,13 +55,17 @@ SG_KERNEL void tile_logarithm(const double *tile, double *out, const sg_levels *
 
 SG_KERNEL bool tile_store(const double *tiles, size_t tile_size, size_t terms, size_t count,
                           double *out, size_t rows) {
+  enum { AHEAD = 4 };
   vbits lost = {0};
   bool finite = true;
   for (size_t term = 0; term < terms; term++, tiles += SG_LANES, out += rows) {
     const double *from = tiles;
+    /* Columns lie too far apart for the processor to foresee the next. */
+    const double *later = term + AHEAD < terms ? out + AHEAD * rows : out;
     size_t row = 0;
     for (; row + SG_LANES <= count; row += SG_LANES) {
       const vec value = vload(from + row / SG_LANES * tile_size);
+      __builtin_prefetch(later + row, 1);
       lost |= vmissing(value * 0.0);
       vstore(out + row, value);
     }

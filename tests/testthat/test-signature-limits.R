@@ -3,9 +3,9 @@ test_that("too many terms are refused with the depth that would do", {
   refused(path_signature(diag(10), 12), "`depth = 6`")
   refused(log_signature(diag(10), 12), "`depth = 6`")
   refused(path_signature(diag(5), 7, lead_lag = TRUE), "10 channels")
-  refused(log_signature(diag(2), 20), "`depth = 15`")
-  refused(log_signature(diag(3), 20), "`depth = 11`")
-  refused(log_signature(diag(4), 20), "`depth = 10`")
+  refused(log_signature(diag(3), 12), "`depth = 11`")
+  refused(log_signature(diag(4), 12), "`depth = 10`")
+  expect_error(log_signature(diag(2), 13), "1 to 12", class = "sigsplines_error_argument")
   expect_error(path_signature(1:2, 21), "`depth`", class = "sigsplines_error_argument")
 })
 
