@@ -81,7 +81,7 @@ path_signature <- function(path, depth, ..., basepoint = FALSE, time = FALSE, le
 #' @noRd
 compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes, window,
                                logarithm) {
-  check_whole(depth, "depth", 1, if (logarithm) signature_limits$log_depth else signature_limits$depth)
+  check_whole(depth, "depth", 1, signature_limits[[if (logarithm) "log_depth" else "depth"]])
   check_flag(lead_lag, "lead_lag")
   check_flag(prefixes, "prefixes")
   paths <- read_paths(path, time)

@@ -65,8 +65,10 @@ level 2 the signed area between the path and its chord in each plane.
 }
 \section{Limits}{
 
-Those of \code{\link[=path_signature]{path_signature()}} apply. Expanding the brackets lowers the greatest
-depth to 15 on two channels, 11 on three and 10 on four.
+Those of \code{\link[=path_signature]{path_signature()}} apply, and \code{depth} is at most 12 (11 on three
+channels, 10 on four). The change of basis magnifies rounding errors in the
+highest levels: on a path of unit size in two channels, expect about 1e-13 at
+level 10 and 1e-9 at level 12.
 }
 
 \section{Channels}{

@@ -10,13 +10,13 @@
 #include "signature_tile.h"
 #include "simd.h"
 
-#define EACH_SEGMENT(t) _Pragma("GCC unroll 8") for (int t = 0; (t) < segments; (t)++)
+#define EACH_SEGMENT _Pragma("GCC unroll 8") for (int t = 0; t < segments; t++)
 
 /* Updates a word that has `above` levels over it, and derives its carries from its prefix's. */
 SG_INLINE void extend_inner_word(vec *term, const vec *step, const vec *carry, vec *next, int above,
                                  int segments) {
   vec before[SG_TILE_SEGMENTS], value = *term;
-  EACH_SEGMENT(t) {
+  EACH_SEGMENT {
     before[t] = value;
     value += carry[t] * step[t];
   }
@@ -24,7 +24,7 @@ SG_INLINE void extend_inner_word(vec *term, const vec *step, const vec *carry, v
   for (int k = 1; k <= above; k++, next += SG_TILE_SEGMENTS) {
     const vec share = vset(1.0 / k);
     carry += SG_TILE_SEGMENTS;
-    EACH_SEGMENT(t) {
+    EACH_SEGMENT {
       next[t] = (before[t] + carry[t] * step[t]) * share;
     }
   }
@@ -36,14 +36,14 @@ SG_INLINE void extend_top_words(vec *lower, vec *top, const vec *steps, const ve
   const vec *end = steps + (size_t)channels * SG_TILE_SEGMENTS;
   for (const vec *step = steps; step < end; step += SG_TILE_SEGMENTS) {
     vec next[SG_TILE_SEGMENTS], value = *lower;
-    EACH_SEGMENT(t) {
+    EACH_SEGMENT {
       next[t] = value + carry[SG_TILE_SEGMENTS + t] * step[t];
       value += carry[t] * step[t];
     }
     *lower++ = value;
     for (const vec *last = steps; last < end; last += SG_TILE_SEGMENTS) {
       vec sum = *top;
-      EACH_SEGMENT(t) {
+      EACH_SEGMENT {
         sum += next[t] * last[t];
       }
       *top++ = sum;
@@ -60,7 +60,7 @@ SG_INLINE void extend_words(vec *tile, const vec *steps, const sg_levels *levels
   for (int k = 1; k <= depth; k++) {
     term[k] = tile + levels->start[k];
     letter[k - 1] = 0;
-    EACH_SEGMENT(t) {
+    EACH_SEGMENT {
       carries[(k - 1) * SG_TILE_SEGMENTS + t] = vset(1.0 / k);
     }
   }

@@ -4,9 +4,11 @@ enum { MOST_MONOMIALS = 200000000, POLL_WORDS = 256 };
 
 /* A word of k letters is a number of k digits. It is Lyndon if below all its rotations. */
 static bool is_lyndon(const sg_levels *levels, size_t word, int length) {
-  for (int cut = 1; cut < length; cut++) {
-    const size_t suffixes = levels->words[cut];
-    if (word % suffixes * levels->words[length - cut] + word / suffixes <= word)
+  const size_t base = levels->channels;
+  size_t rotation = word;
+  for (int turn = 1; turn < length; turn++) {
+    rotation = rotation % base * levels->words[length - 1] + rotation / base;
+    if (rotation <= word)
       return false;
   }
   return true;
@@ -17,6 +19,7 @@ static sg_lyndon_word factorise(const sg_levels *levels, const int *number, size
                                 int length) {
   sg_lyndon_word result = {(int)(levels->start[length] + word), length, -1, -1};
   for (int cut = length - 1; cut >= 1 && result.right < 0; cut--) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): every level has words */
     result.left = number[levels->start[length - cut] + word / levels->words[cut]];
     result.right = number[levels->start[cut] + word % levels->words[cut]];
   }

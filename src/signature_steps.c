@@ -21,9 +21,9 @@ static void augmented_step(const sg_augmentation *with, const sg_span *span, siz
       resting[column * gap] = 0.0;
     step = segment % 2 ? lags : step;
   }
-  const double *value = span->values + point;
+  const double *value = span->values + point, *base = point == 0 ? with->basepoint : NULL;
   for (int column = 0; column < with->columns; column++, value += span->stride)
-    step[column * gap] = *value - (point > 0 ? value[-1] : with->basepoint[column]);
+    step[column * gap] = *value - (base ? base[column] : value[-1]);
 }
 
 /* Fills one lane with `count` segments from `from`; past the piece's end the path stands still. */

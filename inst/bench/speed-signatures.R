@@ -1,7 +1,5 @@
-# Times path_signature() on one thread beside pySigLib.
-#
-#   source(system.file("bench", "speed-signatures.R", package = "sigsplines"))
-#   bench_signatures("path/to/libcpsig.so")
+# Times path_signature() on one thread beside pySigLib. Source this file and call
+# bench_signatures(), with SIGSPLINES_PYSIGLIB naming the file of pySigLib's built CPU library.
 #
 # Ours is the whole exported call: checks, allocation, garbage collection and names. The peer is
 # its C function alone, on input in its own layout, into a result that R allocates for each call
