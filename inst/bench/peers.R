@@ -20,7 +20,14 @@ on_var_errors <- function(model) {
     var <- fit_var(x, train)
     units <- sqrt(diag(var$covariance))
     errors <- sweep(var$errors, 2, units, "/")[train[1]:nrow(x), ]
-    c(rep(NA, train[1] - 1), model(unname(errors), length(train)) - sum(log(units)))
+    run <- function(signs) model(unname(sweep(errors, 2, signs, "*")), length(train))
+    # The peers let the weight of falls go below zero, and then stop at a negative variance. On the
+    # mirror image of a column the model is the same, and their bounds keep that weight positive.
+    scores <- tryCatch(run(1), error = function(error) {
+      asymmetry <- apply(var$errors, 2, function(column) fit_gjr(column, train)$weights[3])
+      run(ifelse(asymmetry < 0, -1, 1))
+    })
+    c(rep(NA, train[1] - 1), scores - sum(log(units)))
   }
 }
 
