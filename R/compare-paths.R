@@ -21,10 +21,11 @@
 #'   of the data's normal scores, with a time channel, to depth 3 (2 above five series). Chance
 #'   alone gives about 1, and more for persistent series. The band runs from 0 to the level that
 #'   95 % of the simulated paths stay under.
-#' * `copies`: the share of windows that lie as close to a window of the data as the closest 5 % of
-#'   the data's own windows do. For the data it is 0.05, or more when there are ties. `median`
-#'   holds the share among all simulated windows and `lower` its lower confidence limit. A row that
-#'   is not `inside` means that the generator replays its training data, as a block bootstrap does.
+#' * `copies`: the share of windows that lie much closer to one window of the data than to any
+#'   other. The bar is set so that 5 % of the data's own windows pass it, or more when there are
+#'   ties. `median` holds the share among all simulated windows and `lower` its lower confidence
+#'   limit. A row that is not `inside` means that the generator replays its training data, as a
+#'   block bootstrap does.
 #'
 #' @section Reading the table:
 #' Even the true law leaves about one statistic in twenty outside its band. Wide bands hold

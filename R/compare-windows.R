@@ -102,7 +102,7 @@ signature_distance <- function(real, simulated, window) {
   c(distance(t(sum_of(reference)), nrow(real), total, sum(counts)), band[1], 0, band[2])
 }
 
-#' The share of windows that lie very close to one of the data's
+#' The share of windows that lie much closer to one of the data's than to any other
 #' @param real Matrix of all the data's windows.
 #' @param starts Integer vector: their first rows.
 #' @param simulated Matrix of simulated windows.
@@ -111,30 +111,40 @@ signature_distance <- function(real, simulated, window) {
 copied_share <- function(real, starts, simulated, window) {
   probes <- evenly_spread(seq_len(nrow(real)), 1000)
   overlapping <- function(rows) abs(outer(starts[probes[rows]], starts, "-")) < window
-  own <- nearest_distances(real[probes, , drop = FALSE], real, overlapping)
-  near <- stats::quantile(own, 0.05, names = FALSE) + 1e-9
+  own <- nearness_ratios(real[probes, , drop = FALSE], real, overlapping)
+  near <- stats::quantile(own, 0.05, names = FALSE) + 1e-6
   simulated <- simulated[evenly_spread(seq_len(nrow(simulated)), 1000), , drop = FALSE]
-  share <- mean(nearest_distances(simulated, real) <= near)
+  share <- mean(nearness_ratios(simulated, real) <= near)
   # Clopper and Pearson's limit, on few trials: windows overlap, and `near` is itself an estimate.
   trials <- min(nrow(simulated), nrow(real) / window / 2, 100)
   c(mean(own <= near), share, stats::qbeta(0.025, share * trials, (1 - share) * trials + 1), 1)
 }
 
-#' Squared distance from each probe to its nearest candidate
+#' Each probe's squared distance to its nearest candidate, over that to its second nearest
+#'
+#' A copy gives about 0. The distance alone would also accuse a generator that is merely too calm,
+#' since calm windows have close neighbours.
 #' @param probes,candidates Numeric matrices with a point in each row.
 #' @param barred `NULL`, or a function from rows of `probes` to a logical matrix, probe by
 #'   candidate, of the pairs to ignore.
 #' @noRd
-nearest_distances <- function(probes, candidates, barred = NULL) {
+nearness_ratios <- function(probes, candidates, barred = NULL) {
   extended <- cbind(2 * candidates, -rowSums(candidates^2))
   rows <- seq_len(nrow(probes))
   chunks <- split(rows, rows %/% ceiling(1e6 / nrow(candidates)))
-  best <- lapply(chunks, function(chunk) {
-    closeness <- tcrossprod(cbind(probes[chunk, , drop = FALSE], 1), extended)
+  ratios <- lapply(chunks, function(chunk) {
+    points <- probes[chunk, , drop = FALSE]
+    closeness <- tcrossprod(cbind(points, 1), extended)
     if (!is.null(barred)) {
       closeness[barred(chunk)] <- -Inf
     }
-    closeness[cbind(seq_along(chunk), max.col(closeness, "first"))]
+    nearest <- function() cbind(seq_along(chunk), max.col(closeness, "first"))
+    # The offset makes the ratio 1 where ties put both distances at 0.
+    norms <- rowSums(points^2) + 1e-6
+    best <- nearest()
+    first <- norms - closeness[best]
+    closeness[best] <- -Inf
+    first / (norms - closeness[nearest()])
   })
-  rowSums(probes^2) - unlist(best, use.names = FALSE)
+  unlist(ratios, use.names = FALSE)
 }

@@ -6,6 +6,7 @@ test_that("a block bootstrap is flagged as a copy, even under noise, and the tru
   resampled <- replicate(10, blocks())
   expect_false(copies(resampled)$inside)
   expect_false(copies(resampled + rnorm(length(resampled), sd = 0.05))$inside)
+  expect_true(copies(0.3 * replicate(10, draw_pair(600)))$inside)
   fresh <- copies(replicate(10, draw_pair(600)))
   expect_true(fresh$inside)
   expect_equal(fresh$data, 0.05, tolerance = 0.1)
@@ -15,7 +16,6 @@ test_that("a block bootstrap is flagged as a copy, even under noise, and the tru
 test_that("ties are not taken for copies", {
   set.seed(2)
   table <- compare_paths(rpois(800, 0.3), array(rpois(8000, 0.3), c(800, 1, 10)))
-  expect_gt(comparison_rows(table, "copies")$data, 0.5)
   expect_true(comparison_rows(table, "copies")$inside)
 })
 
@@ -42,9 +42,10 @@ test_that("paths shorter than a window give NA", {
   expect_identical(tail(table$inside, 2), c(NA, NA))
 })
 
-test_that("nearest distances agree with dist()", {
+test_that("nearness ratios agree with dist()", {
   set.seed(5)
   points <- matrix(rnorm(150), 50)
-  expected <- apply(as.matrix(dist(points))[1:20, 21:50], 1, min)^2
-  expect_equal(nearest_distances(points[1:20, ], points[21:50, ]), unname(expected))
+  sorted <- apply(as.matrix(dist(points))[1:20, 21:50], 1, sort)^2
+  ratios <- nearness_ratios(points[1:20, ], points[21:50, ])
+  expect_equal(ratios, unname(sorted[1, ] / sorted[2, ]), tolerance = 1e-4)
 })
