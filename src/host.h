@@ -20,6 +20,9 @@
 #define SG_HAVE_AVX2 0
 #endif
 
+/* Rough operations that take a small part of a second. */
+#define SG_WORK_BETWEEN_POLLS 2e8
+
 typedef enum { SG_OK = 0, SG_INVALID, SG_NUMERICAL } sg_status;
 
 /* `alloc` and `poll` may not return, and only the main thread may call them. The host frees all

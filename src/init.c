@@ -1,4 +1,5 @@
 #include "ffi.h"
+#include "ffi_model.h"
 #include "ffi_network.h"
 #include "ffi_signature.h"
 
@@ -7,7 +8,9 @@
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))(name), arguments},
-#define ALL_ENTRIES ENTRY(ffi_host_info, 1) FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY)
+#define ALL_ENTRIES                                                                                \
+  ENTRY(ffi_host_info, 1)                                                                          \
+  FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY) FFI_MODEL_ENTRIES(ENTRY)
 
 static const R_CallMethodDef entries[] = {ALL_ENTRIES{NULL, NULL, 0}};
 

@@ -1,0 +1,110 @@
+/* Checks a flow, and lays out its signals and the order in which sampling computes them. */
+#include "flow.h"
+
+#include <string.h>
+
+#include "column.h"
+
+enum { MAX_SIGNALS = 1 << 26 };
+
+/* The latest stage among signals that must all come before `limit`; -1 if one does not. */
+static int latest_stage(const int *signals, int count, const int *stage_of, int limit) {
+  int latest = 0;
+  for (int i = 0; i < count; i++) {
+    if (signals[i] < 0 || signals[i] >= limit)
+      return -1;
+    if (stage_of[signals[i]] > latest)
+      latest = stage_of[signals[i]];
+  }
+  return latest;
+}
+
+static bool account_for(sg_flow *flow, const sg_node *node) {
+  size_t work = 0;
+  if (!sg_node_is_sound(node, &work))
+    return false;
+  if (work > flow->work)
+    flow->work = work;
+  const double segments = node->op == OP_SIGNATURE ? node->params[2] : 0;
+  flow->cost += node->n_params + 4.0 * (double)work + segments * node->width;
+  return true;
+}
+
+static bool column_is_sound(sg_flow *flow, int j, const int *stage_of) {
+  const sg_column *column = &flow->columns[j];
+  const int atoms = latest_stage(column->atom_logits, column->n_atoms, stage_of, flow->n_signals);
+  if (atoms < 0 || atoms > j || column->n_atoms > SG_MAX_ATOMS || !(column->step >= 0))
+    return false;
+  for (int k = 0; k < column->n_layers; k++) {
+    const sg_node *layer = &column->layers[k];
+    if (layer->op < OP_WARP || !account_for(flow, layer))
+      return false;
+    const int stage =
+        latest_stage(layer->inputs + 1, layer->n_inputs - 1, stage_of, flow->n_signals);
+    if (stage < 0 || stage > j)
+      return false;
+  }
+  return true;
+}
+
+static void order_by_stage(sg_flow *flow, const sg_host *host) {
+  flow->by_stage = host->alloc(flow->n_nodes, sizeof(int));
+  flow->stage_start = host->alloc((size_t)flow->n_columns + 2, sizeof(int));
+  int placed = 0;
+  for (int stage = 0; stage <= flow->n_columns; stage++) {
+    for (int i = 0; i < flow->n_nodes; i++)
+      if (flow->nodes[i].stage == stage && !sg_is_memory(flow->nodes[i].op))
+        flow->by_stage[placed++] = i;
+    flow->stage_start[stage + 1] = placed;
+  }
+}
+
+sg_status sg_flow_prepare(sg_flow *flow, const sg_host *host) {
+  if (flow->n_columns > flow->n_inputs || flow->n_inputs > MAX_SIGNALS)
+    return SG_INVALID;
+  flow->n_signals = flow->n_inputs;
+  for (int i = 0; i < flow->n_nodes; i++) {
+    sg_node *node = &flow->nodes[i];
+    if (!account_for(flow, node) || flow->n_signals > MAX_SIGNALS)
+      return SG_INVALID;
+    node->first = flow->n_signals;
+    flow->n_signals += node->width;
+    flow->n_state += sg_is_memory(node->op) ? node->width : 0;
+  }
+  int *stage_of = host->alloc(flow->n_signals, sizeof(int));
+  for (int j = 0; j < flow->n_columns; j++)
+    stage_of[j] = j + 1;
+  for (int i = 0; i < flow->n_nodes; i++) {
+    sg_node *node = &flow->nodes[i];
+    node->stage = latest_stage(node->inputs, node->n_inputs, stage_of, node->first);
+    if (node->stage < 0)
+      return SG_INVALID;
+    for (int k = 0; k < node->width; k++)
+      stage_of[node->first + k] = sg_is_memory(node->op) ? 0 : node->stage;
+  }
+  for (int j = 0; j < flow->n_columns; j++)
+    if (!column_is_sound(flow, j, stage_of))
+      return SG_INVALID;
+  order_by_stage(flow, host);
+  return SG_OK;
+}
+
+sg_frame sg_frame_new(const sg_flow *flow, int cells, const sg_host *host) {
+  /* The extra cells keep the signals from sharing cache sets. */
+  const size_t stride = (size_t)sg_padded(cells) + SG_PAD;
+  return (sg_frame){.signals = sg_doubles(host, flow->n_signals * stride),
+                    .work = sg_doubles(host, (flow->work + 1) * stride),
+                    .column_work = sg_doubles(host, SG_COLUMN_WORK * stride),
+                    .stride = stride,
+                    .count = sg_padded(cells)};
+}
+
+void sg_initial_state(const sg_flow *flow, double *state) {
+  for (int i = 0; i < flow->n_nodes; i++) {
+    const sg_node *node = &flow->nodes[i];
+    if (sg_is_memory(node->op)) {
+      memcpy(state, node->params, node->width * sizeof(double));
+      state += node->width;
+    }
+  }
+}

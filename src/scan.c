@@ -1,0 +1,112 @@
+#include "scan.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "column.h"
+
+static void compute_rows(const sg_flow *flow, const sg_kernels *kernels, const sg_frame *frame,
+                         int count, double *state) {
+  for (int i = 0; i < flow->n_nodes; i++) {
+    const sg_node *node = &flow->nodes[i];
+    if (sg_is_memory(node->op)) {
+      kernels->remember_rows(node, frame, count, state);
+      state += node->width;
+    } else {
+      kernels->compute(node, frame);
+    }
+  }
+}
+
+void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *context,
+             const sg_host *host) {
+  const sg_kernels *kernels = sg_kernels_for(host);
+  sg_frame frame =
+      sg_frame_new(flow, rows->n_rows < SG_SCAN_ROWS ? rows->n_rows : SG_SCAN_ROWS, host);
+  double *fresh = sg_doubles(host, flow->n_state);
+  double unpolled = 0;
+  for (int path = 0; path < rows->n_paths; path++) {
+    const int end = path + 1 < rows->n_paths ? rows->starts[path + 1] : rows->n_rows;
+    double *state = rows->state ? rows->state + (size_t)path * flow->n_state : fresh;
+    if (!rows->state)
+      sg_initial_state(flow, state);
+    for (int row = rows->starts[path], count = 0; row < end; row += count) {
+      count = end - row < SG_SCAN_ROWS ? end - row : SG_SCAN_ROWS;
+      frame.count = sg_padded(count);
+      for (int k = 0; k < flow->n_inputs; k++)
+        memcpy(sg_signal(&frame, k), rows->inputs[k] + row, count * sizeof(double));
+      compute_rows(flow, kernels, &frame, count, state);
+      visit(context, &frame, row, count);
+      unpolled += (flow->cost + flow->n_inputs) * frame.count;
+      if (unpolled > SG_WORK_BETWEEN_POLLS) {
+        host->poll();
+        unpolled = 0;
+      }
+    }
+  }
+}
+
+typedef struct {
+  const sg_flow *flow;
+  const sg_kernels *kernels;
+  size_t n_rows;
+  const int *signals;
+  int n_signals;
+  double *result, *log_density;
+} scan_job;
+
+static void copy_signals(void *context, const sg_frame *frame, int first_row, int count) {
+  const scan_job *job = context;
+  for (int k = 0; k < job->n_signals; k++)
+    memcpy(job->result + k * job->n_rows + first_row, sg_signal(frame, job->signals[k]),
+           count * sizeof(double));
+}
+
+void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const int *signals, int n_signals,
+                     double *result, const sg_host *host) {
+  scan_job job = {.n_rows = rows->n_rows, .signals = signals, .n_signals = n_signals};
+  job.result = result;
+  sg_scan(flow, rows, copy_signals, &job, host);
+}
+
+static void score_rows(void *context, const sg_frame *frame, int first_row, int count) {
+  const scan_job *job = context;
+  double uniform[SG_SCAN_ROWS] = {0};
+  double log_density[SG_SCAN_ROWS];
+  for (int j = 0; j < job->flow->n_columns; j++) {
+    const size_t at = j * job->n_rows + first_row;
+    memcpy(uniform, job->result + at, count * sizeof(double));
+    sg_column_score(&job->flow->columns[j], job->kernels, frame, sg_signal(frame, j), uniform,
+                    log_density);
+    memcpy(job->result + at, uniform, count * sizeof(double));
+    memcpy(job->log_density + at, log_density, count * sizeof(double));
+  }
+}
+
+void sg_scan_score(const sg_flow *flow, const sg_rows *rows, double *uniform, double *log_density,
+                   const sg_host *host) {
+  scan_job job = {.flow = flow, .kernels = sg_kernels_for(host), .n_rows = rows->n_rows};
+  job.result = uniform;
+  job.log_density = log_density;
+  sg_scan(flow, rows, score_rows, &job, host);
+}
+
+static void invert_rows(void *context, const sg_frame *frame, int first_row, int count) {
+  const scan_job *job = context;
+  double drawn[SG_SCAN_ROWS] = {0};
+  for (int j = 0; j < job->flow->n_columns; j++) {
+    double *result = job->result + j * job->n_rows + first_row;
+    double *value = sg_signal(frame, j);
+    memcpy(drawn, result, count * sizeof(double));
+    sg_column_invert(&job->flow->columns[j], job->kernels, frame, drawn);
+    for (int i = 0; i < count; i++)
+      result[i] = value[i] = isnan(result[i]) ? value[i] : drawn[i];
+    sg_compute_stage(job->flow, job->kernels, frame, j + 1);
+  }
+}
+
+void sg_scan_invert(const sg_flow *flow, const sg_rows *rows, double *value, const sg_host *host) {
+  scan_job job = {.flow = flow, .kernels = sg_kernels_for(host), .n_rows = rows->n_rows};
+  job.result = value;
+  sg_scan(flow, rows, invert_rows, &job, host);
+}
