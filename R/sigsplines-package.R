@@ -5,6 +5,7 @@
 #'   the portable ones, which agree with them to rounding.
 #' @keywords internal
 #' @useDynLib sigsplines, .registration = TRUE
+#' @importFrom rlang %||%
 "_PACKAGE"
 
 #' The settings that every call into the C core takes

@@ -64,7 +64,7 @@ SG_INLINE void softmax_rows(const sg_design *design, int block, double *logits, 
     double *column = logits + i;
     const vec top = exponentiate(column, (int)bins, SG_BLOCK, 300);
     vec total = vset(0);
-    vec other = bins % 2 ? widths[bins - 1] * vload(column + (bins - 1) * SG_BLOCK) : vset(0);
+    vec other = (double)(bins % 2) * widths[bins - 1] * vload(column + (bins - 1) * SG_BLOCK);
     for (size_t k = 0; k + 1 < bins; k += 2) {
       total += widths[k] * vload(column + k * SG_BLOCK);
       other += widths[k + 1] * vload(column + (k + 1) * SG_BLOCK);

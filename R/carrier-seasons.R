@@ -1,0 +1,41 @@
+# Seasons enter a carrier term by term. A cheap test picks the terms worth validating.
+
+#' The features of some season terms
+#' @param study List from `new_study()`.
+#' @param terms List of the whole numbers of terms for the `location` and the `scale`, or `NULL`.
+#' @noRd
+season_features <- function(study, terms) {
+  seasons <- study$seasons
+  list(
+    location = pick_features(seasons$features, seasons$term %in% terms$location, cost = 0.1),
+    scale = pick_features(seasons$features, seasons$term %in% terms$scale),
+    terms = terms
+  )
+}
+
+#' The season terms that explain more of a layer's target than chance would
+#' @inheritParams season_features
+#' @param stage List that describes the layer; see `fit_location_scale()`.
+#' @param first List from `alternate()`: a fit without seasons.
+#' @noRd
+promising_seasons <- function(study, stage, first) {
+  seasons <- study$seasons
+  terms <- unique(seasons$term)
+  if (study$seasons_forced || length(terms) == 0) {
+    return(list(location = terms, scale = terms))
+  }
+  rows <- which(blocked_folds(stage$rows) > 0)
+  standard <- first$location$residual[rows] / first$scale$scale[rows]
+  # Lags can mimic a season, so the target itself is tested as well as what they leave of it.
+  signs <- cbind(rank(stage$target[rows]), tanh(standard / 2), tanh(abs(standard) / 2))
+  signs <- signs - rep(colMeans(signs), each = length(rows))
+  evident <- vapply(terms, function(term) {
+    signals <- seasons$features$signal[seasons$term == term]
+    waves <- vapply(study$graph$values[signals], `[`, numeric(length(rows)), rows)
+    squares <- colSums(waves^2) - colSums(waves)^2 / length(rows)
+    explained <- colSums(crossprod(waves, signs)^2 / (squares + 1e-8))
+    explained > colMeans(signs^2) * stats::qchisq(0.999, length(signals))
+  }, logical(3))
+  location <- evident[1, ] | evident[2, ]
+  list(location = terms[location], scale = terms[evident[3, ] | location])
+}

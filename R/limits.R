@@ -1,0 +1,83 @@
+# Limits lie well above real use. They are checked before anything large is allocated.
+
+limits <- list(
+  least_rows = 30, columns = 1000, depth = 12, lags = 1000, bins = 1024,
+  words = 20000, lasso_words = 1500, weights = 2e7, design = 5e8, draws = 5e8
+)
+
+#' Require enough observed rows in every column
+#' @param values Numeric matrix with column names.
+#' @param usable Logical vector: the rows that have enough history to be fitted.
+#' @param warm_up Whole number of rows that each path gives up as history.
+#' @noRd
+check_enough_rows <- function(values, usable = TRUE, warm_up = 1) {
+  seen <- colSums(!is.na(values) & usable)
+  needed <- limits$least_rows - !isTRUE(usable)
+  short <- which(seen < needed)[1]
+  if (is.na(short)) {
+    return(invisible())
+  }
+  history <- if (!isTRUE(usable) && warm_up > 0) paste(" after the first", warm_up, "of each path")
+  fail(
+    "too_short",
+    paste0(
+      "Column ", quoted(colnames(values)[short]), " has ", counted(seen[[short]], "observed row"),
+      history, ", but at least ", needed, " are needed."
+    ),
+    paste0("Give a longer series", if (warm_up > 1) ", use fewer `lags`", ", or leave the column out with `series`.")
+  )
+}
+
+#' Refuse a table that is too wide
+#' @param count Whole number of columns.
+#' @noRd
+check_width <- function(count) {
+  if (count > limits$columns) {
+    fail(
+      "too_large", paste0("The data have ", counted(count, "series column"), "; the limit is ", with_commas(limits$columns), "."),
+      "Choose fewer with `series`. If rows and columns are swapped, transpose the table."
+    )
+  }
+}
+
+#' Refuse a spline that is too large to fit
+#' @param study List from `link_columns()`.
+#' @noRd
+check_design_size <- function(study) {
+  spec <- study$spec
+  channels <- max(lengths(study$neighbours)) + 2
+  shape <- first_shape(study)
+  words <- if (spec$conditioner == "neural") channels * (shape$lags + 1) else signature_size(channels, shape$depth)
+  terms <- shape$terms %||% (length(study$bins(NULL)$edges) - 1)
+  most <- min(
+    if (spec$alpha > 0) limits$lasso_words else limits$words,
+    limits$weights / (terms * length(study$names)), limits$design / study$graph$n
+  )
+  if (words > most) {
+    fail(
+      "too_large",
+      paste0(
+        "The spline would have ", counted(words, "feature"), " for each column; with these rows, bins and penalty the limit is ",
+        with_commas(floor(most)), "."
+      ),
+      "Lower `depth`, `lags` or `bins`, or model fewer columns with `series` or `reduce`."
+    )
+  }
+}
+
+#' Refuse a simulation that is too large to hold
+#' @param paths,steps,columns Numbers.
+#' @noRd
+check_draws <- function(paths, steps, columns) {
+  draws <- as.double(paths) * steps * columns
+  if (draws > limits$draws) {
+    fail(
+      "too_large",
+      paste0(
+        counted(paths, "path"), " of ", counted(steps, "step"), " would hold ", counted(draws, "value"),
+        "; the limit is ", with_commas(limits$draws), "."
+      ),
+      "Lower `nsim` or `h`, or give `simulate()` a `summarise` function to reduce the paths chunk by chunk."
+    )
+  }
+}

@@ -1,0 +1,51 @@
+# The paper's baseline: a network on the masked window stands in for the signature.
+
+#' Fit a neural spline
+#' @inheritParams settled_spline
+#' @return List as from `settled_spline()`, with `terms`, the signals of the logits.
+#' @noRd
+neural_spline <- function(study, tracks, j, route, shape) {
+  graph <- study$graph
+  channels <- path_channels(study, tracks, j, route$score)
+  points <- window_points(graph, channels, shape$lags)
+  times <- if (study$uneven) window_times(study, shape$lags)
+  signals <- c(unique(as.vector(points)), times, route$features$signal)
+  x <- signal_values(graph, signals)[route$rows, , drop = FALSE]
+  centre <- colMeans(x, na.rm = TRUE)
+  x <- x - rep(centre, each = nrow(x))
+  x[is.na(x)] <- 0
+  spread <- sqrt(colMeans(x^2))
+  used <- spread > 1e-9
+  bins <- study$bins(NULL)
+  widths <- diff(bins$edges)
+  bin <- bin_of(route$chain$value[route$rows], bins$edges) + 1
+  held_out <- random_fifth(nrow(x), study$spec$seed)
+  network <- train_network(
+    x[, used, drop = FALSE] / rep(spread[used], each = nrow(x)), bin,
+    hidden = c(64, 64, 64), classes = length(widths), held_out = held_out, seed = study$spec$seed
+  )
+  inputs <- if (any(used)) {
+    mix_signal(graph, signals[used], a = 1 / spread[used], shift = -centre[used] / spread[used])
+  }
+  # The network gives log masses; the layer wants log heights.
+  terms <- mix_signal(graph, network_signals(graph, inputs, network$layers), shift = -log(widths))
+  list(
+    route = route, shape = shape["lags"], bins = bins, terms = terms, network = network,
+    gain = -network$validation - mean(log(widths[bin[held_out]]))
+  )
+}
+
+#' Add a trained network to the graph
+#' @inheritParams add_input
+#' @param signals Whole numbers: its inputs.
+#' @param layers List from `train_network()`.
+#' @noRd
+network_signals <- function(graph, signals, layers) {
+  for (layer in layers) {
+    signals <- linear_signal(graph, signals, rbind(layer$weights, layer$bias))
+    if (!is.null(layer$slope)) {
+      signals <- add_each(graph, "prelu", list(signals), list(layer$slope))
+    }
+  }
+  signals
+}

@@ -1,0 +1,85 @@
+# The path whose signature conditions a column's spline: a base point at zero, the last rows, and
+# the new row, in which this column and the later ones repeat the row before. Time is channel 1.
+
+#' The channels of a column's path
+#' @inheritParams location_features
+#' @param score String: which of the tracks' signals the path runs through.
+#' @return List: for each channel but time, its `signal`, its `name`, and whether the new row's
+#'   value is `known`.
+#' @noRd
+path_channels <- function(study, tracks, j, score) {
+  columns <- sort(c(j, study$neighbours[[j]]))
+  list(
+    signal = vapply(tracks[columns], `[[`, 0L, score), name = study$names[columns], known = columns < j
+  )
+}
+
+#' The new row of a path, masked
+#' @inheritParams add_input
+#' @param channels List from `path_channels()`.
+#' @param before Whole numbers: the signals of the row before.
+#' @noRd
+masked_row <- function(graph, channels, before) {
+  known <- channels$known
+  if (any(known)) {
+    before[known] <- filled_signal(graph, channels$signal[known], before[known])
+  }
+  before
+}
+
+#' The time channel of a window: from 0 at the base point to 1 at the new row if gaps are even
+#' @param study List from `new_study()`.
+#' @param lags Whole number.
+#' @noRd
+window_times <- function(study, lags) {
+  points <- lags + 1
+  if (!study$uneven) {
+    return(constant_signal(study$graph, seq_len(points) / points))
+  }
+  gaps <- rev(c(study$path_gap, lag_signals(study$graph, study$path_gap, lags, 1)))
+  weights <- rbind(upper.tri(diag(points), diag = TRUE) / points, 0)
+  linear_signal(study$graph, gaps, weights)
+}
+
+#' The points of a window, oldest first
+#' @inheritParams window_times
+#' @inheritParams masked_row
+#' @return Integer matrix of signals: a row for each channel but time, a column for each point.
+#' @noRd
+window_points <- function(graph, channels, lags) {
+  past <- t(vapply(channels$signal, lag_signals, integer(lags), graph = graph, count = lags))
+  dim(past) <- c(length(channels$signal), lags)
+  before <- if (lags > 0) past[, 1] else rep(constant_signal(graph, 0), nrow(past))
+  cbind(past[, rev(seq_len(lags)), drop = FALSE], masked_row(graph, channels, before))
+}
+
+#' The signature of a column's masked path
+#' @inheritParams window_times
+#' @inheritParams masked_row
+#' @param shape List: `depth`; `lags`, which is `Inf` for the whole history; and then `half_life`,
+#'   the rows over which the history's signature fades.
+#' @noRd
+signature_features <- function(study, channels, shape) {
+  graph <- study$graph
+  count <- length(channels$signal) + 1
+  words <- signature_size(count, shape$depth)
+  if (is.finite(shape$lags)) {
+    points <- rbind(window_times(study, shape$lags), window_points(graph, channels, shape$lags))
+    points <- cbind(constant_signal(graph, 0), points)
+    start <- NULL
+  } else {
+    rows <- window_points(graph, channels, 1)
+    keep <- 2^(-1 / shape$half_life)
+    tick <- mix_signal(graph, study$path_gap, a = max(1 - keep, 1 / study$longest_path))
+    steps <- difference_signal(graph, filled_signal(graph, channels$signal, rows[, 1]), rows[, 1])
+    start <- add_node(graph, "history", c(tick, steps), c(numeric(words), shape$depth, keep), words)
+    points <- rbind(c(constant_signal(graph, 0), tick), rows)
+  }
+  params <- c(count, shape$depth, ncol(points), !is.null(start))
+  level <- rep(seq_len(shape$depth), count^seq_len(shape$depth))
+  new_features(
+    add_node(graph, "signature", c(points, start), params, words),
+    paste0("(", signature_words(c(study$time_letter, channels$name), shape$depth), ")"),
+    cost = study$level_cost^(level - 1)
+  )
+}

@@ -1,0 +1,104 @@
+# The spline layer: a softmax over bins of [0, 1], with logits linear in the features.
+
+spline_lambdas <- 10^seq(1, -5, by = -0.5)
+
+#' The bins and the basis of a spline
+#' @param spec A `sigspline_spec`.
+#' @param terms Whole number of smooth functions; `NULL` frees every bin.
+#' @return List: `edges`, `basis`, and the `loss` that fits them.
+#' @noRd
+new_bins <- function(spec, terms = NULL) {
+  edges <- spec$bins
+  if (length(edges) == 1) {
+    edges <- seq(0, 1, length.out = edges + 1)
+  } else if (is.null(edges)) {
+    # Narrower towards the ends, where the tails' shape is decided.
+    edges <- (1 - cos(seq(0, pi, length.out = knob("bins", 32) + 1))) / 2
+    edges <- knob("mix", 0.8) * edges + (1 - knob("mix", 0.8)) * seq(0, 1, length.out = length(edges))
+  }
+  widths <- diff(edges)
+  basis <- if (!is.null(terms)) smooth_basis(edges, min(terms, length(widths) - 1))
+  list(edges = edges, basis = basis, loss = softmax_loss(widths, basis))
+}
+
+#' Natural splines of the bins' normal scores, scaled so that a ridge charges for roughness
+#' @param edges Increasing numeric vector from 0 to 1.
+#' @param terms Whole number.
+#' @noRd
+smooth_basis <- function(edges, terms) {
+  widths <- diff(edges)
+  middle <- edges[-1] - widths / 2
+  score <- stats::qnorm(middle)
+  inner <- stats::qnorm(seq_len(terms - 1) / terms) * knob("spreadk", 1)
+  if (terms > length(widths) / 3 || any(inner <= score[1] | inner >= max(score))) {
+    inner <- stats::quantile(score, seq_len(terms - 1) / terms, names = FALSE)
+  }
+  basis <- splines::ns(score, knots = inner)
+  basis <- basis - rep(colSums(widths * basis), each = length(widths))
+  basis <- basis %*% backsolve(chol(crossprod(basis * sqrt(widths))), diag(terms))
+  along <- knob("rough", 0) * score + (1 - knob("rough", 0)) * middle
+  rough <- eigen(crossprod(diff(basis) / sqrt(diff(along))), symmetric = TRUE)
+  basis <- basis %*% rough$vectors[, terms:1, drop = FALSE]
+  cost <- rev(rough$values) / min(rough$values)
+  basis * rep(sign(basis[length(widths), ] + 1e-12) / cost^knob("pow", 0.5), each = length(widths))
+}
+
+#' The bin of each uniform, counted from 0
+#' @param uniform Numeric vector.
+#' @inheritParams smooth_basis
+#' @noRd
+bin_of <- function(uniform, edges) {
+  findInterval(uniform, edges, all.inside = TRUE) - 1
+}
+
+#' A spline's regression
+#' @param study List from `new_study()`.
+#' @param route List: the `chain` whose uniforms it fits, and the `rows` to use.
+#' @param features List from `new_features()`.
+#' @param bins List from `new_bins()`.
+#' @noRd
+spline_regression <- function(study, route, features, bins) {
+  spec <- study$spec
+  paper <- spec$preset == "paper"
+  new_regression(
+    study$graph, features, bin_of(route$chain$value, bins$edges), route$rows, bins$loss,
+    intercept_cost = if (paper) 1e-8 else knob("icost", 0.02), clip = if (paper) Inf else 8,
+    alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations
+  )
+}
+
+#' The penalties that validation tries for a spline
+#' @inheritParams new_bins
+#' @noRd
+spline_penalties <- function(spec) {
+  spec$lambda %||% (spline_lambdas / (1 + 30 * spec$alpha))
+}
+
+#' Train as the paper does: gradient descent, stopped early on a random fifth of the rows
+#' @param regression List from `spline_regression()`.
+#' @inheritParams new_bins
+#' @noRd
+stop_early <- function(regression, spec) {
+  fold <- as.integer(regression$used)
+  fold[regression$used] <- 1L + random_fifth(sum(fold), spec$seed)
+  fit <- run_regression(regression, 0, fold, patience = 32L)
+  fit$score <- -mean(fit$held_loss, na.rm = TRUE)
+  fit
+}
+
+#' Which of some rows to hold out
+#' @param count Whole number of rows.
+#' @param seed Whole number.
+#' @noRd
+random_fifth <- function(count, seed) {
+  with_seed(seed, sample.int(count) <= ceiling(count / 5))
+}
+
+#' The layer of a fitted spline
+#' @param terms Whole numbers: the signals of its coefficients.
+#' @inheritParams spline_regression
+#' @inheritParams new_bins
+#' @noRd
+spline_layer <- function(terms, bins, spec) {
+  new_layer("spline", c(length(bins$edges) - 1, spec$smooth, bins$edges, bins$basis), terms)
+}

@@ -1,0 +1,81 @@
+# A column's choices, in plain words.
+
+#' What was chosen for one column
+#' @param column List from `column_record()`.
+#' @param model A `sigspline`.
+#' @noRd
+describe_column <- function(column, model) {
+  route <- if (column$route == "carrier") {
+    describe_carrier(column, model)
+  } else {
+    "Mapped through its own distribution, with no carrier."
+  }
+  paste(c(describe_support(column), route, describe_spline(column, model$spec)), collapse = " ")
+}
+
+#' A column's bounds, rounding and atoms
+#' @inheritParams describe_column
+#' @noRd
+describe_support <- function(column) {
+  support <- column$support
+  bounds <- vapply(support$bounds, format, "")
+  step <- support$lattice[2]
+  scale <- if (is.finite(column$knee)) "on a scale between log and linear" else "on a log scale"
+  c(
+    switch(sum(is.finite(support$bounds) * 1:2),
+      paste0("Kept above ", bounds[1], ", ", scale, "."),
+      paste0("Kept below ", bounds[2], ", ", scale, "."),
+      paste0("Kept between ", bounds[1], " and ", bounds[2], ".")
+    ),
+    if (step > 0) if (step == 1 && support$lattice[1] == 0) "Whole numbers." else paste0("Rounded to steps of ", format(step), "."),
+    if (length(support$atoms) > 0) {
+      paste0("A probability of its own for exactly ", paste(format(support$atoms, trim = TRUE), collapse = ", "), ".")
+    }
+  )
+}
+
+#' A column's carrier
+#' @inheritParams describe_column
+#' @noRd
+describe_carrier <- function(column, model) {
+  moves <- function(record) if (is.finite(record$lambda)) "moving" else "constant"
+  seasons <- model$seasons[unique(unlist(column$own$seasons))]
+  c(
+    if (column$persistent) {
+      paste0("Modelled in changes, ", if (column$stationary) "with a pull to the mean." else "as a level that may wander.")
+    },
+    paste0(
+      "Carrier with a ", moves(column$own$location), " location, a ", moves(column$own$scale), " scale",
+      if (!is.null(column$joint)) ", dependence on earlier columns of the row", " and ",
+      if (column$freedom > 30) "near-normal tails." else paste0("Student-t tails (about ", format(column$freedom, digits = 2), " degrees of freedom).")
+    ),
+    if (length(seasons) > 0) paste0("Seasons: ", paste(vapply(seasons, `[[`, "", "name"), collapse = ", "), ".")
+  )
+}
+
+#' A column's spline
+#' @inheritParams describe_column
+#' @param spec A `sigspline_spec`.
+#' @noRd
+describe_spline <- function(column, spec) {
+  shape <- column$shape
+  if (is.null(shape)) {
+    return(if (identical(spec$lambda, Inf)) "Spline switched off." else "No spline: it earned nothing.")
+  }
+  window <- if (is.finite(shape$lags)) {
+    counted(shape$lags, "lag")
+  } else if (is.finite(shape$half_life)) {
+    paste("a history that fades by half in", counted(shape$half_life, "row"))
+  } else {
+    "the whole history"
+  }
+  if (!is.null(column$network)) {
+    return(paste0("Neural spline over ", window, ", stopped early."))
+  }
+  penalty <- if (spec$penalty == "none") {
+    "stopped early"
+  } else {
+    paste(chartr("_", " ", spec$penalty), format(column$spline$lambda, digits = 2))
+  }
+  paste0("Spline on the depth-", shape$depth, " signature of ", window, ", ", penalty, ".")
+}

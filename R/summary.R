@@ -1,0 +1,100 @@
+#' What a model chose, and what each layer earned
+#'
+#' The table of gains shows the nats a row that each layer added in blocked validation, over a
+#' model of independent rows with the column's own marginal distribution. A gain of 0.01 is small,
+#' and 0.1 is large. The penalties were chosen on the same folds, so gains flatter a little: judge
+#' a model on later rows, with [backtest()]. After a refit, they are those of the first fit.
+#'
+#' @param object,x A model from [sigspline()].
+#' @param ... Ignored.
+#' @return A list of class `summary.sigspline`: `header`, lines on the data; `choices`, a sentence
+#'   or two on each column; `gains`, a data frame with a row for each modelled column; `solver`, a
+#'   data frame with each regression's penalty, iterations, final gradient norm and convergence;
+#'   and with `reduce`, the `reconstruction_error`, each column's share of variance lost.
+#' @examples
+#' model <- sigspline(diff(log(EuStockMarkets[, 1:2])))
+#' summary(model)
+#' summary(model)$solver
+#' @export
+summary.sigspline <- function(object, ...) {
+  check_model(object)
+  coding <- object$coding
+  names <- object$layout$names
+  aside <- seq_along(names)[-coding$kept]
+  choices <- c(
+    vapply(object$columns, describe_column, "", model = object),
+    vapply(aside, function(j) paste0("It ", set_aside_reason(coding, j, names), "."), "")
+  )
+  gains <- do.call(rbind, lapply(object$columns, `[[`, "gains"))
+  structure(
+    list(
+      header = model_header(object), choices = stats::setNames(choices, c(coding$names, names[aside])),
+      gains = data.frame(series = coding$names, gains, total = rowSums(gains)),
+      solver = solver_table(object), reconstruction_error = coding$reduction$error
+    ),
+    class = "summary.sigspline"
+  )
+}
+
+#' @export
+print.summary.sigspline <- function(x, ...) {
+  writeLines(c(x$header, "", strwrap(paste0(encodeString(names(x$choices)), ": ", x$choices), exdent = 2)))
+  writeLines(c("", "Nats a row earned in validation, over independent rows:"))
+  gains <- x$gains
+  gains[-1] <- lapply(gains[-1], round, 3)
+  print(gains[names(gains) != "atoms" | any(gains$atoms != 0, na.rm = TRUE)], row.names = FALSE)
+  if (!is.null(x$reconstruction_error)) {
+    writeLines(c("", "Reconstruction error, as a share of each column's variance:"))
+    print(round(x$reconstruction_error, 4))
+  }
+  writeLines(c("", strwrap(describe_solves(x$solver))))
+  invisible(x)
+}
+
+#' @rdname summary.sigspline
+#' @export
+print.sigspline <- function(x, ...) {
+  writeLines(c(model_header(check_model(x)), "summary() says what was chosen for each column."))
+  invisible(x)
+}
+
+#' Lines that say what a model is and what it was fitted to
+#' @param model A `sigspline`.
+#' @noRd
+model_header <- function(model) {
+  data <- model$data
+  layout <- model$layout
+  reduction <- model$coding$reduction
+  kind <- if (model$spec$conditioner == "neural") "Neural spline flow" else "Sig-spline model"
+  added <- sum(model$origin$rows) - length(data$gap)
+  c(
+    paste0(kind, if (model$spec$preset == "paper") " (as published)", " of ", quoted(layout$names)),
+    paste0(
+      "Fitted to ", counted(length(data$gap), "row"),
+      if (!is.null(data$id)) paste(" in", counted(length(data$starts), "path")),
+      if (!is.null(data$time)) paste0(" (", layout$calendar$label, "), ", show_time(min(data$time)), " to ", show_time(max(data$time))),
+      if (added > 0) paste0("; updated with ", counted(added, "row"))
+    ),
+    if (length(layout$xreg) > 0) paste("Covariates:", quoted(names(layout$xreg))),
+    if (!is.null(reduction)) {
+      method <- c(pca = "PCA", ica = "ICA", autoencoder = "an autoencoder")[[reduction$method]]
+      paste0("Modelled as ", counted(length(reduction$codes), "code"), " by ", method, if (!reduction$exact) ", with loss")
+    }
+  )
+}
+
+#' One sentence on how the solves ended
+#' @param solves Data frame from `solver_table()`.
+#' @noRd
+describe_solves <- function(solves) {
+  if (nrow(solves) == 0) {
+    return("The model has no regression to solve.")
+  }
+  failed <- sum(!solves$converged)
+  norms <- solves$gradient_norm[!is.na(solves$gradient_norm)]
+  paste0(
+    counted(nrow(solves), "fit"), if (failed > 0) paste0(", of which ", failed, " did NOT converge") else ", all finished",
+    "; at most ", counted(max(solves$iterations), "iteration"),
+    if (length(norms) > 0) paste0(", largest final gradient norm ", format(max(norms), digits = 2)), "."
+  )
+}

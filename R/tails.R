@@ -1,0 +1,73 @@
+# The carrier's last step is a Student-t distribution function, tabulated as a monotone map. Each
+# side has its own scale and degrees of freedom. Far beyond anything in the data the map is
+# linear, so tails end as exponentials: a pure t would now and then wreck a long path.
+
+#' Fit a Student-t with centre zero
+#' @param residual Numeric vector, which may hold `NA`.
+#' @param near Number: the degrees of freedom towards which a weak prior pulls.
+#' @return List: `scale` and `freedom`.
+#' @noRd
+fit_student <- function(residual, near = 8) {
+  squares <- residual[!is.na(residual)]^2
+  n <- length(squares)
+  if (n > most_validation_rows) {
+    squares <- squares[seq(1, n, length.out = most_validation_rows)]
+    n <- length(squares)
+  }
+  unit <- max(sum(sqrt(squares)) / max(n, 1), 1e-8)
+  squares <- squares / unit^2
+  gradient <- NULL
+  loss <- function(p) {
+    freedom <- exp(p[2])
+    spread <- 1 + squares * (exp(-2 * p[1]) / freedom)
+    logs <- sum(log(spread))
+    pull <- (freedom + 1) * (n - sum(1 / spread))
+    prior <- c(0.1 * p[1], p[2] - log(near))
+    shape <- digamma(freedom / 2) - digamma((freedom + 1) / 2) + 1 / freedom
+    gradient <<- c(n - pull, (freedom * (n * shape + logs) - pull) / 2) + prior * c(0.1, 1)
+    n * (p[1] + lbeta(freedom / 2, 0.5) + p[2] / 2) + (freedom + 1) / 2 * logs + sum(prior^2) / 2
+  }
+  best <- stats::optim(
+    c(0, log(near)), loss, function(p) gradient,
+    method = "L-BFGS-B", lower = c(-6, log(1.2)), upper = c(2, log(200)),
+    control = list(fnscale = n + 1, parscale = c(0.7, 5), factr = 1e9)
+  )
+  list(scale = unit * exp(best$par[1]), freedom = exp(best$par[2]))
+}
+
+#' The log density of a fitted Student-t
+#' @inheritParams fit_student
+#' @param student List from `fit_student()`.
+#' @noRd
+student_log_density <- function(residual, student) {
+  freedom <- student$freedom
+  -lbeta(freedom / 2, 0.5) - log(student$scale * sqrt(freedom)) -
+    (freedom + 1) / 2 * log1p((residual / student$scale)^2 / freedom)
+}
+
+#' The map from standardised residuals to the logit of their distribution function
+#' @inheritParams fit_student
+#' @param near Number: the degrees of freedom of a symmetric fit.
+#' @noRd
+tails_layer <- function(residual, near) {
+  residual <- residual[!is.na(residual)]
+  n <- length(residual)
+  below <- residual < 0
+  sides <- list(fit_student(residual[below], near), fit_student(residual[!below], near))
+  # Shares in proportion to the scales keep the density continuous at zero.
+  heights <- vapply(sides, student_log_density, 0, residual = 0)
+  shares <- stats::plogis(c(1, -1) * diff(heights))
+  reach <- log(max(n, 100))
+  knots <- Map(function(side, share) {
+    tail <- share * exp(-reach * seq_len(10)^1.5 / 10^1.5)
+    x <- -side$scale * stats::qt(tail / share / 2, side$freedom)
+    slope <- 2 * share * exp(student_log_density(x, side)) / (tail * (1 - tail))
+    list(x = x, y = -stats::qlogis(tail), slope = slope)
+  }, sides, shares)
+  left <- knots[[1]]
+  right <- knots[[2]]
+  new_layer("map", c(
+    -rev(left$x), 0, right$x, -rev(left$y), stats::qlogis(shares[1]), right$y,
+    rev(left$slope), 2 * exp(heights[1]) / shares[2], right$slope
+  ))
+}
