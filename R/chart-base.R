@@ -1,0 +1,131 @@
+#' Draw a chart with base graphics
+#'
+#' A single panel takes the next place in the user's own layout; several take a page.
+#' @param chart List from `new_chart()`.
+#' @noRd
+draw_chart <- function(chart) {
+  count <- length(chart$panels)
+  alone <- count == 1
+  # Setting `mfrow` resets `cex` and `mex`, so those are restored after it.
+  before <- graphics::par(c(if (!alone) c("mfrow", "oma"), "cex", "mex", "mar"))
+  on.exit(graphics::par(before))
+  grDevices::dev.hold()
+  on.exit(grDevices::dev.flush(), add = TRUE)
+  if (!alone) {
+    graphics::par(mfrow = c(ceiling(count / chart$columns), chart$columns))
+    graphics::par(cex = 1)
+  }
+  # Text shrinks until every panel has room for its margins.
+  room <- graphics::par("din") / rev(graphics::par("mfrow")) / graphics::par("cin")[2]
+  size <- min(graphics::par("cex"), room / c(13, 9) / if (alone) 1.7 else 1)
+  graphics::par(cex = size)
+  keys <- chart_keys(chart)
+  heading <- 0.4 + 1.4 * length(chart$title) + 1.1 * length(chart$subtitle)
+  frame <- c(if (is.null(keys)) 1.5 else 3, 1.5, heading, 0.3)
+  axes <- lapply(chart$panels, panel_axes, chart = chart)
+  labels <- unlist(lapply(axes, function(axis) names(axis$y$ticks)))
+  left <- 0.8 + min(0.32 * max(nchar(labels, "width"), 1), room[1] / size / 4)
+  margins <- c(1.6, left, 1.5, 0.8)
+  graphics::par(if (alone) list(mar = margins + frame) else list(oma = frame, mar = margins))
+  Map(draw_panel, chart$panels, axes)
+  draw_frame(chart, keys, if (alone) "nfc" else "ndc", frame, left)
+  invisible()
+}
+
+#' The limits and ticks of a panel's axes
+#' @param panel List from `chart_panel()`.
+#' @inheritParams draw_chart
+#' @noRd
+panel_axes <- function(panel, chart) {
+  values <- function(names) {
+    unlist(lapply(panel$marks, function(mark) mark$data[intersect(names, names(mark$data))]),
+      use.names = FALSE
+    )
+  }
+  times <- Find(is_dated, lapply(panel$marks, function(mark) mark$data$x))
+  list(
+    x = chart_axis(values(c("x", "right")), chart$x_ticks, if (chart$columns > 2) 4 else 6, times),
+    y = chart_axis(values(c("y", "lower", "upper")), chart$y_ticks, 4)
+  )
+}
+
+#' The limits and named ticks of one axis
+#' @param values Numeric vector of all that is drawn along it.
+#' @param ticks Named numeric vector, or `NULL` to choose them.
+#' @param count Whole number of ticks to aim for.
+#' @param template Vector of dates or date-times if the axis holds those, or else `NULL`.
+#' @noRd
+chart_axis <- function(values, ticks, count, template = NULL) {
+  limits <- if (any(is.finite(values))) range(values, finite = TRUE) else c(0, 1)
+  if (diff(limits) <= 1e-12 * abs(limits[1])) {
+    limits <- limits + c(-1, 1) * if (limits[1] == 0) 1 else abs(limits[1]) / 100
+  }
+  if (is.null(ticks) && is.null(template)) {
+    at <- pretty(limits, count)
+    ticks <- stats::setNames(at, tick_labels(at))
+  } else if (is.null(ticks)) {
+    at <- pretty(times_like(limits, template), count)
+    ticks <- stats::setNames(as.double(at), date_labels(at))
+  }
+  list(limits = limits, ticks = ticks)
+}
+
+#' Labels of round times, each of which can be read without the others
+#' @param at Vector of dates or date-times.
+#' @noRd
+date_labels <- function(at) {
+  all_at <- function(code, start) all(format(at, code) == start, na.rm = TRUE)
+  code <- if (!all_at("%H%M%S", "000000")) {
+    if (all_at("%S", "00")) "%d %b %H:%M" else "%H:%M:%S"
+  } else if (all_at("%m%d", "0101")) {
+    "%Y"
+  } else if (all_at("%d", "01")) {
+    "%b %Y"
+  } else {
+    "%d %b %Y"
+  }
+  format(at, code)
+}
+
+#' Draw one panel
+#' @inheritParams panel_axes
+#' @param axes List from `panel_axes()`.
+#' @noRd
+draw_panel <- function(panel, axes) {
+  graphics::plot.new()
+  graphics::plot.window(axes$x$limits, axes$y$limits)
+  graphics::abline(v = axes$x$ticks, h = axes$y$ticks, col = chart_ink[["grid"]], lwd = 0.8)
+  for (side in 1:2) {
+    graphics::axis(side, axes[[side]]$ticks, names(axes[[side]]$ticks),
+      tick = FALSE, las = 1, mgp = c(0, c(0.15, 0.3)[side], 0), cex.axis = 0.75,
+      col.axis = chart_ink[["text"]], gap.axis = c(1, 0)[side]
+    )
+  }
+  lapply(panel$marks, draw_mark)
+  fit <- graphics::par("pin")[1] / graphics::strwidth(panel$title, "inches", font = 2)
+  graphics::mtext(panel$title, 3, 0.25,
+    adj = 0, font = 2, cex = graphics::par("cex") * min(0.85, fit), col = chart_ink[["title"]]
+  )
+}
+
+#' Draw one mark
+#' @param mark List from `new_mark()`.
+#' @noRd
+draw_mark <- function(mark) {
+  style <- chart_styles[[mark$style]]
+  data <- mark$data
+  data$x <- if (!is.null(data$x)) as.double(data$x)
+  colour <- style$colour
+  switch(mark$kind,
+    line = lapply(split(data, data$group), function(part) {
+      graphics::lines(part$x, part$y, col = colour, lwd = style$width, lty = style$dash)
+    }),
+    band = lapply(split(data, data$group), function(part) {
+      outline <- c(part$lower, rev(part$upper))
+      graphics::polygon(c(part$x, rev(part$x)), outline, col = colour, border = NA)
+    }),
+    boxes = graphics::rect(data$x, data$lower, data$right, data$upper, col = colour, border = NA),
+    points = graphics::points(data$x, data$y, col = colour, pch = style$shape, cex = style$size),
+    graphics::abline(v = data$x, h = data$y, col = colour, lwd = style$width, lty = style$dash)
+  )
+}
