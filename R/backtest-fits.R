@@ -1,0 +1,165 @@
+# A backtest's `job` is a list of its `series`, `plan`, `settings` and `progress`. A chain is a
+# fresh fit and the warm refits that follow it.
+
+#' Fit and forecast along one chain
+#' @param chain Integer vector: its fits.
+#' @param job List; see above.
+#' @return List with a result of `run_fit()` for each fit, and the `notes` that it raised.
+#' @noRd
+run_chain <- function(chain, job) {
+  model <- NULL
+  lapply(chain, function(k) {
+    notes <- list()
+    keep <- function(note) {
+      notes[[length(notes) + 1]] <<- note
+      rlang::cnd_muffle(note)
+    }
+    result <- withCallingHandlers(
+      run_fit(k, job, model),
+      sigsplines_message = keep, sigsplines_warning = keep
+    )
+    model <<- result$model
+    if (!is.null(job$progress)) {
+      job$progress(1)
+    }
+    c(result[names(result) != "model"], list(notes = notes))
+  })
+}
+
+#' Make one fit and its forecasts
+#' @param k Whole number of the fit.
+#' @inheritParams run_chain
+#' @param earlier The chain's model before this one, or `NULL`.
+#' @return List: the `model`, a one-row data frame on the `fit`, and its forecasts' `figures`.
+#' @noRd
+run_fit <- function(k, job, earlier) {
+  plan <- job$plan
+  inside <- plan$tick > if (plan$window == "rolling") plan$cuts[k] - plan$initial else 0
+  rows <- which(inside & plan$tick <= plan$cuts[k])
+  training <- series_rows(job$series, rows)
+  layout <- window_layout(training)
+  if (!can_continue(earlier, training$values, layout)) {
+    earlier <- NULL
+  }
+  layout <- earlier$layout %||% layout
+  ends <- row_times(job$series)[rows[c(which.min(plan$tick[rows]), which.max(plan$tick[rows]))]]
+  model <- in_window(ends, fit_series(job$settings$spec, under_layout(training, layout), earlier))
+  origins <- plan$origins[[k]]
+  seen <- which(inside & plan$tick <= max(plan$tick[origins + plan$h]))
+  series <- under_layout(series_rows(job$series, seen), layout)
+  list(
+    model = model,
+    fit = data.frame(from = ends[1], to = ends[2], rows = length(rows), afresh = is.null(earlier)),
+    figures = with_seed(
+      plan$seeds[k], forecast_figures(model, series, match(origins, seen), job$settings)
+    )
+  )
+}
+
+#' Say which window an error of fitting comes from
+#' @param ends Vector: the window's first and last time.
+#' @param code Expression.
+#' @noRd
+in_window <- function(ends, code) {
+  tryCatch(code, sigsplines_error = function(error) {
+    error$body <- c(error$body, i = paste0(
+      "This is the backtest's fit from ", show_time(ends[1]), " to ", show_time(ends[2]),
+      "; `initial` and `window` set its rows."
+    ))
+    stop(error)
+  })
+}
+
+#' Do the choices of an earlier model still suit a window?
+#' @inheritParams run_fit
+#' @param values Numeric matrix: the window's values.
+#' @param layout List from `window_layout()`.
+#' @noRd
+can_continue <- function(earlier, values, layout) {
+  if (is.null(earlier) || !identical(earlier$layout$xreg, layout$xreg)) {
+    return(FALSE)
+  }
+  earlier$layout$calendar$label == layout$calendar$label && tryCatch(
+    {
+      warn_outside_support(earlier, values)
+      TRUE
+    },
+    sigsplines_warning_support = function(warning) FALSE
+  )
+}
+
+#' The layout that some rows would have had on their own
+#' @param series List from `series_rows()`, with the layout of the whole table.
+#' @noRd
+window_layout <- function(series) {
+  layout <- series$layout
+  layout$calendar <- find_calendar(series$time, series$starts, layout$calendar$frequency)
+  layout$xreg[] <- Map(function(encoding, column) {
+    if (encoding$type == "factor") {
+      encoding$levels <- intersect(encoding$levels, column)
+    }
+    encoding
+  }, layout$xreg, covariate_columns(series))
+  layout
+}
+
+#' The covariates of a series as numbers and labels again
+#' @inheritParams window_layout
+#' @noRd
+covariate_columns <- function(series) {
+  encodings <- series$layout$xreg
+  widths <- vapply(encodings, function(x) if (x$type == "factor") length(x$levels) - 1 else 1, 0)
+  Map(function(encoding, width, end) {
+    block <- series$xreg[, end - width + seq_len(width), drop = FALSE]
+    if (encoding$type == "factor") encoding$levels[1 + block %*% seq_len(width)] else c(block)
+  }, encodings, widths, cumsum(widths))
+}
+
+#' A series read again under the layout of a window
+#' @inheritParams window_layout
+#' @inheritParams can_continue
+#' @noRd
+under_layout <- function(series, layout) {
+  columns <- Map(known_levels, covariate_columns(series), layout$xreg, names(layout$xreg))
+  count <- length(series$gap)
+  rows <- c(series[c("time", "id", "starts")], list(order = seq_len(count)))
+  assemble_series(series$values, covariate_matrix(columns, layout$xreg, count), rows, layout)
+}
+
+#' A covariate with the first level in place of any that a fit has not seen
+#' @param column Vector.
+#' @param encoding List from `find_encoding()`.
+#' @param name String: the covariate's name.
+#' @noRd
+known_levels <- function(column, encoding, name) {
+  unseen <- encoding$type == "factor" & !column %in% encoding$levels
+  if (any(unseen)) {
+    caution(
+      "level",
+      paste0(
+        "The covariate ", quoted(name), " takes the new level ", quoted(unique(column[unseen])),
+        ", which counts as ", quoted(encoding$levels[1]), " until a fit has seen it."
+      ),
+      "Raise `initial`, or merge rare levels."
+    )
+    column[unseen] <- encoding$levels[1]
+  }
+  column
+}
+
+#' Signal the first message or warning of each kind that the fits raised
+#' @param notes List with a list of conditions for each fit.
+#' @noRd
+repeat_notes <- function(notes) {
+  fit <- rep(seq_along(notes), lengths(notes))
+  raised <- unlist(notes, recursive = FALSE)
+  kinds <- vapply(raised, function(note) class(note)[1], "")
+  # Missing values are counted once, over the whole table.
+  for (kind in setdiff(kinds, "sigsplines_message_missing")) {
+    note <- raised[[match(kind, kinds)]]
+    share <- paste(length(unique(fit[kinds == kind])), "of", counted(length(notes), "fit"))
+    signal <- if (inherits(note, "warning")) rlang::warn else rlang::inform
+    text <- c(conditionMessage(note), i = paste0("The like arose in ", share, "."))
+    signal(text, class = class(note)[1:2])
+  }
+}

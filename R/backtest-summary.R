@@ -1,0 +1,163 @@
+#' Scores and tests of a backtest
+#'
+#' `print()` shows the scores and the tests of value at risk. `summary()` adds intervals and the
+#' accuracy for each target. `tidy()` and `glance()` give the same figures as data frames.
+#'
+#' # Scores
+#' * The *log score* is the exact log density of all `h` rows after an origin, in the data's units,
+#'   whatever the `outcome`. Higher is better. For the others, lower is better.
+#' * The *CRPS* (continuous ranked probability score) judges one target's simulated outcomes.
+#' * The *energy score* judges the outcomes of all columns together, where all are observed. Columns
+#'   count by their size, so it suits outcomes in like units.
+#' * The *quantile loss* judges a value at risk.
+#'
+#' # Tests
+#' Each is a likelihood ratio with a chi-squared p-value; a small p-value speaks against the model.
+#' * `kupiec`: are exceedances as frequent as they should be?
+#' * `independence`: is one no more or less likely straight after another?
+#' * `christoffersen`: both at once (conditional coverage).
+#'
+#' Forecasts that overlap (`step` below `h`) are exceeded in runs even under a perfect model. They
+#' are dealt into `ceiling(h / step)` sets in which none overlap, and each set is tested. The
+#' largest statistic is shown, with its p-value multiplied by the number of sets. This errs towards
+#' keeping a model. A panel's paths are pooled as independent. Where outcomes tie, as counts do, a
+#' right model is exceeded less often than `alpha`.
+#'
+#' To judge expected shortfall, compare `tail_forecast`, its mean over the exceedances, with
+#' `tail_actual`, the mean of their outcomes.
+#'
+#' @param object,x A result of [backtest()].
+#' @param type String: the table. `"risk"` has a row for each target and `alpha`, `"intervals"` for
+#'   each target and level, and `"accuracy"` for each target.
+#' @param ... Not used.
+#' @return `summary()` gives a list of the three tables and the `overall` figures. `tidy()` gives
+#'   one table, in which `n` counts the scored forecasts and other figures are means over forecasts.
+#'   `glance()` gives the overall figures as one row; `outside` counts log scores of `-Inf`, and
+#'   `finite_log_score` leaves them out.
+#' @examples
+#' result <- backtest(sigspline_spec(), EuStockMarkets[, "DAX"], initial = 1500, refit_every = Inf)
+#' summary(result)
+#' generics::tidy(result, "intervals")
+#' generics::glance(result)
+#' @export
+summary.sigspline_backtest <- function(object, ...) {
+  structure(
+    list(
+      overall = glance(object), risk = risk_table(object), intervals = interval_table(object),
+      accuracy = accuracy_table(object), header = backtest_header(object)
+    ),
+    class = "summary.sigspline_backtest"
+  )
+}
+
+#' @rdname summary.sigspline_backtest
+#' @importFrom generics tidy
+#' @export
+tidy.sigspline_backtest <- function(x, type = "risk", ...) {
+  tables <- list(risk = risk_table, intervals = interval_table, accuracy = accuracy_table)
+  tables[[check_choice(type, "type", names(tables))]](x)
+}
+
+#' @rdname summary.sigspline_backtest
+#' @importFrom generics glance
+#' @export
+glance.sigspline_backtest <- function(x, ...) {
+  logs <- x$scores$log_score
+  data.frame(
+    forecasts = nrow(x$scores), fits = nrow(x$fits), h = x$settings$h, outcome = x$settings$outcome,
+    log_score = observed_mean(logs), outside = sum(is.infinite(logs)),
+    finite_log_score = observed_mean(logs[is.finite(logs)]),
+    crps = observed_mean(x$forecasts$crps[x$forecasts$target %in% x$settings$series]),
+    energy_score = observed_mean(x$scores$energy_score)
+  )
+}
+
+#' @export
+print.sigspline_backtest <- function(x, ...) {
+  writeLines(backtest_header(x))
+  print_risk(risk_table(x))
+  invisible(x)
+}
+
+#' @export
+print.summary.sigspline_backtest <- function(x, ...) {
+  writeLines(x$header)
+  print_risk(x$risk)
+  print_figures("Mean outcome at the exceedances", x$risk, c(
+    "target", "alpha", forecast = "tail_forecast", actual = "tail_actual"
+  ))
+  print_figures("Intervals, with p-values", x$intervals, c(
+    "target", "level", "coverage", "width", Kupiec = "kupiec_p", Christoffersen = "christoffersen_p"
+  ))
+  print_figures("Accuracy", x$accuracy, c("target", "n", CRPS = "crps", "bias", RMSE = "rmse"))
+  invisible(x)
+}
+
+#' What a backtest forecast, in words
+#' @inheritParams forecast_figures
+#' @noRd
+outcome_label <- function(settings) {
+  word <- outcome_words[[settings$outcome]]
+  steps <- counted(settings$h, "step")
+  if (settings$outcome == "value") paste(word, steps, "ahead") else paste(word, "over", steps)
+}
+
+#' The lines that describe a backtest and give its overall scores
+#' @inheritParams by_block
+#' @noRd
+backtest_header <- function(x) {
+  settings <- x$settings
+  overall <- glance(x)
+  shown <- lapply(overall, format, digits = 4)
+  span <- format(range(x$scores$time))
+  unscored <- sum(is.na(x$scores$energy_score))
+  overlap <- forecast_overlap(settings)
+  c(
+    paste0("Sig-spline backtest of the ", outcome_label(settings)),
+    paste0("  ", c(
+      paste0(counted(overall$forecasts, "forecast"), ", for ", trimws(span[1]), " to ", span[2]),
+      paste0(
+        counted(overall$fits, "fit"), " (", sum(x$fits$afresh), " afresh), ", settings$window,
+        " window, the first on ", counted(x$fits$rows[1], "row")
+      ),
+      paste0("Log score ", shown$log_score, ", CRPS ", shown$crps, ", energy ", shown$energy_score),
+      if (is.na(overall$log_score) && !is.null(settings$spec$reduce)) {
+        "A lossy reduction has no log score"
+      },
+      if (overall$outside > 0) {
+        paste0(
+          "Log score ", shown$finite_log_score, " without ", counted(overall$outside, "forecast"),
+          " of values outside the fitted support"
+        )
+      },
+      if (unscored > 0) paste("Outcomes are missing, and unscored, in", counted(unscored, "forecast")),
+      if (overlap > 1) paste("Forecasts overlap, so tests run on", overlap, "sets that do not")
+    ))
+  )
+}
+
+#' Print the tests of value at risk
+#' @param table Data frame from `risk_table()`.
+#' @noRd
+print_risk <- function(table) {
+  print_figures("Mean value at risk and expected shortfall; exceedances, with p-values", table, c(
+    "target", "alpha", VaR = "value_at_risk", ES = "expected_shortfall", "expected",
+    seen = "exceedances", Kupiec = "kupiec_p", Christoffersen = "christoffersen_p"
+  ))
+}
+
+#' Print some columns of a table under a title
+#' @param title String.
+#' @param table Data frame.
+#' @param columns Character vector; a name is the heading to show.
+#' @noRd
+print_figures <- function(title, table, columns) {
+  table <- table[columns]
+  tests <- endsWith(columns, "_p")
+  table[tests] <- lapply(table[tests], function(p) {
+    replace(sprintf("%.3f", p), which(p < 0.001), "<0.001")
+  })
+  names(table) <- ifelse(nzchar(names(columns)), names(columns), columns)
+  writeLines(c("", title))
+  print(table, digits = 3, row.names = FALSE)
+}
