@@ -10,15 +10,28 @@ default_steps <- 20L
 #' @param id String: the model's id column, or `NULL`.
 #' @noRd
 horizon_steps <- function(h, xreg, times, least = 0L, paths = 1L, id = NULL) {
-  if (!is.null(h)) {
-    return(as.integer(check_whole(h, "h", 1, limits$draws)))
+  steps <- check_whole(h %||% implied_steps(xreg, times, least, paths, id), "h", 1, limits$draws)
+  if (steps < least) {
+    fail(
+      "scenario",
+      paste0("`given` reaches step ", with_commas(least), ", but the paths end at ", steps, "."),
+      "Raise `h`, with `times` and `xreg` to match, or drop the later rows of `given`."
+    )
   }
+  as.integer(steps)
+}
+
+#' The number of steps when `h` is left out
+#' @inheritParams horizon_steps
+#' @noRd
+implied_steps <- function(xreg, times, least, paths, id) {
   rows <- if (is.list(xreg) && !is.data.frame(xreg)) max(0, lengths(xreg)) else NROW(xreg)
   if (isTRUE(id %in% names(xreg))) {
     rows <- rows %/% paths
   }
-  implied <- c(length(times), rows)
-  as.integer(c(implied[implied > 0], max(default_steps, least))[1])
+  # One row of covariates serves for all the steps of a scenario.
+  implied <- c(length(times), if (rows == 1) max(1, least) else rows, max(default_steps, least))
+  implied[implied > 0][1]
 }
 
 #' Lay out the steps ahead
@@ -37,6 +50,20 @@ new_horizon <- function(model, origin, steps, xreg = NULL, times = NULL) {
   list(
     steps = steps, state = origin$state, id = origin$id, time = ahead$time,
     known = known_inputs(ahead, model$seasons[model$seasons_used], index)
+  )
+}
+
+#' Some origins and steps of a horizon
+#' @param horizon List from `new_horizon()`, or some of its parts with `steps`.
+#' @param origins,steps Whole numbers.
+#' @noRd
+horizon_part <- function(horizon, origins, steps = seq_len(horizon$steps)) {
+  each <- rep.int(length(steps), length(origins))
+  cells <- rep.int((as.integer(origins) - 1L) * horizon$steps, each) + as.integer(steps)
+  list(
+    steps = length(steps), state = horizon$state[, origins, drop = FALSE],
+    time = horizon$time[cells], known = lapply(horizon$known, `[`, cells),
+    given = if (!is.null(horizon$given)) lapply(horizon$given, `[`, cells)
   )
 }
 

@@ -106,20 +106,21 @@ forecast_origin <- function(model, newdata) {
   series_origin(model, series)
 }
 
-#' Origins for new paths: each takes the first rows of a training path, drawn at random
+#' Origins for new paths: one after the first rows of each training path
 #' @inheritParams model_series
-#' @param count Whole number of paths.
 #' @noRd
-fresh_origin <- function(model, count) {
+fresh_origin <- function(model) {
   series <- model_series(model)
   path <- path_of_rows(series)
   rows <- seq_along(path)
   # The head of a path reaches to its first complete row, so that every level has a start.
   complete <- rows[stats::complete.cases(series$values)]
-  reach <- pmax(complete[match(seq_along(series$starts), path[complete])], series$starts + model$warm_up - 1L, na.rm = TRUE)
-  heads <- series_origin(model, series_rows(series, which(rows <= pmax(reach, series$starts)[path])))
-  heads$id <- NULL
-  origin_paths(heads, if (length(reach) > 1) sample.int(length(reach), count, replace = TRUE) else 1L)
+  first <- complete[match(seq_along(series$starts), path[complete])]
+  reach <- pmax(first, series$starts + max(0, model$warm_up - 1L), na.rm = TRUE)
+  heads <- series_origin(model, series_rows(series, which(rows <= reach[path])))
+  heads["id"] <- list(NULL)
+  # A path that lacks a column has no start for it.
+  origin_paths(heads, if (all(is.na(first))) seq_along(first) else which(!is.na(first)))
 }
 
 #' Require a last value for every column that is modelled in increments

@@ -2,6 +2,7 @@
 # the core would, so that neither chunks nor workers change a path.
 
 chunk_values <- 2e6
+most_chunks <- 1e6
 # Smaller simulations are done before a worker could receive them.
 least_shared_values <- 1e6
 
@@ -19,7 +20,15 @@ chunk_sizes <- function(nsim, summarise, chunk_size, size) {
   if (!is.function(summarise)) {
     fail_argument("summarise", "a function", summarise)
   }
-  most <- check_whole(chunk_size %||% max(1, floor(chunk_values / size)), "chunk_size", max(1, ceiling(nsim / 1e6)))
+  most <- chunk_size %||% max(1, floor(chunk_values / size))
+  check_whole(most, "chunk_size")
+  if (nsim / most > most_chunks) {
+    fail(
+      "too_large",
+      paste0("There would be over ", with_commas(most_chunks), " chunks."),
+      "Lower `nsim`, or raise `chunk_size`."
+    )
+  }
   split_count(nsim, most)
 }
 
@@ -30,21 +39,32 @@ split_count <- function(count, most) {
   diff(unique(c(seq(0, count, by = most), count)))
 }
 
+#' A horizon with an origin for each of some futures, if they start from different ones
+#' @inheritParams draw_paths
+#' @param futures Whole numbers.
+#' @param parts Character vector: the parts of the horizon that are needed.
+#' @noRd
+started_horizon <- function(horizon, futures, parts = c("state", "known", "given", "time")) {
+  if (!is.null(horizon$starts)) {
+    origins <- horizon$starts[(futures - 1) %% length(horizon$starts) + 1]
+    parts <- intersect(parts, names(horizon))
+    horizon[parts] <- horizon_part(horizon[c("steps", parts)], origins)[parts]
+  }
+  horizon
+}
+
 #' The work of one chunk: its uniforms, and the part of the horizon that it starts from
 #' @inheritParams draw_paths
 #' @param before Whole number of futures in earlier chunks.
 #' @noRd
 new_chunk <- function(model, horizon, before, nsim) {
   paths <- nsim * horizon$paths
-  if (ncol(horizon$state) > horizon$paths) {
-    # New paths each have an origin of their own.
-    cells <- before * horizon$steps + seq_len(nsim * horizon$steps)
-    horizon$state <- horizon$state[, before + seq_len(nsim), drop = FALSE]
-    horizon$known <- lapply(horizon$known, `[`, cells)
-    horizon$time <- horizon$time[cells]
-  }
+  futures <- before + seq_len(nsim)
   columns <- length(model$flow$columns)
-  uniforms <- matrix(stats::runif(paths * horizon$steps * columns), ncol = columns, byrow = TRUE)
+  uniforms <- matrix(stats::runif(paths * horizon$steps * columns), columns)
+  uniforms <- t(lead_uniforms(uniforms, horizon, futures))
+  horizon <- started_horizon(horizon, futures)
+  horizon[c("leads", "starts")] <- NULL
   list(horizon = horizon, paths = paths, uniforms = uniforms, first = as.integer(before + 1))
 }
 
@@ -53,7 +73,7 @@ new_chunk <- function(model, horizon, before, nsim) {
 #' @inheritParams draw_paths
 #' @noRd
 chunk_columns <- function(chunk, model) {
-  run_horizon(model, chunk$horizon, chunk$paths, chunk$uniforms)$values
+  run_horizon(model, chunk$horizon, chunk$paths, chunk$uniforms, chunk$horizon$given)$values
 }
 
 #' The flow's columns of a simulation, drawn here or by the user's workers
@@ -61,13 +81,35 @@ chunk_columns <- function(chunk, model) {
 #' @noRd
 sample_values <- function(model, horizon, nsim) {
   paths <- nsim * horizon$paths
-  workers <- count_workers()
-  if (workers == 1 || paths * horizon$steps * length(model$flow$columns) < least_shared_values) {
-    return(run_horizon(model, horizon, paths)$values)
+  size <- as.double(horizon$steps) * horizon$paths * length(model$flow$columns)
+  shared <- count_workers() > 1 && nsim * size >= least_shared_values
+  if (!shared && length(horizon$leads) == 0 && is.null(horizon$starts)) {
+    return(run_horizon(model, horizon, paths, given = horizon$given)$values)
   }
-  sizes <- split_count(nsim, ceiling(nsim / workers))
-  chunks <- Map(new_chunk, list(model), list(horizon), cumsum(sizes) - sizes, sizes)
-  do.call(Map, c(list(c), map_tasks(chunks, chunk_columns, model = model["flow"])))
+  # Small chunks are written into the result as they come, so that it is never held twice.
+  workers <- if (shared) count_workers() else 1
+  most <- min(ceiling(nsim / workers), max(1, (if (shared) 4 else 1 / 8) * chunk_values %/% size))
+  sizes <- split_count(nsim, ceiling(most))
+  before <- cumsum(sizes) - sizes
+  values <- lapply(model$flow$columns, function(column) numeric(paths * horizon$steps))
+  for (round in chunk_rounds(sizes, workers)) {
+    chunks <- Map(new_chunk, list(model), list(horizon), before[round], sizes[round])
+    drawn <- (if (shared) map_tasks else lapply)(chunks, chunk_columns, model = model["flow"])
+    first <- before[round[1]] * horizon$paths * horizon$steps
+    for (j in seq_along(values)) {
+      part <- unlist(lapply(drawn, `[[`, j))
+      values[[j]][first + seq_along(part)] <- part
+    }
+  }
+  values
+}
+
+#' The chunks that are worked on at the same time
+#' @inheritParams summarise_paths
+#' @param workers Whole number.
+#' @noRd
+chunk_rounds <- function(sizes, workers) {
+  unname(split(seq_along(sizes), (seq_along(sizes) - 1L) %/% as.integer(workers)))
 }
 
 #' The user's summary of one chunk
@@ -88,14 +130,14 @@ summarise_chunk <- function(chunk, model, summarise) {
 summarise_paths <- function(model, horizon, sizes, summarise) {
   progress <- new_progress("Simulating", length(sizes))
   before <- cumsum(sizes) - sizes
-  rounds <- split(seq_along(sizes), (seq_along(sizes) - 1) %/% count_workers())
-  results <- lapply(rounds, function(round) {
+  light <- model[c("flow", "coding", "layout")]
+  results <- lapply(chunk_rounds(sizes, count_workers()), function(round) {
     chunks <- lapply(round, function(k) {
       chunk <- new_chunk(model, horizon, before[k], sizes[k])
       c(chunk, list(noise = restoring_noise(model, nrow(chunk$uniforms))))
     })
     on.exit(progress(length(round)))
-    map_tasks(chunks, summarise_chunk, model = model[c("flow", "coding", "layout")], summarise = summarise)
+    map_tasks(chunks, summarise_chunk, model = light, summarise = summarise)
   })
-  unlist(unname(results), recursive = FALSE)
+  unlist(results, recursive = FALSE)
 }
