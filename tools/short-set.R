@@ -19,6 +19,7 @@ calls <- list(
   signature = function() path_signature(returns[1:9, ], 3),
   batch = function() path_signature(array(returns[1:90], c(5, 2, 9)), 3),
   log_signature = function() log_signature(returns[1:9, ], 3),
+  product = function() signature_product(calls$signature(), calls$signature(), 2),
   default = function() use_model(),
   paper = function() use_model(preset = "paper", depth = 2, bins = 8),
   neural = function() use_model(conditioner = "neural", bins = 8)
