@@ -45,7 +45,8 @@ compare_backtests <- function(x, y, score = "log", target = NULL, alpha = NULL,
   count <- length(differences)
   overlap <- min(forecast_overlap(x$settings), forecast_overlap(y$settings))
   lags <- lags %||% min(floor(count^(1 / 3)) + 3 * (overlap - 1), count %/% 2)
-  test <- diebold_mariano(differences, check_whole(lags, "lags", 0, count - 2), alternative)
+  check_whole(lags, "lags", 0, count - 2)
+  test <- diebold_mariano(differences, lags, alternative)
   about <- paste(c(names[[score]], if (score == "quantile") c("at", alpha)), collapse = " ")
   test$data.name <- paste0(label, ", by ", about, if (!is.null(target)) paste(" of", target))
   test
@@ -156,7 +157,7 @@ loss_differences <- function(losses, origins, name) {
   if (nrow(sums) < 4) {
     fail(
       "too_short",
-      paste0("The backtests share a ", name, " at ", counted(nrow(sums), "time"), "; 4 are needed."),
+      paste0("Both have a ", name, " at ", counted(nrow(sums), "time"), ", but 4 are needed."),
       "Test both on the same period. With a lossy `reduce`, choose another `score` than \"log\"."
     )
   }

@@ -62,10 +62,11 @@ run_fit <- function(k, job, earlier) {
 #' @noRd
 in_window <- function(ends, code) {
   tryCatch(code, sigsplines_error = function(error) {
-    error$body <- c(error$body, i = paste0(
+    where <- paste0(
       "This is the backtest's fit from ", show_time(ends[1]), " to ", show_time(ends[2]),
       "; `initial` and `window` set its rows."
-    ))
+    )
+    error$body <- c(error$body, rlang::format_error_bullets(c(i = where)))
     stop(error)
   })
 }
@@ -159,7 +160,7 @@ repeat_notes <- function(notes) {
     note <- raised[[match(kind, kinds)]]
     share <- paste(length(unique(fit[kinds == kind])), "of", counted(length(notes), "fit"))
     signal <- if (inherits(note, "warning")) rlang::warn else rlang::inform
-    text <- c(conditionMessage(note), i = paste0("The like arose in ", share, "."))
+    text <- c(conditionMessage(note), i = paste0("A note of this kind came from ", share, "."))
     signal(text, class = class(note)[1:2])
   }
 }

@@ -78,7 +78,8 @@ portfolio_weights <- function(weights, names) {
     return(matrix(0, length(names), 0, dimnames = list(names, NULL)))
   }
   if (!is.list(weights)) {
-    weights <- rlang::set_names(list(weights), make.unique(c(names, "portfolio"))[-seq_along(names)])
+    name <- make.unique(c(names, "portfolio"))[-seq_along(names)]
+    weights <- rlang::set_names(list(weights), name)
   }
   if (!rlang::is_named(weights) || anyDuplicated(c(names, names(weights)))) {
     fail(

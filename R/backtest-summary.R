@@ -130,7 +130,7 @@ backtest_header <- function(x) {
           " of values outside the fitted support"
         )
       },
-      if (unscored > 0) paste("Outcomes are missing, and unscored, in", counted(unscored, "forecast")),
+      if (unscored > 0) paste("Missing outcomes go unscored in", counted(unscored, "forecast")),
       if (overlap > 1) paste("Forecasts overlap, so tests run on", overlap, "sets that do not")
     ))
   )
@@ -157,7 +157,10 @@ print_figures <- function(title, table, columns) {
   table[tests] <- lapply(table[tests], function(p) {
     replace(sprintf("%.3f", p), which(p < 0.001), "<0.001")
   })
+  # Targets may differ in size by many powers of ten, so each figure is rounded alone.
+  sized <- vapply(table, is.double, NA)
+  table[sized] <- lapply(table[sized], vapply, format, "", digits = 3, scientific = 2)
   names(table) <- ifelse(nzchar(names(columns)), names(columns), columns)
   writeLines(c("", title))
-  print(table, digits = 3, row.names = FALSE)
+  print(table, row.names = FALSE)
 }

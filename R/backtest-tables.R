@@ -55,7 +55,9 @@ by_block <- function(x, table, describe) {
   table <- x[[table]]
   blocks <- split(table, (seq_len(nrow(table)) - 1) %/% nrow(x$scores))
   labels <- intersect(c("target", "alpha", "level"), names(table))
-  rows <- lapply(unname(blocks), function(block) list2DF(c(block[1, labels, drop = FALSE], describe(block))))
+  rows <- lapply(unname(blocks), function(block) {
+    list2DF(c(block[1, labels, drop = FALSE], describe(block)))
+  })
   do.call(rbind, rows)
 }
 

@@ -1,0 +1,118 @@
+# Usage: Rscript risk.R <data folder>
+#
+# Prints as Markdown the backtests of one-day value at risk on SPX and DJI, beside those of the DCC
+# baseline on the same days and with the same refits.
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+bench <- dirname(gsub("~+~", " ", script, fixed = TRUE))
+for (part in c("cases.R", "baselines.R", "scoreboard-support.R")) {
+  source(file.path(bench, part))
+}
+
+#' The DCC model's Student-t law of some portfolios in each row, given the rows before it
+#' @param x Numeric matrix of returns.
+#' @param train Integer vector of the rows to fit on.
+#' @param weights Numeric matrix with a column for each portfolio.
+#' @returns List: matrices `location` and `scale`, `df`, and each row's joint `log_density`.
+dcc_laws <- function(x, train, weights) {
+  fit <- fit_dcc(x, train)
+  errors <- fit$var$errors
+  sds <- vapply(seq_len(ncol(x)), function(j) {
+    p <- fit$garch[, j]
+    e <- errors[, j]
+    start <- var(e[train])
+    sqrt(pmax(recurse(p[1] + (p[2] + p[3] * (e < 0)) * e^2, p[4], start), 1e-8 * start))
+  }, numeric(nrow(x)))
+  products <- row_products(errors / sds)
+  pull <- (1 - fit$news - fit$memory) * fit$target
+  states <- vapply(seq_along(pull), function(k) {
+    recurse(pull[k] + fit$news * products[, k], fit$memory, fit$target[k])
+  }, numeric(nrow(x)))
+  # These must be the variances and correlations that the baseline itself scores with.
+  density <- student_log_density(errors / sds, correlation_roots(states), fit$df)
+  stopifnot(isTRUE(all.equal(density - rowSums(log(sds)), fit$log_density)))
+  covariances <- states * row_products(sds / sqrt(states[, diag(ncol(x)) == 1]))
+  variances <- covariances %*% t(row_products(t(weights)))
+  list(
+    location = (x - errors) %*% weights, scale = sqrt(variances * (fit$df - 2) / fit$df),
+    df = fit$df, log_density = fit$log_density
+  )
+}
+
+#' A backtest with the DCC model's log scores and tails in place of its own
+#' @param result A `sigspline_backtest` of one step, on an expanding window.
+#' @inheritParams dcc_laws
+dcc_backtest <- function(result, x) {
+  weights <- cbind(diag(ncol(x)), result$settings$weights)
+  risk <- result$risk
+  cuts <- c(result$fits$rows, nrow(x))
+  row <- rep_len((cuts[1] + 1):nrow(x), nrow(risk))
+  cell <- cbind(row, match(risk$target, unique(risk$target)))
+  for (k in seq_len(nrow(result$fits))) {
+    # The recursions need some rows to forget where they started.
+    law <- dcc_laws(x[seq_len(cuts[k + 1]), ], 61:cuts[k], weights)
+    due <- row > cuts[k] & row <= cuts[k + 1]
+    point <- qt(risk$alpha[due], law$df)
+    beyond <- -dt(point, law$df) / risk$alpha[due] * (law$df + point^2) / (law$df - 1)
+    risk[due, c("value_at_risk", "expected_shortfall")] <-
+      law$location[cell[due, ]] + law$scale[cell[due, ]] * cbind(point, beyond)
+    result$scores$log_score[unique(row[due]) - cuts[1]] <- law$log_density[unique(row[due])]
+  }
+  risk$exceeded <- risk$actual < risk$value_at_risk
+  result$risk <- risk
+  result
+}
+
+#' One model's rows of the table
+#' @param result A `sigspline_backtest`.
+#' @param model String: its name.
+risk_rows <- function(result, model) {
+  tests <- generics::tidy(result)
+  cbind(
+    Target = tests$target, Tail = paste(100 * tests$alpha, "%"), Model = model,
+    Expected = figure(tests$expected, 1), Exceeded = tests$exceedances,
+    `Kupiec p` = figure(tests$kupiec_p), `Christoffersen p` = figure(tests$christoffersen_p),
+    `Mean VaR` = figure(tests$value_at_risk, 2),
+    `ES ratio` = figure(tests$tail_actual / tests$tail_forecast, 2),
+    `Quantile loss` = figure(tests$quantile_loss, 4)
+  )
+}
+
+folder <- commandArgs(trailingOnly = TRUE)[1]
+if (!dir.exists(folder)) {
+  stop("Usage: risk.R <data folder>", call. = FALSE)
+}
+returns <- percent_returns(read_dated(folder, "spx_dji_close.csv"))
+ours <- sigsplines::backtest(
+  sigsplines::sigspline_spec(), returns,
+  weights = list(`Equal weights` = c(0.5, 0.5)), initial = 1000, refit_every = 250, nsim = 10000
+)
+dcc <- dcc_backtest(ours, as.matrix(returns[-1]))
+
+tests <- generics::tidy(ours)
+differences <- mapply(function(target, alpha) {
+  sigsplines::compare_backtests(ours, dcc, "quantile", target, alpha)$p.value
+}, tests$target, tests$alpha)
+rows <- rbind(
+  cbind(risk_rows(ours, "sig-spline"), `DM p` = figure(differences)),
+  cbind(risk_rows(dcc, "DCC"), "")
+)
+logs <- sigsplines::compare_backtests(ours, dcc)
+note <- c(
+  sprintf(
+    "Daily log returns in percent: %d forecasts from %s to %s, on an expanding window",
+    nrow(ours$scores), min(ours$scores$time), max(ours$scores$time)
+  ),
+  sprintf(
+    "that starts at %d rows and is refitted every %d. The ES ratio is the mean return at the",
+    ours$settings$initial, ours$settings$refit_every
+  ),
+  "exceedances over the shortfall forecast for them; above 1, losses were worse than forecast.",
+  "DM p is the Diebold-Mariano test of equal quantile loss; a lower loss is better.",
+  sprintf(
+    "The mean log score is %.3f against DCC's %.3f (Diebold-Mariano p = %.3f).",
+    mean(ours$scores$log_score), mean(dcc$scores$log_score), logs$p.value
+  )
+)
+paired <- rows[order(rep(seq_len(nrow(tests)), 2)), ]
+writeLines(markdown_table("One-day value at risk on SPX and DJI", note, list(paired)))

@@ -1,0 +1,20 @@
+test_that("tables count and test the forecasts of their own row", {
+  result <- quick_backtest(h = 4, step = 2, alpha = c(0.3, 0.1), weights = c(1, 1))
+  own <- subset(result$risk, target == "b" & alpha == 0.3)
+  row <- subset(tidy(result), target == "b" & alpha == 0.3)
+  expect_equal(row$exceedances, sum(own$actual < own$value_at_risk))
+  expect_equal(row$expected, 29 * 0.3)
+  expect_equal(row$tail_actual, mean(own$actual[own$exceeded]))
+  halves <- vapply(split(own$exceeded, 1:29 %% 2), function(x) coverage_tests(x, 0.3)$kupiec_p, 0)
+  expect_equal(row$kupiec_p, min(1, 2 * halves))
+  expect_equal(glance(result)$crps, mean(tidy(result, "accuracy")$crps[1:2]))
+  expect_output(print(result), "return over 4 steps.*2 sets")
+  expect_output(print(summary(result)), "Intervals.*Accuracy")
+  expect_error(tidy(result, "scores"), class = "sigsplines_error_argument")
+})
+
+test_that("a single forecast of a plain vector prints", {
+  result <- quick_backtest(backtest_prices()$a, initial = 159)
+  expect_equal(result$scores$time, 160)
+  expect_output(print(summary(result)), "1 forecast, for 160")
+})
