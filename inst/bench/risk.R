@@ -63,6 +63,12 @@ dcc_backtest <- function(result, x) {
   result
 }
 
+#' P-values for table cells
+#' @param p Numeric vector.
+p_figure <- function(p) {
+  ifelse(p < 0.001, "< 0.001", sprintf("%.3f", p))
+}
+
 #' One model's rows of the table
 #' @param result A `sigspline_backtest`.
 #' @param model String: its name.
@@ -71,7 +77,7 @@ risk_rows <- function(result, model) {
   cbind(
     Target = tests$target, Tail = paste(100 * tests$alpha, "%"), Model = model,
     Expected = figure(tests$expected, 1), Exceeded = tests$exceedances,
-    `Kupiec p` = figure(tests$kupiec_p), `Christoffersen p` = figure(tests$christoffersen_p),
+    `Kupiec p` = p_figure(tests$kupiec_p), `Christoffersen p` = p_figure(tests$christoffersen_p),
     `Mean VaR` = figure(tests$value_at_risk, 2),
     `ES ratio` = figure(tests$tail_actual / tests$tail_forecast, 2),
     `Quantile loss` = figure(tests$quantile_loss, 4)
@@ -94,7 +100,7 @@ differences <- mapply(function(target, alpha) {
   sigsplines::compare_backtests(ours, dcc, "quantile", target, alpha)$p.value
 }, tests$target, tests$alpha)
 rows <- rbind(
-  cbind(risk_rows(ours, "sig-spline"), `DM p` = figure(differences)),
+  cbind(risk_rows(ours, "sig-spline"), `DM p` = p_figure(differences)),
   cbind(risk_rows(dcc, "DCC"), "")
 )
 logs <- sigsplines::compare_backtests(ours, dcc)
@@ -110,8 +116,8 @@ note <- c(
   "exceedances over the shortfall forecast for them; above 1, losses were worse than forecast.",
   "DM p is the Diebold-Mariano test of equal quantile loss; a lower loss is better.",
   sprintf(
-    "The mean log score is %.3f against DCC's %.3f (Diebold-Mariano p = %.3f).",
-    mean(ours$scores$log_score), mean(dcc$scores$log_score), logs$p.value
+    "The mean log score is %.3f against DCC's %.3f (DM p: %s).",
+    mean(ours$scores$log_score), mean(dcc$scores$log_score), p_figure(logs$p.value)
   )
 )
 paired <- rows[order(rep(seq_len(nrow(tests)), 2)), ]
