@@ -61,6 +61,7 @@ ggplot_layer <- function(mark) {
     band = list(ggplot2::geom_ribbon, c(x = "x", span, group = "group"), fill),
     boxes = list(ggplot2::geom_rect, c(xmin = "x", xmax = "right", span), fill),
     points = list(ggplot2::geom_point, c(x = "x", y = "y"), dot),
+    extent = list(ggplot2::geom_blank, c(y = "y"), list()),
     level = list(ggplot2::geom_hline, c(yintercept = "y"), stroke),
     upright = list(ggplot2::geom_vline, c(xintercept = "x"), stroke)
   )
@@ -81,8 +82,9 @@ ggplot_layer <- function(mark) {
 ggplot_axes <- function(chart) {
   times <- Find(is_dated, lapply(chart_marks(chart), function(mark) mark$data$x))
   numbers <- function(scale, ticks) {
+    round_values <- function(limits) pretty(limits, if (length(chart$panels) > 6) 3 else 5)
     scale(
-      breaks = unname(ticks) %||% ggplot2::waiver(), labels = names(ticks) %||% tick_labels,
+      breaks = unname(ticks) %||% round_values, labels = names(ticks) %||% tick_labels,
       guide = ggplot2::guide_axis(check.overlap = TRUE)
     )
   }
@@ -90,7 +92,10 @@ ggplot_axes <- function(chart) {
     numbers(ggplot2::scale_x_continuous, chart$x_ticks)
   } else {
     scale <- if (inherits(times, "Date")) ggplot2::scale_x_date else ggplot2::scale_x_datetime
-    scale(labels = date_labels, guide = ggplot2::guide_axis(check.overlap = TRUE))
+    scale(
+      breaks = function(limits) date_ticks(limits, if (chart$columns > 2) 3 else 6),
+      labels = date_labels, guide = ggplot2::guide_axis(check.overlap = TRUE)
+    )
   }
   list(x, numbers(ggplot2::scale_y_continuous, chart$y_ticks))
 }
@@ -118,7 +123,7 @@ ggplot_legend <- function(keys) {
 #' @param panels Whole number.
 #' @noRd
 ggplot_theme <- function(panels) {
-  ggplot2::theme_minimal(base_size = if (panels > 6) 10 else 11) +
+  ggplot2::theme_minimal(base_size = if (panels > 12) 8 else if (panels > 6) 9.5 else 11) +
     ggplot2::theme(
       text = ggplot2::element_text(colour = chart_ink[["text"]]),
       plot.title = ggplot2::element_text(face = "bold", colour = chart_ink[["title"]]),
@@ -126,6 +131,10 @@ ggplot_theme <- function(panels) {
       plot.background = ggplot2::element_rect(fill = "white", colour = NA),
       plot.margin = ggplot2::margin(8, 16, 4, 8),
       panel.grid.major = ggplot2::element_line(colour = chart_ink[["grid"]], linewidth = 0.3),
+      axis.title.x = ggplot2::element_text(margin = ggplot2::margin(t = 6)),
+      panel.spacing.x = ggplot2::unit(1, "lines"),
+      legend.key.height = ggplot2::unit(0.8, "lines"),
+      legend.box.spacing = ggplot2::unit(0, "lines"),
       panel.grid.minor = ggplot2::element_blank(),
       legend.position = "bottom"
     )

@@ -5,11 +5,13 @@
 chart_styles <- list(
   data = list(colour = "#22262B", width = 1.2, dash = "solid", shape = 16, size = 0.7),
   model = list(colour = "#08519C", width = 1.8, dash = "solid", shape = 16, size = 0.7),
+  draw = list(colour = "#2171B5", width = 1.1, dash = "solid", shape = 16, size = 0.4),
   faint = list(colour = "#2171B5A0", width = 0.8, dash = "solid", shape = 16, size = 0.4),
   muted = list(colour = "#8A9099", width = 0.8, dash = "solid", shape = 16, size = 0.4),
   accent = list(colour = "#E69F00", width = 1.2, dash = "solid", shape = 15, size = 0.8),
   alert = list(colour = "#D55E00", width = 1.6, dash = "solid", shape = 17, size = 0.9),
   guide = list(colour = "#6B7280", width = 0.9, dash = "dashed", shape = 1, size = 0.7),
+  beyond = list(colour = "#E4E6EA", width = 6, dash = "solid", shape = 15, size = 1),
   outer = list(colour = "#D6E6F4", width = 6, dash = "solid", shape = 15, size = 1),
   middle = list(colour = "#ABCFE8", width = 6, dash = "solid", shape = 15, size = 1),
   inner = list(colour = "#74B0D8", width = 6, dash = "solid", shape = 15, size = 1)
@@ -42,63 +44,6 @@ chart_panel <- function(title, ...) {
   list(title = title, marks = Filter(function(mark) NROW(mark$data) > 0, list(...)))
 }
 
-#' Describe a mark
-#' @param kind String.
-#' @param style String: a name in `chart_styles`.
-#' @param label String for the legend, or `NULL` to stay out of it.
-#' @param ... Named vectors of coordinates. Single values are repeated.
-#' @noRd
-new_mark <- function(kind, style, label, ...) {
-  columns <- list(...)
-  rows <- if (all(lengths(columns) > 0)) max(lengths(columns)) else 0
-  columns <- lapply(columns, function(column) unname(column[rep_len(seq_along(column), rows)]))
-  list(kind = kind, style = style, label = label, data = list2DF(columns))
-}
-
-#' A line through points, in their order, which breaks at a missing `y`
-#' @param x Vector of numbers or times.
-#' @param y Numeric vector.
-#' @param group Vector: each of its values has a line of its own.
-#' @inheritParams new_mark
-#' @noRd
-chart_line <- function(x, y, style = "data", label = NULL, group = 1L) {
-  new_mark("line", style, label, x = x, y = y, group = group)
-}
-
-#' Points
-#' @inheritParams chart_line
-#' @noRd
-chart_points <- function(x, y, style = "data", label = NULL) {
-  new_mark("points", style, label, x = x, y = y)
-}
-
-#' The area between two curves, which breaks where either is missing
-#' @inheritParams chart_line
-#' @param lower,upper Numeric vectors.
-#' @noRd
-chart_band <- function(x, lower, upper, style = "outer", label = NULL) {
-  known <- is.finite(lower + upper + as.double(x))
-  mark <- new_mark("band", style, label, x = x, lower = lower, upper = upper)
-  mark$data$group <- cumsum(!known)
-  mark$data <- mark$data[known, ]
-  mark
-}
-
-#' Filled rectangles
-#' @param left,right Vectors of numbers or times.
-#' @inheritParams chart_band
-#' @noRd
-chart_boxes <- function(left, right, lower, upper, style = "outer", label = NULL) {
-  new_mark("boxes", style, label, x = left, right = right, lower = lower, upper = upper)
-}
-
-#' Reference lines across a panel: upright at `x`, or else level at `y`
-#' @inheritParams chart_line
-#' @noRd
-chart_rule <- function(x = NULL, y = NULL, style = "guide") {
-  if (is.null(x)) new_mark("level", style, NULL, y = y) else new_mark("upright", style, NULL, x = x)
-}
-
 #' Times in a class that both back ends can draw
 #' @param time Vector of times of any class.
 #' @noRd
@@ -125,14 +70,6 @@ chart_keys <- function(chart) {
   }))
   if (!is.null(keys)) {
     keys <- unique(keys)
-    keys[order(match(keys$kind, c("line", "points", "area"))), ]
+    keys[order(match(keys$kind, c("line", "points", "area")), keys$label != "Data"), ]
   }
-}
-
-#' Labels of numeric ticks: in full unless they are long. Years get no thousands mark.
-#' @param at Numeric vector.
-#' @noRd
-tick_labels <- function(at) {
-  large <- any(abs(at) >= 1e4, na.rm = TRUE)
-  format(at, trim = TRUE, scientific = 3, digits = 12, big.mark = if (large) "," else "")
 }

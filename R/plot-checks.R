@@ -1,0 +1,125 @@
+# Plots that need no simulation: of the residuals, and of validation.
+
+#' The uniform residuals to show. Constants have none worth seeing.
+#' @inheritParams shown_paths
+#' @noRd
+shown_uniforms <- function(view) {
+  uniforms <- series_uniforms(view$model, view$data)
+  if (is.null(view$model$coding$reduction)) {
+    uniforms <- uniforms[, is.na(view$model$coding$constant), drop = FALSE]
+  }
+  check_replay(which(rowSums(!is.na(uniforms)) > 0), 2)
+  uniforms[, shown_columns(view$series, colnames(uniforms)), drop = FALSE]
+}
+
+#' Histograms of the uniform residuals
+#' @inheritParams shown_paths
+#' @noRd
+calibration_chart <- function(view) {
+  uniforms <- shown_uniforms(view)
+  panels <- Map(function(u, name) {
+    count <- max(1, sum(!is.na(u)))
+    bins <- if (count >= 400) 20 else 10
+    edges <- seq(0, 1, length.out = bins + 1)
+    heights <- tabulate(bin_of(u, edges) + 1, bins) * bins / count
+    limits <- stats::qbinom(c(0.025, 0.975), count, 1 / bins) * bins / count
+    outside <- heights < limits[1] | heights > limits[2]
+    bars <- function(which, ...) {
+      left <- edges[which(which)]
+      chart_boxes(left + 0.05 / bins, left + 0.95 / bins, 0, heights[which], ...)
+    }
+    chart_panel(
+      name, bars(!outside, "middle", "Within the limits"), bars(outside, "accent", "Outside"),
+      limit_lines(0:1, limits)
+    )
+  }, matrix_columns(uniforms), colnames(uniforms))
+  new_chart(
+    panels, "Forecast probability of a smaller value", "Density", "Calibration",
+    subtitle = "Flat if the one-step forecasts are right"
+  )
+}
+
+#' Two level lines that a statistic should stay between
+#' @param ends,limits Two numbers each: the lines' ends, and their heights.
+#' @noRd
+limit_lines <- function(ends, limits) {
+  chart_line(rep(ends, 2), rep(limits, each = 2), "guide", "95 % limits", rep(1:2, each = 2))
+}
+
+#' Autocorrelation of the normal residuals and of their sizes
+#' @inheritParams shown_paths
+#' @noRd
+residual_chart <- function(view) {
+  normal <- stats::qnorm(shown_uniforms(view))
+  path <- path_of_rows(view$data)
+  lags <- shown_lags(view, path, 30)
+  figures <- lapply(list(standard_scores(normal), size_scores(normal)), function(scores) {
+    correlations_at(scores, scores, path, lags)
+  })
+  panels <- lapply(seq_len(ncol(normal)), function(j) {
+    seen <- !is.na(normal[, j])
+    pairs <- vapply(lags, function(lag) {
+      rows <- rows_with_lead(path, lag)
+      sum(seen[rows] & seen[rows + lag])
+    }, 0)
+    limit <- stats::qnorm(0.975) * sqrt(pairs) / (pairs + lags)
+    chart_panel(
+      colnames(normal)[j], chart_band(lags, -limit, limit, "outer", "95 % limits"),
+      chart_rule(y = 0), chart_points(lags, figures[[1]][j, ], "data", "Residuals"),
+      chart_points(lags, figures[[2]][j, ], "accent", "Their sizes")
+    )
+  })
+  new_chart(
+    panels, "Lag, in rows", "Correlation", "Autocorrelation of the residuals",
+    x_ticks = lag_ticks(lags)
+  )
+}
+
+#' Each spline's held-out gain along its penalties, or along a network's epochs
+#' @inheritParams shown_paths
+#' @noRd
+validation_chart <- function(view) {
+  columns <- Filter(
+    function(column) length(column$curve$score) + length(column$network$curve) > 0,
+    view$model$columns
+  )
+  if (length(columns) == 0) {
+    fail(
+      "no_curve", "This model has no validation curve: it did not choose a spline's penalty.",
+      "To get one, fit with several values of `lambda`, such as `10^(1:-3)`."
+    )
+  }
+  columns <- columns[shown_columns(view$series, vapply(columns, `[[`, "", "name"))]
+  neural <- view$model$spec$conditioner == "neural"
+  ticks <- if (!neural) penalty_ticks(lapply(columns, function(column) column$curve$lambda))
+  new_chart(
+    lapply(columns, validation_panel), if (neural) "Epoch" else "Penalty (lambda)",
+    "Held-out gain, nats a row", "Validation of the spline",
+    x_ticks = ticks
+  )
+}
+
+#' Ticks for a log axis of penalties, close enough that the shortest curve has two
+#' @param lambdas List of numeric vectors.
+#' @noRd
+penalty_ticks <- function(lambdas) {
+  powers <- lapply(lambdas, function(lambda) log10(lambda[lambda > 0]))
+  step <- if (min(vapply(powers, function(power) diff(range(power)), 0)) < 2) 0.5 else 1
+  at <- seq(floor(min(unlist(powers))), ceiling(max(unlist(powers))), by = step)
+  stats::setNames(at, vapply(signif(10^at, 1), tick_labels, ""))
+}
+
+#' One column's validation curve
+#' @param column List from `column_record()`.
+#' @noRd
+validation_panel <- function(column) {
+  losses <- column$network$curve
+  x <- if (is.null(losses)) log10(column$curve$lambda) else seq_along(losses) - 1
+  gain <- if (is.null(losses)) column$curve$score else losses[1] - losses
+  best <- which.max(gain)
+  chart_panel(
+    paste0(column$name, if (is.null(column$shape)) " (spline left out)"), chart_rule(y = 0),
+    chart_line(x, gain, "model"), if (is.null(losses)) chart_points(x, gain, "model", "Tried"),
+    chart_points(x[best], gain[best], "alert", "Best")
+  )
+}
