@@ -1,60 +1,6 @@
 # An origin is where forecasts start: for each path, the flow's memory after its last row, with
 # that row's time and position.
 
-#' The series that a model has seen, or new data read in the same way
-#' @param model A `sigspline`.
-#' @param newdata A table, or `NULL` for the training rows and any that `update()` added.
-#' @noRd
-model_series <- function(model, newdata = NULL) {
-  if (!is.null(newdata)) {
-    return(match_series(newdata, model$layout))
-  }
-  series <- c(model$data, list(layout = model$layout))
-  if (length(model$added) == 0) series else bind_series(c(list(series), model$added))
-}
-
-#' Several series as one; later rows of a path follow its earlier ones
-#' @param parts List of series.
-#' @noRd
-bind_series <- function(parts) {
-  join <- function(name, bind = c) do.call(bind, lapply(parts, `[[`, name))
-  counts <- vapply(parts, function(part) length(part$gap), 0L)
-  series <- list(
-    values = join("values", rbind), time = join("time"), id = join("id"), gap = join("gap"),
-    order = join("order") + rep(cumsum(counts) - counts, counts), xreg = join("xreg", rbind),
-    layout = parts[[1]]$layout
-  )
-  path <- if (is.null(series$id)) rep(1L, sum(counts)) else match(series$id, unique(series$id))
-  series_rows(series, order(path), path)
-}
-
-#' Some rows of a series
-#' @param series List from `as_series()`.
-#' @param rows Whole numbers, with the rows of each path together and in order.
-#' @param path Integer vector: the path of each row of `series`.
-#' @noRd
-series_rows <- function(series, rows, path = path_of_rows(series)) {
-  list(
-    values = series$values[rows, , drop = FALSE], time = series$time[rows], id = series$id[rows],
-    starts = which(!duplicated(path[rows])), order = as.integer(rank(series$order[rows])), gap = series$gap[rows],
-    xreg = series$xreg[rows, , drop = FALSE], layout = series$layout
-  )
-}
-
-#' The number of rows in each path
-#' @inheritParams series_rows
-#' @noRd
-path_lengths <- function(series) {
-  diff(c(series$starts, length(series$gap) + 1L))
-}
-
-#' The path of each row
-#' @inheritParams series_rows
-#' @noRd
-path_of_rows <- function(series) {
-  rep(seq_along(series$starts), path_lengths(series))
-}
-
 #' A series as the rows that a model's flow reads
 #' @inheritParams model_series
 #' @inheritParams series_rows
@@ -63,8 +9,8 @@ path_of_rows <- function(series) {
 #' @noRd
 flow_rows <- function(model, series, index = NULL) {
   coded <- encode_columns(model$coding, series$values)
-  inputs <- c(matrix_columns(coded$values), known_inputs(series, model$seasons[model$seasons_used], index))
-  c(plain_rows(inputs, series$starts), coded["log_jacobian"])
+  known <- known_inputs(series, model$seasons[model$seasons_used], index)
+  c(plain_rows(c(matrix_columns(coded$values), known), series$starts), coded["log_jacobian"])
 }
 
 #' The origin after a series
@@ -127,12 +73,13 @@ fresh_origin <- function(model) {
 #' @inheritParams flow_rows
 #' @noRd
 check_history <- function(model, series) {
-  persistent <- vapply(model$columns, function(column) column$persistent && column$route == "carrier", NA)
-  needed <- if (is.null(model$coding$reduction)) model$coding$kept[persistent] else model$coding$kept[any(persistent)]
+  persistent <- vapply(model$columns, function(x) x$persistent && x$route == "carrier", NA)
+  needed <- model$coding$kept[if (is.null(model$coding$reduction)) persistent else any(persistent)]
   empty <- needed[colSums(!is.na(series$values[, needed, drop = FALSE])) == 0]
   if (length(empty) > 0) {
     fail(
-      "history", paste0("`newdata` has no value of ", quoted(model$layout$names[empty]), " to continue from."),
+      "history",
+      paste0("`newdata` has no value of ", quoted(model$layout$names[empty]), " to continue from."),
       "Give a history in which each column is observed at least once."
     )
   }

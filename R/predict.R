@@ -5,6 +5,7 @@
 #' forecast is repeatable and leaves the session's generator alone.
 #'
 #' @inheritParams simulate.sigspline
+#' @param h Whole number of steps. By default as many as `times` or `xreg` have, or else 20.
 #' @param probs Numeric vector of probabilities strictly between 0 and 1.
 #' @param nsim Whole number of simulated futures. By default 10,000, and fewer (but at least 500)
 #'   where that would draw over five million values.
@@ -17,8 +18,9 @@
 #' predict(model, h = 3, probs = c(0.1, 0.9))
 #' @importFrom stats predict
 #' @export
-predict.sigspline <- function(object, newdata = NULL, h = NULL, probs = c(0.05, 0.25, 0.5, 0.75, 0.95), ...,
-                              xreg = NULL, times = NULL, nsim = NULL, seed = 1) {
+predict.sigspline <- function(object, newdata = NULL, h = NULL,
+                              probs = c(0.05, 0.25, 0.5, 0.75, 0.95), ..., xreg = NULL,
+                              times = NULL, nsim = NULL, seed = 1) {
   check_model(object)
   check_no_dots(...)
   probs <- unique(check_probabilities(probs, "probs"))
@@ -27,7 +29,7 @@ predict.sigspline <- function(object, newdata = NULL, h = NULL, probs = c(0.05, 
   steps <- horizon_steps(h, xreg, times, paths = paths, id = object$layout$id)
   names <- object$layout$names
   nsim <- nsim %||% min(10000, max(500, floor(5e6 / steps / paths / length(names))))
-  check_draws(check_whole(nsim, "nsim") * paths, steps, length(names))
+  check_draws(as.double(check_whole(nsim, "nsim")) * paths, steps, length(names))
   horizon <- new_horizon(object, origin, steps, xreg, times)
   columns <- with_seed(seed, stratified_columns(object, horizon, nsim))
   figures <- lapply(columns, function(draws) draw_figures(matrix(draws, ncol = nsim), probs))

@@ -3,17 +3,18 @@
 #
 # Particles are a list: `uniforms` (cell x particle, the flow's column fastest), their `origin` and
 # `log_weight`; the flow's `state` after the step `anchor`, before which no move reaches; and the
-# `excess` of each cell, by how much shared ancestry inflates the variance of its mean.
+# `excess` of each cell. `lineage` has each particle's ancestor at every resampling so far.
 
 most_temperatures <- 40
 # Steps that moves reach back, and values that they may draw at a temperature. The fixed steps
 # share both.
 window_steps <- 24
-move_values <- 6e5
-# Fixed values far in a tail are often explained by earlier columns far in theirs, so this share
-# of particles looks for them evenly over that many standard deviations.
-scout_share <- 0.2
-scout_reach <- 6
+move_values <- 2.5e5
+# Fixed values far in a tail are often explained by values just before them far in theirs. So a
+# share of the particles looks for those, with normal scores that are several times as wide.
+scout_steps <- 3
+scout_share <- 0.25
+scout_width <- 3
 
 #' Equally weighted particles that meet a scenario
 #' @param task List from `scenario_task()`.
@@ -23,29 +24,30 @@ sample_particles <- function(task, count) {
   origin <- task$origins[sample.int(length(task$origins), count, replace = TRUE)]
   particles <- rewind(task, list(
     uniforms = matrix(0, 0, count), origin = origin, log_weight = numeric(count),
-    excess = numeric(), ancestor = seq_len(count), stride = 1
+    excess = numeric(), lineage = matrix(0L, 0, count), stride = 1
   ))
   fixed <- which(colSums(!is.na(task$given)) > 0)
   task$window <- max(2, window_steps %/% length(fixed))
-  task$allowance <- move_values / length(fixed) * max(1, count / 4000)
+  task$allowance <- move_values / length(fixed) * effort(count)
   stage <- list(to = 0)
   for (step in fixed) {
-    for (goal in c(scenario_guides(task, particles, stage$to, step), list(list(to = step)))) {
+    while (stage$to < step) {
+      goal <- next_goal(task, particles, stage$to, step, guided = !is.null(stage$after))
       stage <- list(from = stage$to, to = goal$to, before = stage$after, after = goal$guide)
-      stage$scouts <- scout_cells(task, stage$to)
+      stage$scouts <- scout_cells(task, stage$from, stage$to)
       particles <- temper(task, extend_particles(task, particles, stage), stage)
     }
   }
   refresh_particles(task, resample(particles))
 }
 
-#' The free cells of a step that come before a fixed one
-#' @inheritParams sample_particles
-#' @param step Whole number.
+#' The free cells just before a step's last fixed value, if it has one
+#' @inheritParams step_cells
 #' @noRd
-scout_cells <- function(task, step) {
-  free <- is.na(task$given[, step])
-  which(free[seq_len(max(0, which(!free)))]) + (step - 1) * length(free)
+scout_cells <- function(task, from, to) {
+  fixed <- which(!is.na(task$given[, to]))
+  cells <- intersect(step_cells(task, max(from, to - scout_steps), to), task$free)
+  if (length(fixed) == 0) integer() else cells[cells < (to - 1) * nrow(task$given) + max(fixed)]
 }
 
 #' Draw the particles' next steps
@@ -62,7 +64,8 @@ extend_particles <- function(task, particles, stage) {
   particles$excess <- c(particles$excess, numeric(cells))
   for (cell in stage$scouts) {
     far <- which(stats::runif(count) < scout_share / length(stage$scouts))
-    particles$uniforms[cell, far] <- stats::pnorm(scout_reach * stats::runif(length(far), -1, 1))
+    within_reach <- stats::runif(length(far), 0, stats::pnorm(normal_reach[2], sd = scout_width))
+    particles$uniforms[cell, far] <- stats::pnorm(stats::qnorm(within_reach, sd = scout_width))
   }
   particles$score <- score_particles(task, particles, stage)
   particles
@@ -132,11 +135,7 @@ resample <- function(particles) {
   count <- length(particles$origin)
   total <- cumsum(exp(particles$log_weight - max(particles$log_weight)))
   parent <- findInterval((seq_len(count) - stats::runif(1)) / count, total / total[count]) + 1L
-  particles$uniforms <- particles$uniforms[, parent, drop = FALSE]
-  particles$state <- particles$state[, parent, drop = FALSE]
-  particles$score <- particles$score[parent, , drop = FALSE]
-  particles$origin <- particles$origin[parent]
-  particles$ancestor <- particles$ancestor[parent]
+  particles <- pick_particles(particles, parent)
   particles$log_weight <- numeric(count)
   particles$crowding <- crowding(parent)
   particles$excess <- particles$excess + particles$crowding

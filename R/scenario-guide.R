@@ -3,76 +3,127 @@
 # precision but adds no bias.
 
 pilot_paths <- 400
-guide_freedom <- 8
+guide_freedom <- 5
 least_guide_fit <- 0.1
 
-#' Guides between two fixed steps, each at half the remaining distance
+#' Where the next stage on the way to a fixed step ends: halfway, if a guide can tell anything
 #' @inheritParams run_span
-#' @return List of lists: the step `to`, and its `guide`.
+#' @param guided Logical: did the stage before end at a guide?
+#' @return List: the step `to`, and its `guide` unless that is the fixed step.
 #' @noRd
-scenario_guides <- function(task, particles, from, to) {
+next_goal <- function(task, particles, from, to, guided) {
   columns <- which(!is.na(task$given[, to]))
-  if (to - from < 4 || length(columns) > pilot_paths / 10) {
-    return(list())
+  if (to - from < (if (guided) 2 else 4) || length(columns) > pilot_paths / 10) {
+    return(list(to = to))
   }
-  some <- sample.int(length(particles$origin), pilot_paths, replace = TRUE)
-  pilot <- list(origin = particles$origin[some], state = particles$state[, some, drop = FALSE])
-  fresh <- stats::runif(length(step_cells(task, from, to)) * pilot_paths)
-  past <- open_uniforms(task, particles, from)[, some, drop = FALSE]
-  uniforms <- rbind(past, matrix(fresh, ncol = pilot_paths))
   goal <- task$given[columns, to]
   task$given[, to] <- NA
-  anchor <- particles$anchor
-  values <- run_span(task, pilot, uniforms, anchor, to)$values[columns]
-  logged <- vapply(values, min, 0) > 0 & goal > 0
-  at <- function(step) guide_values(values, logged, step - anchor, to - anchor)
-  goal[logged] <- log(goal[logged])
-  guides <- lapply(to - 2^seq(floor(log2((to - from) / 1.5)), 0), function(step) {
-    guide <- fit_guide(at(step), at(to), goal)
+  pilot <- pilot_particles(task, particles, from)
+  run_to <- function(from, to) {
+    uniforms <- stats::runif(length(step_cells(task, from, to)) * pilot_paths)
+    run_span(task, pilot, uniforms, from, to, keep_state = TRUE)
+  }
+  for (step in to - unique(ceiling((to - from) / c(2, 8)))) {
+    early <- run_to(from, step)
+    pilot$state <- early$state
+    late <- run_to(step, to)
+    lowest <- vapply(columns, function(j) min(early$values[[j]], late$values[[j]]), 0)
+    guide <- list(step = step, columns = columns, logged = lowest > 0 & goal > 0)
+    miss <- sweep(guide_values(guide, late), 2, guide_scale(guide, t(goal)))
+    guide <- fit_guide(guide, guide_values(guide, early), guide_width(task, pilot, guide), miss)
     if (!is.null(guide)) {
-      list(to = step, guide = c(guide, list(columns = columns, logged = logged)))
+      return(list(to = step, guide = guide))
     }
-  })
-  Filter(Negate(is.null), guides)
+    from <- step
+  }
+  list(to = to)
 }
 
-#' Simulated values at one step, on the scale of a guide
-#' @param values List of numeric vectors, step fastest.
-#' @param logged Logical vector: which of them to take the logarithm of.
-#' @param step,steps Whole numbers: the step, among how many.
+#' Some particles, drawn by weight, with their state after a step
+#' @inheritParams run_span
 #' @noRd
-guide_values <- function(values, logged, step, steps) {
-  x <- do.call(cbind, lapply(values, function(x) x[seq.int(step, length(x), by = steps)]))
-  x[, logged] <- log(pmax(x[, logged], .Machine$double.xmin))
+pilot_particles <- function(task, particles, to) {
+  weight <- exp(particles$log_weight - max(particles$log_weight))
+  some <- sample.int(length(weight), pilot_paths, replace = TRUE, prob = weight)
+  move_anchor(task, pick_particles(particles, some), to)
+}
+
+#' Values on the scale of a guide
+#' @param guide List: its `step`, the fixed `columns`, and which of them are `logged`.
+#' @param x Numeric matrix, path x fixed column.
+#' @noRd
+guide_scale <- function(guide, x) {
+  x[, guide$logged] <- log(pmax(x[, guide$logged], .Machine$double.xmin))
   x
 }
 
-#' A linear forecast of how far paths will miss their goal
-#' @param now,then Numeric matrices, path x column: values at the guide's step and at the goal's.
-#' @param goal Numeric vector.
-#' @return List with the `weights` that give the whitened miss, or `NULL` if `now` tells little.
+#' The values with which a run ends, on the scale of a guide
+#' @inheritParams guide_scale
+#' @param run List from `run_span()`.
 #' @noRd
-fit_guide <- function(now, then, goal) {
-  fit <- stats::lm.fit(cbind(1, now), sweep(then, 2, goal))
-  spread <- stats::cov(as.matrix(fit$residuals))
-  explained <- 1 - diag(spread) / diag(stats::cov(then))
-  if (!all(is.finite(explained)) || max(explained) < least_guide_fit || max(explained) > 1 - 1e-9) {
-    return(NULL)
-  }
-  weights <- as.matrix(fit$coefficients)
-  weights[is.na(weights)] <- 0
-  root <- chol(spread + diag(1e-6 * diag(spread), ncol(then)))
-  list(weights = weights %*% backsolve(root, diag(ncol(then))))
+guide_values <- function(guide, run) {
+  paths <- length(run$log_weight)
+  last <- seq_len(paths) * (length(run$values[[1]]) / paths)
+  guide_scale(guide, do.call(cbind, lapply(run$values[guide$columns], `[`, last)))
 }
 
-#' A guide's log weight for paths that end at its step. Student's tails forgive a poor forecast.
-#' @param guide List from `scenario_guides()`, or `NULL`.
-#' @inheritParams guide_values
+#' How volatile particles are: the width of their next step's law, in the first fixed column
+#' @inheritParams run_span
+#' @inheritParams guide_scale
 #' @noRd
-guide_log_density <- function(guide, values, steps) {
+guide_width <- function(task, particles, guide) {
+  task$given[, guide$step + 1] <- NA
+  ends <- lapply(c(0.15, 0.85), function(u) {
+    uniforms <- rep(u, nrow(task$given) * length(particles$origin))
+    guide_values(guide, run_span(task, particles, uniforms, guide$step, guide$step + 1))[, 1]
+  })
+  abs(ends[[2]] - ends[[1]])
+}
+
+#' A forecast of how far paths will miss their goal: linear in their values, with a spread that is
+#' a power of their volatility
+#' @inheritParams guide_scale
+#' @param now,miss Numeric matrices, path x fixed column.
+#' @param width Numeric vector from `guide_width()`.
+#' @return The guide with its forecast, or `NULL` if `now` tells little.
+#' @noRd
+fit_guide <- function(guide, now, width, miss) {
+  residual <- as.matrix(stats::lm.fit(cbind(1, now), miss)$residuals)
+  explained <- 1 - colSums(residual^2) / colSums(scale(miss, scale = FALSE)^2)
+  if (!all(is.finite(explained) & explained < 1 - 1e-9) || max(explained) < least_guide_fit) {
+    return(NULL)
+  }
+  guide$floor <- mean(width) / 10 + .Machine$double.xmin
+  size <- log(abs(residual[, 1]) + mean(abs(residual[, 1])) / 10)
+  power <- stats::lm.fit(cbind(1, log1p(width / guide$floor)), size)$coefficients[[2]]
+  guide$power <- min(1, max(0, power, na.rm = TRUE))
+  spread <- guide_spread(guide, width)
+  fit <- stats::lm.fit(cbind(1, now) / spread, miss / spread)
+  covariance <- crossprod(fit$residuals) / nrow(miss)
+  root <- chol(covariance + diag(1e-6 * diag(covariance), ncol(miss)))
+  weights <- as.matrix(replace(fit$coefficients, is.na(fit$coefficients), 0))
+  c(guide, list(weights = weights %*% backsolve(root, diag(ncol(miss)))))
+}
+
+#' The relative spread of a guide's forecast
+#' @inheritParams fit_guide
+#' @noRd
+guide_spread <- function(guide, width) {
+  (1 + width / guide$floor)^guide$power
+}
+
+#' A guide's log weight for a run that ends at its step. Student's tails forgive a poor forecast.
+#' @inheritParams guide_width
+#' @inheritParams guide_values
+#' @param guide List from `fit_guide()`, or `NULL`.
+#' @noRd
+guide_log_density <- function(task, particles, guide, run) {
   if (is.null(guide)) {
     return(0)
   }
-  miss <- cbind(1, guide_values(values[guide$columns], guide$logged, steps, steps)) %*% guide$weights
-  -(guide_freedom + ncol(miss)) / 2 * log1p(rowSums(miss^2) / (guide_freedom - 2))
+  particles$state <- run$state
+  spread <- guide_spread(guide, guide_width(task, particles, guide))
+  miss <- cbind(1, guide_values(guide, run)) %*% guide$weights / spread
+  tails <- (guide_freedom + ncol(miss)) / 2 * log1p(rowSums(miss^2) / (guide_freedom - 2))
+  -ncol(miss) * log(spread) - tails
 }

@@ -1,12 +1,19 @@
-# Metropolis moves that part the copies which resampling makes, and the account of how well they
-# did. They act on the normal scores of the uniforms.
+# Metropolis moves that part the copies which resampling makes. They act on the normal scores of
+# the uniforms.
 
 most_sweeps <- 12
-# Beyond this normal score a uniform rounds to 1.
-normal_reach <- 8
+# Beyond these normal scores a uniform is too close to 0 or 1 to be told from it.
+normal_reach <- c(-30, 8)
 # The cells of a block in the last moves, and the values that those moves may draw.
 block_cells <- 6
-refresh_values <- 4e6
+refresh_values <- 1.5e6
+
+#' By how much the allowances grow, so that more particles do not mean fewer moves
+#' @param count Whole number of particles.
+#' @noRd
+effort <- function(count) {
+  max(1, count / usual_particles)
+}
 
 #' Move some cells of the particles until they forget where they were, or the allowance is spent
 #' @inheritParams extend_particles
@@ -24,7 +31,7 @@ move_particles <- function(task, particles, stage, cells, heat) {
   rows <- cells - particles$anchor * nrow(task$given)
   first <- normal <- stats::qnorm(uniforms[rows, , drop = FALSE])
   shape <- fit_normal(normal)
-  for (sweep in seq_len(max(2, min(most_sweeps, task$allowance %/% length(uniforms))))) {
+  for (sweep in seq_len(max(1, min(most_sweeps, task$allowance %/% length(uniforms))))) {
     offer <- propose(normal, shape, particles$stride)
     uniforms[rows, ] <- stats::pnorm(offer$normal)
     score <- score_particles(task, particles, stage, uniforms)
@@ -34,7 +41,7 @@ move_particles <- function(task, particles, stage, cells, heat) {
     particles$score[taken, ] <- score[taken, ]
     particles$stride <- min(3, particles$stride * exp(2 * (length(taken) / length(odds) - 0.3)))
     particles$memory <- row_correlations(first, normal)^2
-    if (max(particles$memory) < 0.1) break
+    if (max(particles$memory) < 0.2) break
   }
   particles$memory <- pmax(particles$memory, row_correlations(abs(first), abs(normal))^2)
   particles$uniforms[cells, ] <- stats::pnorm(normal)
@@ -70,7 +77,7 @@ propose <- function(normal, shape, stride) {
   step <- pmin(1, stride * exp(stats::rnorm(ncol(normal))))
   each <- function(x) rep.int(x, rep.int(nrow(normal), length(x)))
   offer <- shape$centre + each(sqrt(1 - step^2)) * (normal - shape$centre) + each(step) * noise
-  beyond <- colSums(abs(offer) > normal_reach) > 0
+  beyond <- colSums(offer < normal_reach[1] | offer > normal_reach[2]) > 0
   offer[, beyond] <- normal[, beyond]
   standard_over_fitted <- function(x) {
     along <- crossprod(shape$axes, x) - drop(crossprod(shape$axes, shape$centre))
@@ -97,8 +104,7 @@ refresh_particles <- function(task, particles) {
   count <- length(particles$origin)
   particles$excess <- pmax(particles$excess, copy_crowding(task, particles))
   blocks <- split(task$free, (seq_along(task$free) - 1) %/% block_cells)
-  left <- refresh_values * max(1, count / 4000)
-  task$allowance <- 0
+  left <- refresh_values * effort(count)
   while (length(blocks) > 0) {
     blocks <- Filter(function(cells) max(particles$excess[cells]) > 1, blocks)
     cost <- 3 * count * sum(length(task$given) + nrow(task$given) - vapply(blocks, min, 0))
@@ -121,37 +127,9 @@ refresh_blocks <- function(task, particles, blocks) {
     particles <- move_anchor(task, particles, (cells[1] - 1) %/% nrow(task$given))
     stage <- list(from = particles$anchor, to = ncol(task$given), scouts = integer())
     particles$score <- score_particles(task, particles, stage)
+    task$allowance <- 2 * length(particles$origin) * length(step_cells(task, stage$from, stage$to))
     particles <- move_particles(task, particles, stage, cells, 1)
+    if (min(particles$memory) > 0.8) break
   }
   particles
-}
-
-#' How many others share an element's value, on average
-#' @param x Vector.
-#' @noRd
-crowding <- function(x) {
-  sum(tabulate(match(x, x))^2) / length(x) - 1
-}
-
-#' The crowding of each cell by exact copies
-#' @inheritParams extend_particles
-#' @noRd
-copy_crowding <- function(task, particles) {
-  copies <- numeric(nrow(particles$uniforms))
-  copies[task$free] <- vapply(task$free, function(cell) crowding(particles$uniforms[cell, ]), 0)
-  copies
-}
-
-#' The largest excess variance of the particles, from shared ancestry or from lack of reach
-#' @inheritParams extend_particles
-#' @noRd
-excess_variance <- function(task, particles) {
-  most <- length(particles$origin) - 1
-  free <- particles$uniforms[task$free, , drop = FALSE]
-  if (any(rowMeans(abs(free - 0.5) > stats::pnorm(normal_reach - 0.5) - 0.5) > 0.05)) {
-    return(most)
-  }
-  # No move changes where a path starts.
-  starts <- if (length(task$origins) > 1) crowding(particles$ancestor)
-  min(most, max(0, particles$excess[task$free], starts))
 }

@@ -13,19 +13,31 @@ step_cells <- function(task, from, to) {
 #' @param particles List with the `origin` of each particle and its `state` after the step `from`.
 #' @param uniforms Numeric matrix: the span's cells x particle.
 #' @param keep_state Logical.
-#' @param impose Logical: impose the fixed values?
 #' @return List from `run_horizon()`.
 #' @noRd
-run_span <- function(task, particles, uniforms, from, to, keep_state = FALSE, impose = TRUE) {
+run_span <- function(task, particles, uniforms, from, to, keep_state = FALSE) {
   span <- horizon_part(task$horizon[c("steps", "known")], particles$origin, seq(from + 1, to))
   span$state <- particles$state
   count <- length(particles$origin)
   given <- task$given[, seq(from + 1, to), drop = FALSE]
-  given <- if (impose && !all(is.na(given))) lapply(matrix_columns(t(given)), rep.int, count)
+  given <- if (!all(is.na(given))) lapply(matrix_columns(t(given)), rep.int, count)
   uniforms <- matrix(uniforms, ncol = nrow(task$given), byrow = TRUE)
   run <- run_horizon(task$model, span, count, uniforms, given, keep_state)
   run$log_weight <- run$log_weight %||% numeric(count)
   run
+}
+
+#' Some particles, with their weights left to the caller
+#' @inheritParams run_span
+#' @param some Whole numbers.
+#' @noRd
+pick_particles <- function(particles, some) {
+  particles$uniforms <- particles$uniforms[, some, drop = FALSE]
+  particles$state <- particles$state[, some, drop = FALSE]
+  particles$score <- particles$score[some, , drop = FALSE]
+  particles$origin <- particles$origin[some]
+  particles$lineage <- rbind(particles$lineage[, some, drop = FALSE], some, deparse.level = 0)
+  particles
 }
 
 #' Put the particles' anchor back at their origin
@@ -72,12 +84,12 @@ score_particles <- function(task, particles, stage,
     old <- seq_along(step_cells(task, anchor, stage$from))
     run <- run_span(task, particles, uniforms[old, , drop = FALSE], anchor, stage$from, TRUE)
     shared <- run$log_weight
-    before <- before + shared + guide_log_density(stage$before, run$values, stage$from - anchor)
+    before <- before + shared + guide_log_density(task, particles, stage$before, run)
     particles$state <- run$state
     uniforms <- uniforms[-old, , drop = FALSE]
   }
-  run <- run_span(task, particles, uniforms, stage$from, stage$to)
-  ahead <- guide_log_density(stage$after, run$values, stage$to - stage$from)
+  run <- run_span(task, particles, uniforms, stage$from, stage$to, !is.null(stage$after))
+  ahead <- guide_log_density(task, particles, stage$after, run)
   cbind(before = before, after = shared + run$log_weight + ahead)
 }
 
@@ -90,6 +102,7 @@ scout_log_ratio <- function(uniforms) {
   }
   share <- scout_share / nrow(uniforms)
   normal <- stats::qnorm(uniforms)
-  far <- stats::dunif(normal, -scout_reach, scout_reach) / stats::dnorm(normal)
+  far <- stats::dnorm(normal, sd = scout_width) / stats::dnorm(normal) /
+    stats::pnorm(normal_reach[2], sd = scout_width)
   colSums(log(1 - share + share * far))
 }

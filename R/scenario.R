@@ -2,6 +2,9 @@
 # from their conditional law, the uniforms that come before the last fixed value.
 
 least_effective_size <- 100
+usual_particles <- 2000
+most_particles <- 1e5
+most_particle_values <- 2e7
 
 #' A horizon whose paths meet a scenario
 #' @param model A `sigspline`.
@@ -15,7 +18,8 @@ condition_horizon <- function(model, horizon, scenario, nsim) {
   origins <- ncol(horizon$state)
   cells <- scenario$step + horizon$steps * (scenario$path - 1)
   horizon$given <- lapply(matrix_columns(scenario$coded), function(x) {
-    rep_len(replace(rep(NA_real_, horizon$steps * horizon$paths), cells, x), horizon$steps * origins)
+    future <- replace(rep(NA_real_, horizon$steps * horizon$paths), cells, x)
+    rep_len(future, horizon$steps * origins)
   })
   tasks <- lapply(sort(unique(scenario$path)), scenario_task, model = model, horizon = horizon)
   tasks <- Filter(Negate(is_direct), tasks)
@@ -71,8 +75,10 @@ is_direct <- function(task) {
 #' @noRd
 draw_lead <- function(task, nsim) {
   cells <- length(task$given)
-  count <- round(max(min(4000, max(1500, 2e5 / cells)), min(2 * nsim, 1e5)))
-  count <- max(100, min(count, 2e7 %/% cells))
+  # Short scenarios can afford more particles than long ones.
+  usual <- round(usual_particles * min(3, max(0.7, 30 / cells)))
+  count <- max(usual, min(nsim, most_particles))
+  count <- max(least_effective_size, min(count, most_particle_values %/% cells))
   particles <- sample_particles(task, count)
   taken <- sample.int(count, min(nsim, count))
   excess <- excess_variance(task, particles)

@@ -13,7 +13,10 @@ least_shared_values <- 1e6
 chunk_sizes <- function(nsim, summarise, chunk_size, size) {
   if (is.null(summarise)) {
     if (!is.null(chunk_size)) {
-      fail("argument", "`chunk_size` has no use without `summarise`.", "Give a function as `summarise`.")
+      fail(
+        "argument", "`chunk_size` has no use without `summarise`.",
+        "Give a function as `summarise`."
+      )
     }
     return(nsim)
   }

@@ -49,7 +49,10 @@ as.array.sigspline_paths <- function(x, ...) {
   series <- intersect(series, setdiff(names(x), result_columns))
   steps <- unique(x[[".step"]])
   if (length(steps) == 0 || nrow(x) %% length(steps) != 0 || any(x[[".step"]] != steps)) {
-    fail("argument", "The rows of `x` are not whole paths in order.", "Keep `.step`, and the same steps of every path.")
+    fail(
+      "argument", "The rows of `x` are not whole paths in order.",
+      "Keep `.step`, and the same steps of every path."
+    )
   }
   paths <- nrow(x) %/% length(steps)
   labels <- list(step = NULL, series = series, sim = NULL)
@@ -58,4 +61,17 @@ as.array.sigspline_paths <- function(x, ...) {
     result[, j, ] <- x[[series[j]]]
   }
   result
+}
+
+#' Part of a simulation, which still knows which of its columns are series
+#' @param x A data frame from `simulate()`.
+#' @param ... Indices, as for a data frame.
+#' @noRd
+#' @export
+`[.sigspline_paths` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part)) {
+    attr(part, "series") <- attr(x, "series")
+  }
+  part
 }

@@ -34,7 +34,8 @@
 #'   To continue a panel it needs the id column too.
 #' @param ... Must be empty.
 #' @param xreg Data frame of future covariates: a row for each step, or one row for all. For a
-#'   panel it may have the id column, and those rows for each path.
+#'   panel it may have the id column, and those rows for each path. Other columns are not read, so
+#'   its times go in `times`.
 #' @param times Vector of future times. By default the history's calendar goes on.
 #' @param start String. `"continue"` goes on from the end of the history. `"new"` starts each
 #'   future from the first row of a training path, drawn at random.

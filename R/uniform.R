@@ -63,7 +63,8 @@ uniform_names <- function(model) {
 
 #' @rdname to_uniform
 #' @export
-from_uniform <- function(object, u, newdata = NULL, ..., continue = NULL, xreg = NULL, times = NULL) {
+from_uniform <- function(object, u, newdata = NULL, ..., continue = NULL, xreg = NULL,
+                         times = NULL) {
   check_model(object)
   check_no_dots(...)
   u <- read_uniforms(object, u)
@@ -74,7 +75,10 @@ from_uniform <- function(object, u, newdata = NULL, ..., continue = NULL, xreg =
   } else if (nrow(u) == nrow(series$values)) {
     in_user_order(invert_series(object, series, u[series$order, , drop = FALSE]), series)
   } else {
-    fail("argument", "`u` and `newdata` differ in their numbers of rows.", "Make them equal, or set `continue = TRUE`.")
+    fail(
+      "argument", "`u` and `newdata` differ in their numbers of rows.",
+      "Make them equal, or set `continue = TRUE`."
+    )
   }
   colnames(values) <- object$layout$names
   values
@@ -99,10 +103,16 @@ invert_series <- function(model, series, u) {
 #' @noRd
 continue_uniforms <- function(model, u, origin, xreg, times) {
   if (anyNA(u)) {
-    fail("argument", "`u` has missing values, so it cannot draw a future.", "To invert `to_uniform()`, give the same `newdata`.")
+    fail(
+      "argument", "`u` has missing values, so it cannot draw a future.",
+      "To invert `to_uniform()`, give the same `newdata`."
+    )
   }
   if (length(origin$rows) > 1) {
-    fail("argument", "`u` draws one future, but the history has several paths.", "Give one path as `newdata`.")
+    fail(
+      "argument", "`u` draws one future, but the history has several paths.",
+      "Give one path as `newdata`."
+    )
   }
   drawn <- run_horizon(model, new_horizon(model, origin, nrow(u), xreg, times), 1, u)
   do.call(cbind, decode_columns(model$coding, drawn$values))
@@ -120,12 +130,27 @@ read_uniforms <- function(model, u) {
   if (!is.numeric(u) || length(u) == 0 || length(dim(u)) > 2 || any(u < 0 | u > 1, na.rm = TRUE)) {
     fail_argument("u", "a matrix of numbers from 0 to 1", u)
   }
+  u <- uniform_columns(u, names)
+  if (is.null(model$coding$reduction)) u[, model$coding$kept, drop = FALSE] else u
+}
+
+#' Uniforms as a matrix of the columns wanted, by name if they have the names
+#' @param u Numeric vector or matrix.
+#' @param names Character vector.
+#' @noRd
+uniform_columns <- function(u, names) {
   if (!is.matrix(u)) {
     u <- if (length(names) == 1) matrix(u) else t(u)
   }
-  at <- if (all(names %in% colnames(u))) match(names, colnames(u)) else seq_along(names)
-  if (!all(names %in% colnames(u)) && ncol(u) != length(names)) {
-    fail("argument", paste0("`u` has ", counted(ncol(u), "column"), ", but needs ", quoted(names), "."), "Give the columns that `to_uniform()` returns.")
+  if (all(names %in% colnames(u))) {
+    u <- u[, match(names, colnames(u)), drop = FALSE]
   }
-  matrix(as.double(u[, if (is.null(model$coding$reduction)) at[model$coding$kept] else at]), nrow(u))
+  if (ncol(u) != length(names)) {
+    fail(
+      "argument",
+      paste0("`u` has ", counted(ncol(u), "column"), ", but needs ", quoted(names), "."),
+      "Give the columns that `to_uniform()` returns."
+    )
+  }
+  matrix(as.double(u), nrow(u))
 }

@@ -22,7 +22,10 @@ update.sigspline <- function(object, newdata = NULL, refit = FALSE, ...) {
   check_no_dots(...)
   check_flag(refit, "refit")
   if (is.null(newdata) && !refit) {
-    fail("argument", "There is nothing to update.", "Give new rows as `newdata`, or set `refit = TRUE`.")
+    fail(
+      "argument", "There is nothing to update.",
+      "Give new rows as `newdata`, or set `refit = TRUE`."
+    )
   }
   if (!is.null(newdata)) {
     series <- match_series(newdata, object$layout)
@@ -40,14 +43,18 @@ update.sigspline <- function(object, newdata = NULL, refit = FALSE, ...) {
 append_series <- function(model, series) {
   origin <- model$origin
   if (!is.null(origin$id) && is.null(series$id)) {
-    fail("column", paste0("`newdata` has no column ", quoted(model$layout$id), "."), "Say which path each row belongs to.")
+    fail(
+      "column", paste0("`newdata` has no column ", quoted(model$layout$id), "."),
+      "Say which path each row belongs to."
+    )
   }
   path <- if (is.null(origin$id)) 1L else match(series$id[series$starts], origin$id)
   series <- following_series(series, origin$time[path], model$layout)
   known <- !is.na(path)
   rows <- path_of_rows(series)
   if (any(known)) {
-    moved <- series_origin(model, series_rows(series, which(known[rows])), origin_paths(origin, path[known]))
+    from <- origin_paths(origin, path[known])
+    moved <- series_origin(model, series_rows(series, which(known[rows])), from)
     origin$state[, path[known]] <- moved$state
     origin$rows[path[known]] <- moved$rows
     if (!is.null(origin$time)) {
@@ -56,7 +63,10 @@ append_series <- function(model, series) {
   }
   if (!all(known)) {
     fresh <- series_origin(model, series_rows(series, which(!known[rows])))
-    origin <- Map(function(old, new) if (is.matrix(old)) cbind(old, new) else c(old, new), origin, fresh)
+    origin <- list(
+      state = cbind(origin$state, fresh$state), time = c(origin$time, fresh$time),
+      id = join_ids(origin$id, fresh$id), rows = c(origin$rows, fresh$rows)
+    )
   }
   model$origin <- origin
   model$added <- c(model$added, list(series[names(series) != "layout"]))
@@ -74,7 +84,10 @@ following_series <- function(series, last, layout) {
   }
   if (is.null(series$time)) {
     if (!layout$calendar$regular || length(last) > 1 || anyNA(last)) {
-      fail("time", paste0("`newdata` has no column ", quoted(layout$time), "."), "Give the time of each new row.")
+      fail(
+        "time", paste0("`newdata` has no column ", quoted(layout$time), "."),
+        "Give the time of each new row."
+      )
     }
     series$time <- future_times(layout$calendar, last, length(series$gap))
   }
@@ -83,7 +96,11 @@ following_series <- function(series, last, layout) {
   early <- which(as.double(series$time[first]) <= as.double(last))[1]
   if (!is.na(early)) {
     fail(
-      "time", paste0("`newdata` starts at ", show_time(series$time[first[early]]), ", but the model has seen up to ", show_time(last[early]), "."),
+      "time",
+      paste0(
+        "`newdata` starts at ", show_time(series$time[first[early]]),
+        ", but the model has seen up to ", show_time(last[early]), "."
+      ),
       "Give only the rows that are new."
     )
   }

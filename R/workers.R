@@ -19,5 +19,8 @@ map_tasks <- function(tasks, work, ...) {
   if (count_workers() == 1) {
     return(lapply(tasks, work, ...))
   }
-  with_seed(1, future.apply::future_lapply(tasks, work, ..., future.seed = NULL, future.packages = "sigsplines"))
+  with_seed(1, future.apply::future_lapply(
+    tasks, work, ...,
+    future.seed = NULL, future.packages = "sigsplines"
+  ))
 }

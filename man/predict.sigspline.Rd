@@ -30,7 +30,8 @@ up to the last step of \code{given} if that is later.}
 \item{...}{Must be empty.}
 
 \item{xreg}{Data frame of future covariates: a row for each step, or one row for all. For a
-panel it may have the id column, and those rows for each path.}
+panel it may have the id column, and those rows for each path. Other columns are not read, so
+its times go in \code{times}.}
 
 \item{times}{Vector of future times. By default the history's calendar goes on.}
 
