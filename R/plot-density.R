@@ -54,6 +54,7 @@ density_panel <- function(title, draws, support, observed) {
     chart_boxes(bars$left[own], bars$right[own], 0, height[own], style, label)
   })
   marks <- c(boxes, list(
+    if (length(height) == 0) chart_extent(0:1),
     chart_points(support$atoms, 0, "model", "Atom"),
     chart_points(observed[!is.na(observed)], 0, "alert", "Observed")
   ))

@@ -7,7 +7,8 @@
 band_panel <- function(title, x, figures, ...) {
   band <- apply(figures[-1, , drop = FALSE], 2, stats::quantile, c(0.025, 0.5, 0.975), na.rm = TRUE)
   data <- figures[1, ]
-  outside <- (data < band[1, ] | data > band[3, ]) %in% TRUE
+  # Changes of rounded values differ in their last digits.
+  outside <- (pmax(band[1, ] - data, data - band[3, ]) > 1e-9 * abs(data)) %in% TRUE
   chart_panel(
     title, chart_band(x, band[1, ], band[3, ], "outer", "95 % of simulations"), ...,
     chart_line(x, band[2, ], "draw", "Simulated median"),
@@ -92,7 +93,8 @@ ccf_chart <- function(view) {
     band_panel(paste(samples$titles[pair], collapse = ", "), lags, figures, chart_rule(y = 0))
   })
   new_chart(
-    panels, "Rows by which the first series leads", "Correlation", "Cross-correlation", samples$note,
+    panels, "Rows by which the first series leads", "Correlation", "Cross-correlation",
+    samples$note,
     x_ticks = lag_ticks(lags)
   )
 }

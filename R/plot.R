@@ -39,8 +39,8 @@
 #' 5. `"validation"`: the spline's held-out gain at each penalty tried. A peak above zero means that
 #'    it found structure which the other layers left. A curve that never clears zero is no fault:
 #'    the spline is left out. If the best point is the smallest penalty, offer smaller ones in
-#'    `lambda`. A neural spline shows its gain at each epoch. The paper's early stopping, a single
-#'    `lambda` and a refit leave no curve.
+#'    `lambda`. A neural spline shows its gain at each epoch. The paper's preset has no curve
+#'    unless it is given several values of `lambda`, and a refit has none.
 #'
 #' @param x,object A model from [sigspline()].
 #' @param type String: one of the plots described below.

@@ -113,8 +113,8 @@ Last, see what the signature earned.
 \item \code{"validation"}: the spline's held-out gain at each penalty tried. A peak above zero means that
 it found structure which the other layers left. A curve that never clears zero is no fault:
 the spline is left out. If the best point is the smallest penalty, offer smaller ones in
-\code{lambda}. A neural spline shows its gain at each epoch. The paper's early stopping, a single
-\code{lambda} and a refit leave no curve.
+\code{lambda}. A neural spline shows its gain at each epoch. The paper's preset has no curve
+unless it is given several values of \code{lambda}, and a refit has none.
 }
 }
 

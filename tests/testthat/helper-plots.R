@@ -30,5 +30,5 @@ on_null_device <- function(code, ...) {
 }
 
 expect_draws <- function(chart) {
-  expect_silent(on_null_device(draw_chart(chart)))
+  testthat::expect_silent(on_null_device(draw_chart(chart)))
 }
