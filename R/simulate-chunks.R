@@ -1,7 +1,10 @@
 # Large simulations, cut into chunks. The main process draws every uniform, in the order in which
 # the core would, so that neither chunks nor workers change a path.
 
+# Values in a chunk that is summarised, that a worker draws, and that is drawn here.
 chunk_values <- 2e6
+worker_values <- 4e6
+local_values <- 2.5e5
 most_chunks <- 1e6
 # Smaller simulations are done before a worker could receive them.
 least_shared_values <- 1e6
@@ -83,22 +86,29 @@ chunk_columns <- function(chunk, model) {
 #' @inheritParams draw_paths
 #' @noRd
 sample_values <- function(model, horizon, nsim) {
-  paths <- nsim * horizon$paths
   size <- as.double(horizon$steps) * horizon$paths * length(model$flow$columns)
   shared <- count_workers() > 1 && nsim * size >= least_shared_values
   if (!shared && length(horizon$leads) == 0 && is.null(horizon$starts)) {
-    return(run_horizon(model, horizon, paths, given = horizon$given)$values)
+    return(run_horizon(model, horizon, nsim * horizon$paths, given = horizon$given)$values)
   }
-  # Small chunks are written into the result as they come, so that it is never held twice.
   workers <- if (shared) count_workers() else 1
-  most <- min(ceiling(nsim / workers), max(1, (if (shared) 4 else 1 / 8) * chunk_values %/% size))
-  sizes <- split_count(nsim, ceiling(most))
+  most <- if (shared) worker_values else local_values
+  sizes <- split_count(nsim, min(ceiling(nsim / workers), ceiling(most / size)))
+  gather_chunks(model, horizon, sizes, workers)
+}
+
+#' Draw chunks and write them into the result as they come, so that it is never held twice
+#' @inheritParams summarise_paths
+#' @inheritParams chunk_rounds
+#' @noRd
+gather_chunks <- function(model, horizon, sizes, workers) {
+  each <- as.double(horizon$steps) * horizon$paths
   before <- cumsum(sizes) - sizes
-  values <- lapply(model$flow$columns, function(column) numeric(paths * horizon$steps))
+  values <- lapply(model$flow$columns, function(column) numeric(sum(sizes) * each))
   for (round in chunk_rounds(sizes, workers)) {
     chunks <- Map(new_chunk, list(model), list(horizon), before[round], sizes[round])
-    drawn <- (if (shared) map_tasks else lapply)(chunks, chunk_columns, model = model["flow"])
-    first <- before[round[1]] * horizon$paths * horizon$steps
+    drawn <- (if (workers > 1) map_tasks else lapply)(chunks, chunk_columns, model = model["flow"])
+    first <- before[round[1]] * each
     for (j in seq_along(values)) {
       part <- unlist(lapply(drawn, `[[`, j))
       values[[j]][first + seq_along(part)] <- part
