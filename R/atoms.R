@@ -49,9 +49,8 @@ atom_features <- function(study, tracks, j) {
   graph <- study$graph
   support <- tracks[[j]]$support
   shape <- first_shape(study)
-  shape$depth <- min(shape$depth, 2L)
   channels <- path_channels(study, tracks, j, "score")
-  features <- join_features(signature_features(study, channels, shape), study$covariates)
+  features <- join_features(signature_features(study, channels, min(shape$depth, 2L), shape$lags), study$covariates)
   if (!study$has_memory) {
     return(features)
   }

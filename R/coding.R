@@ -72,7 +72,7 @@ add_reduction <- function(coding, values, starts, bounds, spec) {
     pair <- bounds[[j]] %||% if (spec$preset == "paper") c(-Inf, Inf) else guess_bounds(range(x, na.rm = TRUE), c(0, 0))
     # A value on a bound has no logarithm; draws are then cut off at that bound instead.
     limits <- ifelse(pair %in% x, c(-Inf, Inf), pair)
-    list(bounds = pair, chain = fit_warp(graph, x, limits))
+    list(bounds = pair, chain = warp_chain(graph, x, limits))
   })
   warped <- vapply(supports, function(support) support$chain$value, numeric(nrow(values)))
   colnames(warped) <- coding$names

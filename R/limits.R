@@ -41,11 +41,11 @@ check_width <- function(count) {
 }
 
 #' Refuse a spline that is too large to fit
-#' @param study List from `link_columns()`.
+#' @param study List from `new_study()`.
 #' @noRd
 check_design_size <- function(study) {
   spec <- study$spec
-  channels <- max(lengths(study$neighbours)) + 2
+  channels <- count_channels(study)
   shape <- first_shape(study)
   words <- if (spec$conditioner == "neural") channels * (shape$lags + 1) else signature_size(channels, shape$depth)
   terms <- shape$terms %||% (length(study$bins(NULL)$edges) - 1)

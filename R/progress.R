@@ -15,7 +15,7 @@ new_progress <- function(name, total, frame = parent.frame()) {
       bar <<- cli::cli_progress_bar(name, total = total, .auto_close = TRUE, auto_terminate = FALSE, .envir = frame)
     }
     if (!is.null(bar)) {
-      cli::cli_progress_update(id = bar, set = done, force = TRUE, .envir = frame)
+      cli::cli_progress_update(id = bar, set = done, .envir = frame)
     }
     invisible()
   }

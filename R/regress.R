@@ -7,29 +7,6 @@ most_validation_rows <- 40000
 # A richer choice must gain this many nats in all, or validation noise alone could select it.
 least_gain <- 2
 
-#' The pseudo-Huber loss of a location
-#' @param threshold Number: the residual at which the loss turns from square to linear.
-#' @noRd
-location_loss <- function(threshold) {
-  list(kind = 0L, shape = threshold, curvature = 0.7)
-}
-
-#' The Student-t loss of a log scale
-#' @param freedom Number: degrees of freedom.
-#' @noRd
-scale_loss <- function(freedom) {
-  list(kind = 1L, shape = freedom, curvature = 2 * freedom / (freedom + 3))
-}
-
-#' The softmax loss of bins or classes
-#' @param widths Numeric vector: their probabilities when all logits are zero.
-#' @param basis Numeric matrix that gives logits from fewer terms, or `NULL`.
-#' @noRd
-softmax_loss <- function(widths, basis = NULL) {
-  curvature <- if (is.null(basis)) widths else colSums(widths * basis^2)
-  list(kind = 2L, widths = widths, basis = basis, curvature = curvature)
-}
-
 #' Folds made of blocks of rows, so that neighbours in time stay together
 #' @param rows Logical vector: the rows to use.
 #' @return Integer vector: a fold for each row, or 0.
@@ -128,34 +105,10 @@ finish_regression <- function(regression, validated) {
   fit
 }
 
-#' Add a fitted regression's predictors to the graph
-#' @inheritParams add_input
-#' @param fit List from `run_regression()`.
-#' @param complete Logical: does a missing feature make the result missing? If not, its training
-#'   mean stands in.
+#' Is a gain larger than its own noise?
+#' @param gain Numeric vector, one for each row; `NA` for rows that were not validated.
 #' @noRd
-predictor_signal <- function(graph, fit, complete = FALSE) {
-  used <- rowSums(fit$weights != 0)[seq_along(fit$spread)] > 0
-  free <- !fit$features$held[used]
-  linear_signal(
-    graph, fit$features$signal[used], fit$weights[c(used, TRUE), , drop = FALSE],
-    lowest = replace(fit$lowest[used], free, -Inf), highest = replace(fit$highest[used], free, Inf),
-    fill = if (complete) NA else fit$centre[used]
-  )
-}
-
-#' What a model keeps of a regression
-#' @inheritParams predictor_signal
-#' @noRd
-regression_record <- function(fit) {
-  if (is.null(fit)) {
-    return(NULL)
-  }
-  record <- fit[c("weights", "spread", "lambda", "iterations", "gradient_norm", "converged")]
-  record$features <- fit$features["name"]
-  if (!is.null(fit$validated)) {
-    tried <- !is.na(fit$curve)
-    record$curve <- list(lambda = fit$lambdas[tried], score = -fit$curve[tried])
-  }
-  record
+is_clear_gain <- function(gain) {
+  gain <- gain[!is.na(gain)]
+  sum(gain) > max(least_gain, sqrt(sum((gain - mean(gain))^2)))
 }

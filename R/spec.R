@@ -79,7 +79,7 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
 #' @noRd
 preset_defaults <- function(preset, has_lambda) {
   if (preset == "default") {
-    return(list(carrier = "auto", penalty = "ridge", season = "auto", restore = TRUE, smooth = knob("smooth", TRUE)))
+    return(list(carrier = "auto", penalty = "ridge", season = "auto", restore = TRUE, smooth = TRUE))
   }
   list(
     lags = 2L, bins = 64L, carrier = FALSE, penalty = if (has_lambda) "ridge" else "none",

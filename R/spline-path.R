@@ -1,6 +1,8 @@
 # The path whose signature conditions a column's spline: a base point at zero, the last rows, and
 # the new row, in which this column and the later ones repeat the row before. Time is channel 1.
 
+fading_half_life <- 8
+
 #' The channels of a column's path
 #' @inheritParams location_features
 #' @param score String: which of the tracks' signals the path runs through.
@@ -56,30 +58,65 @@ window_points <- function(graph, channels, lags) {
 #' The signature of a column's masked path
 #' @inheritParams window_times
 #' @inheritParams masked_row
-#' @param shape List: `depth`; `lags`, which is `Inf` for the whole history; and then `half_life`,
-#'   the rows over which the history's signature fades.
+#' @param depth Whole number.
+#' @param lags Whole number, or `Inf` for the whole history.
+#' @param half_life Number of rows over which the whole history's signature fades.
 #' @noRd
-signature_features <- function(study, channels, shape) {
+signature_features <- function(study, channels, depth, lags, half_life = Inf) {
   graph <- study$graph
   count <- length(channels$signal) + 1
-  words <- signature_size(count, shape$depth)
-  if (is.finite(shape$lags)) {
-    points <- rbind(window_times(study, shape$lags), window_points(graph, channels, shape$lags))
+  words <- signature_size(count, depth)
+  if (is.finite(lags)) {
+    points <- rbind(window_times(study, lags), window_points(graph, channels, lags))
     points <- cbind(constant_signal(graph, 0), points)
     start <- NULL
   } else {
     rows <- window_points(graph, channels, 1)
-    keep <- 2^(-1 / shape$half_life)
+    keep <- 2^(-1 / half_life)
     tick <- mix_signal(graph, study$path_gap, a = max(1 - keep, 1 / study$longest_path))
     steps <- difference_signal(graph, filled_signal(graph, channels$signal, rows[, 1]), rows[, 1])
-    start <- add_node(graph, "history", c(tick, steps), c(numeric(words), shape$depth, keep), words)
+    start <- add_node(graph, "history", c(tick, steps), c(numeric(words), depth, keep), words)
     points <- rbind(c(constant_signal(graph, 0), tick), rows)
   }
-  params <- c(count, shape$depth, ncol(points), !is.null(start))
-  level <- rep(seq_len(shape$depth), count^seq_len(shape$depth))
+  params <- c(count, depth, ncol(points), !is.null(start))
+  level <- rep(seq_len(depth), count^seq_len(depth))
   new_features(
     add_node(graph, "signature", c(points, start), params, words),
-    paste0("(", signature_words(c(study$time_letter, channels$name), shape$depth), ")"),
+    paste0(if (is.finite(half_life)) "fading ", "(", signature_words(c(study$time_letter, channels$name), depth), ")"),
     cost = study$level_cost^(level - 1)
+  )
+}
+
+#' The words that a lead-lag path adds at depth 2: a leading channel, then a lagging one
+#' @inheritParams signature_features
+#' @noRd
+lead_lag_features <- function(study, channels, lags) {
+  graph <- study$graph
+  points <- cbind(constant_signal(graph, 0), window_points(graph, channels, lags))
+  count <- nrow(points)
+  twice <- rep(seq_len(ncol(points)), each = 2)
+  path <- rbind(points[, twice[-1], drop = FALSE], points[, twice[-length(twice)], drop = FALSE])
+  words <- add_node(graph, "signature", path, c(2 * count, 2, ncol(path), 0), signature_size(2 * count, 2))
+  lead <- rep(seq_len(count), each = count)
+  lag <- rep(seq_len(count), count)
+  new_features(
+    words[2 * count * lead + count + lag], paste0("(lead ", channels$name[lead], ",lag ", channels$name[lag], ")"),
+    cost = study$level_cost
+  )
+}
+
+#' The features of a spline
+#' @inheritParams location_features
+#' @param route List from `column_routes()`.
+#' @param shape List: the window's `depth` and `lags`; whether to add its `lead_lag` words, and a
+#'   `fading` signature of the whole history; and the basis' number of `terms`.
+#' @noRd
+spline_features <- function(study, tracks, j, route, shape) {
+  channels <- path_channels(study, tracks, j, route$score)
+  join_features(
+    signature_features(study, channels, shape$depth, shape$lags),
+    if (shape$lead_lag) lead_lag_features(study, channels, shape$lags),
+    if (shape$fading) signature_features(study, channels, 2, Inf, fading_half_life),
+    route$features
   )
 }

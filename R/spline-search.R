@@ -2,53 +2,37 @@
 
 # A design of more numbers than this is not tried unless the user asks for it.
 most_design_cells <- 4.5e7
-
-#' The features of a spline
-#' @inheritParams location_features
-#' @param route List from `column_routes()`.
-#' @param shape List; see `signature_features()`.
-#' @noRd
-spline_features <- function(study, tracks, j, route, shape) {
-  channels <- path_channels(study, tracks, j, route$score)
-  join_features(signature_features(study, channels, shape), route$features)
-}
+most_searched_words <- 200
 
 #' The shape at which a search starts
 #' @param study List from `new_study()`.
 #' @noRd
 first_shape <- function(study) {
   spec <- study$spec
+  paper <- spec$preset == "paper"
   list(
-    depth = spec$depth %||% 2L, lags = spec$lags %||% min(2L, study$location_lags), half_life = Inf,
-    terms = if (spec$preset != "paper") knob("terms", 6L)
+    depth = spec$depth %||% if (paper && length(study$names) <= 2) 4L else 2L,
+    lags = spec$lags %||% min(2L, study$location_lags), lead_lag = FALSE, fading = FALSE, terms = if (!paper) 6L
   )
 }
 
-#' The shapes next to one, along one of its settings
+#' The values of one setting that a search tries next
 #' @inheritParams first_shape
-#' @param shape List; see `signature_features()`.
+#' @param shape List; see `spline_features()`.
 #' @param setting String.
-#' @param channels Whole number of channels, with time.
 #' @noRd
-nearby_shapes <- function(study, shape, setting, channels) {
+next_values <- function(study, shape, setting) {
   rows <- sum(study$usable)
-  values <- switch(setting,
-    depth = if (is.null(study$spec$depth)) {
-      deeper <- shape$depth + 1L
-      words <- signature_size(channels, deeper)
-      deeper[words <= min(rows / 8, most_design_cells / rows, knob("words", 200)) && deeper <= 5]
-    },
-    lags = if (is.null(study$spec$lags) && study$location_lags > 2) {
-      switch(as.character(shape$lags), `2` = c(1L, 3L), `3` = 5L)
-    },
-    half_life = if (is.infinite(shape$half_life) && is.null(study$spec$lags)) knob("fade", NULL),
-    terms = if (shape$terms == knob("terms", 6L) && rows >= 500) knob("terms2", NULL)
+  room <- min(rows / 8, most_design_cells / rows, most_searched_words)
+  words <- function(depth) signature_size(count_channels(study), depth)
+  free <- is.null(study$spec$lags) & study$location_lags > 2
+  switch(setting,
+    depth = (shape$depth + 1L)[is.null(study$spec$depth) & shape$depth < 4 & words(shape$depth + 1) <= room],
+    lags = list(`2` = c(1L, 3L), `3` = 5L)[[as.character(shape$lags * free)]],
+    lead_lag = TRUE[free & !shape$lead_lag & 2 * words(2) <= room],
+    fading = TRUE[free & !shape$fading & 2 * words(2) <= room],
+    terms = 12L[shape$terms < 12 & rows >= 1000]
   )
-  lapply(values, function(value) {
-    shape[[setting]] <- value
-    if (setting == "half_life") shape$lags <- Inf
-    shape
-  })
 }
 
 #' Validate a spline of one shape on one route
@@ -73,15 +57,14 @@ try_spline <- function(study, tracks, j, route, shape, near = NULL) {
 #' @param settings Character vector.
 #' @noRd
 improve_spline <- function(study, tracks, j, best, settings) {
-  channels <- length(study$neighbours[[j]]) + 2
   for (setting in settings) {
-    queue <- nearby_shapes(study, best$shape, setting, channels)
+    queue <- next_values(study, best$shape, setting)
     while (length(queue) > 0) {
-      trial <- try_spline(study, tracks, j, best$route, queue[[1]], best)
+      trial <- try_spline(study, tracks, j, best$route, replace(best$shape, setting, queue[1]), best)
       queue <- queue[-1]
       if ((trial$score - best$score) * trial$fit$validated > least_gain) {
         best <- trial
-        queue <- nearby_shapes(study, best$shape, setting, channels)
+        queue <- next_values(study, best$shape, setting)
       }
     }
   }
@@ -104,8 +87,12 @@ choose_spline <- function(study, tracks, j, routes) {
       best <- if (is.null(best) || trial$score > best$score) trial else best
     }
   }
-  best <- improve_spline(study, tracks, j, best, c("depth", "lags", "half_life", "terms"))
-  if (best$fit$score * best$fit$validated < least_gain && length(study$spec$lambda) != 1) {
+  best <- improve_spline(study, tracks, j, best, c("lead_lag", "depth"))
+  gain <- best$fit$score * best$fit$validated
+  # The other settings refine what the spline has found; they do not find it.
+  settings <- c("fading", "lags", "terms")[gain > c(5, 5, 50) * least_gain]
+  best <- improve_spline(study, tracks, j, best, settings)
+  if (gain < least_gain && length(study$spec$lambda) != 1) {
     return(list(route = best$route, tried = best$fit))
   }
   best$fit <- finish_regression(best$regression, best$fit)
@@ -131,5 +118,3 @@ settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
   }
   list(route = route, shape = shape, bins = bins, fit = fit, gain = fit$score %||% NA_real_)
 }
-
-knob <- function(name, default) getOption(paste0("k.", name), default)

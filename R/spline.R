@@ -1,6 +1,8 @@
 # The spline layer: a softmax over bins of [0, 1], with logits linear in the features.
 
 spline_lambdas <- 10^seq(1, -5, by = -0.5)
+# Words of high level have very heavy tails, so features are held to so many standard deviations.
+feature_clip <- 2.5
 
 #' The bins and the basis of a spline
 #' @param spec A `sigspline_spec`.
@@ -13,8 +15,8 @@ new_bins <- function(spec, terms = NULL) {
     edges <- seq(0, 1, length.out = edges + 1)
   } else if (is.null(edges)) {
     # Narrower towards the ends, where the tails' shape is decided.
-    edges <- (1 - cos(seq(0, pi, length.out = knob("bins", 32) + 1))) / 2
-    edges <- knob("mix", 0.8) * edges + (1 - knob("mix", 0.8)) * seq(0, 1, length.out = length(edges))
+    even <- seq(0, 1, length.out = 33)
+    edges <- 0.2 * even + 0.4 * (1 - cospi(even))
   }
   widths <- diff(edges)
   basis <- if (!is.null(terms)) smooth_basis(edges, min(terms, length(widths) - 1))
@@ -29,18 +31,17 @@ smooth_basis <- function(edges, terms) {
   widths <- diff(edges)
   middle <- edges[-1] - widths / 2
   score <- stats::qnorm(middle)
-  inner <- stats::qnorm(seq_len(terms - 1) / terms) * knob("spreadk", 1)
+  inner <- stats::qnorm(seq_len(terms - 1) / terms)
   if (terms > length(widths) / 3 || any(inner <= score[1] | inner >= max(score))) {
     inner <- stats::quantile(score, seq_len(terms - 1) / terms, names = FALSE)
   }
   basis <- splines::ns(score, knots = inner)
   basis <- basis - rep(colSums(widths * basis), each = length(widths))
   basis <- basis %*% backsolve(chol(crossprod(basis * sqrt(widths))), diag(terms))
-  along <- knob("rough", 0) * score + (1 - knob("rough", 0)) * middle
-  rough <- eigen(crossprod(diff(basis) / sqrt(diff(along))), symmetric = TRUE)
+  rough <- eigen(crossprod(diff(basis) / sqrt(diff(middle))), symmetric = TRUE)
   basis <- basis %*% rough$vectors[, terms:1, drop = FALSE]
   cost <- rev(rough$values) / min(rough$values)
-  basis * rep(sign(basis[length(widths), ] + 1e-12) / cost^knob("pow", 0.5), each = length(widths))
+  basis * rep(sign(basis[length(widths), ] + 1e-12) / cost^0.4, each = length(widths))
 }
 
 #' The bin of each uniform, counted from 0
@@ -62,7 +63,7 @@ spline_regression <- function(study, route, features, bins) {
   paper <- spec$preset == "paper"
   new_regression(
     study$graph, features, bin_of(route$chain$value, bins$edges), route$rows, bins$loss,
-    intercept_cost = if (paper) 1e-8 else knob("icost", 0.02), clip = if (paper) Inf else 8,
+    intercept_cost = if (paper) 1e-8 else 0.05, clip = if (paper) Inf else feature_clip,
     alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations
   )
 }

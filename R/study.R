@@ -1,9 +1,6 @@
 # A study holds what the fits of all columns share: the graph, the settings as they apply to this
 # series, and the inputs that are known in advance.
 
-# Up to this many columns, each sees all the others.
-most_joint_columns <- 6
-
 #' Prepare to fit a flow
 #' @param series List from `as_series()`, whose `values` are the columns to model.
 #' @param spec A `sigspline_spec`.
@@ -17,12 +14,12 @@ new_study <- function(series, spec, seasons, bounds) {
   lapply(seq_len(ncol(values)), function(j) add_input(graph, values[, j]))
   known <- vapply(known_inputs(series, seasons), add_input, 0L, graph = graph)
   waves <- season_matrix(seasons, series$time[1], 0)
-  lengths <- diff(c(series$starts, n + 1L))
+  lengths <- path_lengths(series)
   has_memory <- !identical(spec$lags, 0L) && max(lengths) > 1
   study <- list(
     graph = graph, spec = spec, names = colnames(values), bounds = bounds, known = known, gap = known[1],
     has_memory = has_memory, has_carrier = !isFALSE(spec$carrier), uneven = any(series$gap != 1),
-    longest_path = max(lengths), level_cost = if (spec$preset == "paper") 1 else knob("level", 2),
+    longest_path = max(lengths), level_cost = if (spec$preset == "paper") 1 else 2,
     time_letter = setdiff(c("time", ".time", paste0(".time", seq_len(ncol(values)))), colnames(values))[1],
     half_lives = c(1, 4, 16, 64)[c(TRUE, TRUE, max(lengths) >= c(60, 250))],
     location_lags = has_memory * min(5L, max(1L, n %/% 50L), max(lengths) - 1L),
@@ -53,7 +50,7 @@ new_study <- function(series, spec, seasons, bounds) {
 known_inputs <- function(series, seasons, index = NULL) {
   waves <- NULL
   if (length(seasons) > 0) {
-    index <- index %||% (sequence(diff(c(series$starts, length(series$gap) + 1L))) - 1)
+    index <- index %||% (sequence(path_lengths(series)) - 1)
     waves <- matrix_columns(season_matrix(seasons, series$time, index))
   }
   c(list(series$gap), waves, matrix_columns(series$xreg))
@@ -107,40 +104,4 @@ remembered <- function(compute) {
     }
     results[[key]]
   }
-}
-
-#' Decide which other columns each column sees
-#'
-#' In a wide table a column sees its two closest columns and the market, so that the cost of a fit
-#' grows with the square of the width at most.
-#' @inheritParams location_features
-#' @param separate Logical: model each column alone?
-#' @return The study, with `neighbours` (whose past a column sees), `parents` (whose residuals in
-#'   the same row it sees) and `market` features.
-#' @noRd
-link_columns <- function(study, tracks, separate) {
-  d <- length(tracks)
-  columns <- seq_len(d)
-  study$neighbours <- lapply(columns, function(j) if (separate) integer() else columns[-j])
-  study$parents <- lapply(columns, function(j) if (separate) integer() else seq_len(j - 1))
-  if (separate || d <= most_joint_columns || study$spec$preset == "paper") {
-    return(study)
-  }
-  signals <- vapply(tracks, function(track) track$move_score %||% track$score, 0L)
-  scores <- signal_values(study$graph, signals)
-  scores[is.na(scores)] <- 0
-  closeness <- crossprod(scores)
-  closest <- function(j, among) sort(among[utils::head(order(-abs(closeness[j, among])), 2)])
-  study$neighbours <- lapply(columns, function(j) closest(j, columns[-j]))
-  study$parents <- lapply(columns, function(j) closest(j, seq_len(j - 1)))
-  if (study$has_memory) {
-    loadings <- eigen(closeness, symmetric = TRUE)$vectors[, 1]
-    market <- linear_signal(study$graph, signals, c(loadings * sign(sum(loadings) + 1e-12), 0))
-    stored_values(study$graph, market)
-    study$market <- new_features(
-      fading_signal(study$graph, market, c(0, 4, 16)), paste("market fading mean", c(0, 4, 16)),
-      cost = other_column_cost
-    )
-  }
-  study
 }

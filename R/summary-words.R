@@ -62,13 +62,7 @@ describe_spline <- function(column, spec) {
   if (is.null(shape)) {
     return(if (identical(spec$lambda, Inf)) "Spline switched off." else "No spline: it earned nothing.")
   }
-  window <- if (is.finite(shape$lags)) {
-    counted(shape$lags, "lag")
-  } else if (is.finite(shape$half_life)) {
-    paste("a history that fades by half in", counted(shape$half_life, "row"))
-  } else {
-    "the whole history"
-  }
+  window <- if (is.finite(shape$lags)) counted(shape$lags, "lag") else "the whole history"
   if (!is.null(column$network)) {
     return(paste0("Neural spline over ", window, ", stopped early."))
   }
@@ -77,5 +71,5 @@ describe_spline <- function(column, spec) {
   } else {
     paste(chartr("_", " ", spec$penalty), format(column$spline$lambda, digits = 2))
   }
-  paste0("Spline on the depth-", shape$depth, " signature of ", window, ", ", penalty, ".")
+  paste0("Spline on the depth-", shape$depth, " signature of ", window, if (shape$lead_lag) ", with lead-lag", if (shape$fading) ", and a fading signature of all history", "; ", penalty, ".")
 }

@@ -1,31 +1,31 @@
-# The warp takes a column from its limits to the real line, and removes its units.
+# The warp takes a column from its limits to the real line, and removes its units. With one limit
+# it is the logarithm of the distance from it, which may turn linear past a knee.
 
-# Nats a row by which a straighter warp must beat the logarithm.
-least_warp_gain <- 0.01
+# Nats a row that a knee at the median, and one below all the data, must gain over the logarithm.
+# Prices often look additive for a while, but only the logarithm suits them over long paths.
+knee_costs <- c(0, 0.035, 0.14)
 
-#' Choose a column's warp
+#' The warps that a column could take
 #' @inheritParams add_input
 #' @param x Numeric vector, which may hold `NA`.
 #' @param limits Two numbers.
 #' @param knee Number: the distance from a single limit at which the logarithm turns linear; `NULL`
-#'   to choose it.
-#' @return A chain with the warp as its one layer.
+#'   for a choice of three.
+#' @return List of chains, each with the warp as its one layer.
 #' @noRd
-fit_warp <- function(graph, x, limits, knee = NULL) {
-  if (!is.null(knee) || sum(is.finite(limits)) != 1) {
-    return(warp_chain(graph, x, limits, knee %||% Inf))
+candidate_warps <- function(graph, x, limits, knee = NULL) {
+  knees <- knee %||% Inf
+  if (is.null(knee) && sum(is.finite(limits)) == 1) {
+    distance <- abs(x - limits[is.finite(limits)])
+    knees <- c(Inf, stats::median(distance, na.rm = TRUE), min(distance, na.rm = TRUE) / 16)
   }
-  distance <- abs(x - limits[is.finite(limits)])
-  knees <- c(Inf, stats::median(distance, na.rm = TRUE), min(distance, na.rm = TRUE) / 16)
-  chains <- lapply(knees, function(knee) warp_chain(graph, x, limits, knee))
-  scores <- vapply(chains, rough_score, 0) + c(least_warp_gain, 0, 0)
-  chains[[which.max(replace(scores, is.na(scores), -Inf))]]
+  lapply(knees, function(knee) warp_chain(graph, x, limits, knee))
 }
 
 #' Warp a column, then centre and scale it
-#' @inheritParams fit_warp
+#' @inheritParams candidate_warps
 #' @noRd
-warp_chain <- function(graph, x, limits, knee) {
+warp_chain <- function(graph, x, limits, knee = Inf) {
   warped <- if (any(is.finite(limits))) {
     extend_chain(graph, new_chain(x), new_layer("warp", c(limits, knee, 0, 1)))$value
   } else {
@@ -36,25 +36,34 @@ warp_chain <- function(graph, x, limits, knee) {
   extend_chain(graph, new_chain(x), new_layer("warp", c(limits, knee, centre, spread)))
 }
 
-#' The mean log density of a crude model of warped values: one lag, and a fading scale
-#' @param chain List from `warp_chain()`.
+#' Choose each column's warp
+#'
+#' Levels that wander tell little about their warp, and they move together best on a common scale,
+#' so they share one choice.
+#' @inheritParams add_input
+#' @param candidates List with the result of `candidate_warps()` for each column.
+#' @return List of chains.
 #' @noRd
-rough_score <- function(chain) {
-  seen <- !is.na(chain$value)
-  y <- chain$value[seen]
-  y <- y - mean(y)
-  error <- abs(y[-1] - lag_one_correlation(y) * y[-length(y)])
-  typical <- mean(error)
-  scale <- c(typical, stats::filter(0.02 * error, 0.98, "recursive", init = typical))
-  scale <- scale[seq_along(error)] + 1e-3 * typical
-  mean(chain$log_slope[seen][-1] - log(scale) - 3 * log1p((error / scale)^2 / 5))
+choose_warps <- function(graph, candidates) {
+  open <- which(lengths(candidates) > 1)
+  choice <- rep(1L, length(candidates))
+  if (length(open) > 0) {
+    pairs <- lapply(candidates[open], function(chains) successive_rows(chains[[1]]$value, graph$starts))
+    scores <- mapply(function(chains, rows) vapply(chains, rough_score, 0, rows), candidates[open], pairs)
+    scores[!is.finite(scores)] <- -Inf
+    wanders <- mapply(function(chains, rows) !pull_to_mean(chains[[1]]$value, rows)$stationary, candidates[open], pairs)
+    scores[, wanders] <- rowMeans(scores[, wanders, drop = FALSE])
+    choice[open] <- max.col(t(scores - knee_costs), "first")
+  }
+  Map(`[[`, candidates, choice)
 }
 
-#' The correlation of a vector with its own first lag
-#' @param y Numeric vector.
-#' @param rows Whole numbers: the rows to pair with the row before them.
+#' The mean log density of a crude model of warped values: one lag, and Student-t errors
+#' @param chain List from `warp_chain()`.
+#' @param pairs List from `successive_rows()`.
 #' @noRd
-lag_one_correlation <- function(y, rows = seq_along(y)[-1]) {
-  y <- y - mean(y[rows])
-  sum(y[rows] * y[rows - 1L]) / max(sqrt(sum(y[rows]^2) * sum(y[rows - 1L]^2)), 1e-300)
+rough_score <- function(chain, pairs) {
+  error <- pull_to_mean(chain$value, pairs)$error
+  scale <- typical_size(error)
+  mean(chain$log_slope[pairs$after] - log(scale) - 3 * log1p((error / scale)^2 / 5))
 }

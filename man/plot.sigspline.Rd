@@ -50,7 +50,8 @@ few, and the other checks pool all.}
 \code{h} (at least 36) for the fan, 500 for \code{"paths"} and 2,500 for the statistics.}
 
 \item{xreg}{Data frame of future covariates: a row for each step, or one row for all. For a
-panel it may have the id column, and those rows for each path.}
+panel it may have the id column, and those rows for each path. Other columns are not read, so
+its times go in \code{times}.}
 
 \item{times}{Vector of future times. By default the history's calendar goes on.}
 

@@ -22,8 +22,7 @@
 \item{newdata}{The history to continue: a table like the training data. By default, the
 training data.}
 
-\item{h}{Whole number of steps. By default as many as \code{times} or \code{xreg} have, or else 20, or
-up to the last step of \code{given} if that is later.}
+\item{h}{Whole number of steps. By default as many as \code{times} or \code{xreg} have, or else 20.}
 
 \item{probs}{Numeric vector of probabilities strictly between 0 and 1.}
 

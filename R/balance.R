@@ -1,0 +1,75 @@
+# Likelihood weighs calm rows most, so a model can score well and still misjudge the rare large
+# changes that carry a persistent series up and down. Small errors there add up along a path. Two
+# layers mend them, by matching the model's own one-step forecasts to the training data.
+
+#' Balance the changes of a persistent column
+#' @inheritParams location_features
+#' @param carrier List from `fit_carrier()`.
+#' @param layers List: the column's layers, from its warp to its spline.
+#' @return The layers, with those that balance them inserted.
+#' @noRd
+balance_changes <- function(study, tracks, j, carrier, layers) {
+  graph <- study$graph
+  base <- seq_along(tracks[[j]]$base$layers)
+  rows <- blocked_folds(carrier$rows) > 0
+  change <- tracks[[j]]$base$value
+  # Quadrature on the logit scale; each row's nodes are offset, so that the rows pool smoothly.
+  logits <- outer((seq_len(graph$n) * (sqrt(5) - 1) / 2) %% 1 - 0.5, -9:9, `+`)
+  weights <- stats::dlogis(logits)
+  draws <- invert_layers(graph, layers[-base], stats::plogis(logits))
+  trim <- trimming_layer(change[rows], draws[rows, ], weights[rows, ])
+  if (length(trim) > 0) {
+    draws <- invert_layers(graph, trim, draws)
+  }
+  drift <- drift_layer(study, tracks, j, carrier, change - rowSums(draws * weights) / rowSums(weights))
+  c(layers[base], list(drift), trim, layers[-base])
+}
+
+#' A map that draws in the model's tails where they are clearly wider than the data's
+#' @param observed Numeric vector.
+#' @param draws,weights Numeric matrices: the model's quadrature nodes for those rows.
+#' @return List of one layer, or of none.
+#' @noRd
+trimming_layer <- function(observed, draws, weights) {
+  n <- length(observed)
+  probs <- stats::plogis(seq(-1, 1, length.out = 9) * stats::qlogis(1 - 5 / n))
+  data <- stats::quantile(observed, probs, names = FALSE)
+  sorted <- order(draws)
+  model <- draws[sorted][pmax(1, findInterval(probs, cumsum(weights[sorted]) / sum(weights)))]
+  if (any(diff(data) < 1e-6) || any(diff(model) < 1e-6)) {
+    return(list())
+  }
+  noise <- 0.3 / sqrt(n * pmin(probs, 1 - probs))
+  excess <- replace(pmax(0, log((model - model[5]) / (data - data[5])) - noise), 5, 0)
+  if (all(excess == 0)) {
+    return(list())
+  }
+  wider <- data[5] + (data - data[5]) * exp(c(rev(cummax(excess[5:1])), cummax(excess[6:9])))
+  list(map_layer(data, wider, (diff(wider) / diff(data))[c(1, 8)]^2))
+}
+
+#' A shift after which the errors of the mean change are unrelated to the level and the season
+#'
+#' That is the condition under which a plain regression reproduces a series' mean, spread and
+#' cycle. A shift in proportion to the variance meets it at the least cost in likelihood.
+#' @inheritParams balance_changes
+#' @param error Numeric vector: each row's change less the model's mean.
+#' @noRd
+drift_layer <- function(study, tracks, j, carrier, error) {
+  graph <- study$graph
+  variance <- exp_signal(graph, filled_signal(graph, carrier$log_scale, carrier$own$scale$signal), 2)
+  variance <- held_signal(graph, variance, 0, stats::quantile(stored_values(graph, variance)[carrier$rows], 0.95))
+  size <- stored_values(graph, variance)
+  features <- new_features()
+  if (tracks[[j]]$stationary) {
+    seasons <- season_features(study, list(location = study$seasons_found))$location
+    features <- join_features(seasons, sets = lapply(tracks[c(j, study$neighbours[[j]])], level_feature))
+    features$cost[] <- 1
+  }
+  regression <- new_regression(
+    graph, features, error / size, carrier$rows, location_loss(1e3),
+    multiplier = sqrt(size / mean(size[carrier$rows]))
+  )
+  shift <- product_signal(graph, predictor_signal(graph, solve_regression(regression, 1e-3)), variance)
+  new_layer("affine", inputs = c(shift, constant_signal(graph, 0)))
+}

@@ -1,0 +1,150 @@
+# One layer of location and scale. Each is a convex regression given the other.
+
+# The first penalty of each path is so large that it stands for a constant.
+location_lambdas <- c(1e7, 10^seq(1, -7, by = -1))
+scale_lambdas <- c(1e7, 10^seq(1, -4, by = -1))
+
+#' Fit one regression of a carrier, and drop its features unless they validate
+#' @param regression List from `new_regression()`.
+#' @param lambdas Decreasing numeric vector.
+#' @param earlier The regression's record in a model that is being refitted, or `NULL`.
+#' @noRd
+fit_stage <- function(regression, lambdas, earlier = NULL) {
+  fit <- if (is.null(earlier)) {
+    validate_regression(regression, lambdas)
+  } else {
+    solve_regression(regression, min(earlier$lambda, lambdas[1]), earlier)
+  }
+  if (is.null(earlier) && fit$chosen > 1 && (fit$curve[1] + fit$score) * fit$validated < least_gain) {
+    fit <- validate_regression(regression, lambdas[1])
+  }
+  if (fit$lambda >= lambdas[2] * 100) {
+    slopes <- seq_along(fit$spread)
+    fit$weights[] <- c(0 * slopes, sum(fit$weights * c(fit$centre, 1)))
+    fit$lambda <- Inf
+  }
+  fit
+}
+
+#' Robust regression of a location, weighted by the current scale
+#' @inheritParams add_input
+#' @param stage List that describes the layer; see `fit_location_scale()`.
+#' @param features List from `new_features()`.
+#' @param scale Numeric vector: the scale of each row, or one for all.
+#' @param solve Function of the regression that gives its fit.
+#' @noRd
+fit_location <- function(graph, stage, features, scale, solve) {
+  # In these units the loss is close to nats, and a penalty means the same for every series.
+  unit <- 1 / sqrt(mean((if (length(scale) > 1) scale[stage$rows] else scale)^-2))
+  regression <- new_regression(
+    graph, features, stage$target / unit, stage$rows, location_loss(),
+    multiplier = if (length(scale) > 1) unit / scale
+  )
+  fit <- solve(regression)
+  fit$record <- regression_record(fit)
+  fit$weights <- fit$weights * unit
+  fit$held_predictor <- fit$held_predictor * unit
+  fit$signal <- predictor_signal(graph, fit, margin = 1, complete = stage$complete)
+  if (!stage$complete) {
+    limits <- widened_range(stored_values(graph, fit$signal)[stage$rows], 0.5)
+    fit$signal <- held_signal(graph, fit$signal, limits[1], limits[2])
+  }
+  fit$residual <- stage$target - stored_values(graph, fit$signal)
+  fit
+}
+
+#' Student-t regression of a log scale
+#' @inheritParams fit_location
+#' @param residual Numeric vector.
+#' @param freedom Number: degrees of freedom.
+#' @noRd
+fit_scale <- function(graph, stage, features, residual, freedom, solve) {
+  unit <- typical_size(residual[stage$rows])
+  response <- scale_response(residual / unit)
+  fit <- solve(new_regression(graph, features, response, stage$rows, scale_loss(freedom)))
+  fit$record <- regression_record(fit)
+  last <- nrow(fit$weights)
+  fit$weights[last] <- fit$weights[last] + log(unit)
+  fit$held_predictor <- fit$held_predictor + log(unit)
+  signal <- predictor_signal(graph, fit, margin = 1)
+  seen <- stats::quantile(stored_values(graph, signal)[stage$rows], c(0, 0.995), names = FALSE)
+  # A scale that feeds on itself must slow down where the data give out, or long paths explode.
+  fit$signal <- damped_signal(graph, signal, seen, c(0.8, 0.4))
+  fit$scale <- exp(stored_values(graph, fit$signal))
+  fit
+}
+
+#' One round of a location and then a scale
+#' @inheritParams fit_location_scale
+#' @param from The round before, or `NULL`.
+#' @param seasons List of the `location` and `scale` features that the round adds.
+#' @param solve_location,solve_scale Functions of a regression that give its fit.
+#' @noRd
+alternate <- function(study, stage, from, seasons, solve_location, solve_scale) {
+  graph <- study$graph
+  weights <- from$scale$scale %||% typical_size(stage$target[stage$rows] - stats::median(stage$target[stage$rows]))
+  location <- fit_location(graph, stage, join_features(stage$location, seasons$location), weights, solve_location)
+  residual <- difference_signal(graph, stage$signal, location$signal)
+  raw <- if (is.null(stage$unit)) residual else product_signal(graph, residual, stage$unit)
+  features <- join_features(size_features(study, raw), stage$scale, seasons$scale)
+  scale <- fit_scale(graph, stage, features, location$residual, from$student$freedom %||% 6, solve_scale)
+  list(location = location, scale = scale, residual = residual, raw = raw, seasons = seasons$terms)
+}
+
+#' The held-out log density of each row under a round, before the layers that follow
+#' @inheritParams fit_location_scale
+#' @param round List from `alternate()`.
+#' @param student List from `fit_student()`.
+#' @noRd
+held_log_density <- function(stage, round, student) {
+  log_scale <- round$scale$held_predictor
+  student_log_density((stage$target - round$location$held_predictor) * exp(-log_scale), student) - log_scale
+}
+
+#' Fit a layer of location and scale
+#'
+#' A first round with light penalties gives the weights and the degrees of freedom. The second
+#' chooses its penalties by validation, with and without the seasons that look promising.
+#' @param study List from `new_study()`.
+#' @param stage List: the `target` and its `signal`; the `rows` to fit; features of `location` and
+#'   `scale`; `complete`, whether the layer needs every feature; `unit`, the signal that turns its
+#'   residual into the column's; and `seasonal`, whether to try seasons.
+#' @param earlier The layer's record in a model that is being refitted, or `NULL`.
+#' @noRd
+fit_location_scale <- function(study, stage, earlier = NULL) {
+  light <- function(lambda) function(regression) solve_regression(regression, lambda, tolerance = 1e-2)
+  rows <- sum(stage$rows)
+  first <- alternate(study, stage, NULL, NULL, light(2 / rows), light(1e-3 + 10 / rows))
+  first$student <- fit_student((first$location$residual / first$scale$scale)[stage$rows])
+  second <- function(terms) {
+    alternate(
+      study, stage, first, season_features(study, terms),
+      function(regression) fit_stage(regression, location_lambdas, earlier$location),
+      function(regression) fit_stage(regression, scale_lambdas, earlier$scale)
+    )
+  }
+  best <- second(earlier$seasons)
+  terms <- if (is.null(earlier) && stage$seasonal) promising_seasons(study, stage, first)
+  if (length(unlist(terms)) > 0) {
+    seasonal <- second(terms)
+    gain <- held_log_density(stage, seasonal, first$student) - held_log_density(stage, best, first$student)
+    if (study$seasons_forced || is_clear_gain(gain)) {
+      best <- seasonal
+    }
+  }
+  best$student <- fit_student((best$location$residual / best$scale$scale)[stage$rows], first$student$freedom)
+  best$layer <- new_layer("affine", inputs = c(best$location$signal, best$scale$signal))
+  if (is.null(earlier)) {
+    best$held <- held_log_density(stage, best, best$student)
+  }
+  best
+}
+
+#' What a model keeps of a layer of location and scale
+#' @param fit List from `fit_location_scale()`, or `NULL`.
+#' @noRd
+layer_record <- function(fit) {
+  if (!is.null(fit)) {
+    list(location = fit$location$record, scale = fit$scale$record, seasons = fit$seasons)
+  }
+}
