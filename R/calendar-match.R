@@ -4,8 +4,7 @@
 #' @noRd
 conform_times <- function(time, calendar, name) {
   template <- calendar$template
-  names_zone <- "(Z|UTC|GMT|:\\d\\d[.0-9]* ?[+-][0-9:]{2,5})\\s*$"
-  zoneless <- is_text(time) && !any(grepl(names_zone, time, ignore.case = TRUE, useBytes = TRUE))
+  zoneless <- is_text(time) && !any(names_zone(time))
   time <- parse_columns(rlang::set_names(list(time), name))[[1]]
   time <- as_times(time, name, codes = is_dated(template))
   if (is_dated(time) && isTRUE(calendar$frequency %in% c(4, 12))) {
@@ -50,7 +49,7 @@ time_instants <- function(time, calendar, zoneless) {
   if (inherits(time, "Date") && !is.null(calendar$clock)) {
     return(instant_of(wall + calendar$clock, calendar$zone))
   }
-  instant_of(wall, zone_of(calendar$template))
+  instants_in_order(wall, zone_of(calendar$template))
 }
 
 #' Check the future times that a user gives

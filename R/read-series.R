@@ -32,9 +32,10 @@
 #' numbers is converted, with a message.
 #'
 #' A time of day may follow the date or fill the next column. Times with an offset, such as
-#' `+01:00`, are converted to UTC; others are taken as UTC. If every time is midnight, the column
-#' holds dates. Other zone names, such as `EST`, are not read: the column stays text, with a
-#' warning.
+#' `+01:00`, keep their instant; others are read on the clock of `tz`. The order of the rows tells
+#' apart the two passes of the hour that repeats when daylight saving ends. If every time is
+#' midnight, the column holds dates. Other zone names, such as `EST`, are not read: the column
+#' stays text, with a warning.
 #'
 #' @param file String: the path of a local text file, which may be compressed with gzip, bzip2
 #'   or xz.
@@ -47,6 +48,7 @@
 #'   message.
 #' @param na Character vector of further cells that mean a missing value, such as `"-99.99"`.
 #' @param text Character vector: the names of columns to leave as text.
+#' @param tz String: a time zone from [OlsonNames()], in which times of day are read and returned.
 #' @return A data frame of numeric, `Date`, `POSIXct` and character columns. Rows are sorted by
 #'   the first column of times (or a column named `year`), oldest first.
 #' @examples
@@ -64,7 +66,7 @@
 #' unlink(file)
 #' @export
 read_series <- function(file, ..., decimal = NULL, date_order = NULL, encoding = NULL, na = NULL,
-                        text = NULL) {
+                        text = NULL, tz = "UTC") {
   check_no_dots(...)
   if (!rlang::is_string(file)) fail_argument("file", "the path of one file", file)
   if (!is.null(decimal)) check_choice(decimal, "decimal", c(".", ","))
@@ -73,12 +75,13 @@ read_series <- function(file, ..., decimal = NULL, date_order = NULL, encoding =
     fail_argument("encoding", "one string", encoding)
   }
   if (!is.null(na) && !is.character(na)) fail_argument("na", "a character vector", na)
+  check_zone(tz)
 
   grid <- split_cells(read_text_lines(file, encoding))
   table <- find_table(grid, na)
-  data <- text_frame(table, text)
+  cells <- join_clock_column(text_frame(table, text), text)
   rules <- text_rules(decimal, date_order, na, text, table$lines, grid$separator == ",")
-  data <- parse_text_columns(join_clock_column(data, text), rules)
+  data <- parse_text_columns(cells, rules)
   warn_of_unread_times(data, text)
-  oldest_first(name_columns(convert_day_numbers(data)))
+  oldest_first(name_columns(put_in_zone(convert_day_numbers(data), cells, tz, table$lines)))
 }

@@ -149,6 +149,9 @@ sort_rows <- function(time, ids, path) {
       ),
       c(
         "Keep one row for each time, or combine the rows that share one.",
+        if (inherits(time, "POSIXct") && zone_of(time) == "UTC") {
+          "If this is a local clock going back, read the file with `read_series()` and its `tz`."
+        },
         if (is.null(id)) "If the table holds several paths, name their label column in `id`."
       )
     )

@@ -11,7 +11,8 @@ read_series(
   date_order = NULL,
   encoding = NULL,
   na = NULL,
-  text = NULL
+  text = NULL,
+  tz = "UTC"
 )
 }
 \arguments{
@@ -32,6 +33,8 @@ message.}
 \item{na}{Character vector of further cells that mean a missing value, such as \code{"-99.99"}.}
 
 \item{text}{Character vector: the names of columns to leave as text.}
+
+\item{tz}{String: a time zone from \code{\link[=OlsonNames]{OlsonNames()}}, in which times of day are read and returned.}
 }
 \value{
 A data frame of numeric, \code{Date}, \code{POSIXct} and character columns. Rows are sorted by
@@ -75,9 +78,10 @@ the rows run on from an earlier century. A column named \code{date} that holds a
 numbers is converted, with a message.
 
 A time of day may follow the date or fill the next column. Times with an offset, such as
-\code{+01:00}, are converted to UTC; others are taken as UTC. If every time is midnight, the column
-holds dates. Other zone names, such as \code{EST}, are not read: the column stays text, with a
-warning.
+\code{+01:00}, keep their instant; others are read on the clock of \code{tz}. The order of the rows tells
+apart the two passes of the hour that repeats when daylight saving ends. If every time is
+midnight, the column holds dates. Other zone names, such as \code{EST}, are not read: the column
+stays text, with a warning.
 }
 
 \examples{
