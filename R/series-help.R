@@ -30,8 +30,7 @@
 #' time is an error. Without a time, rows are evenly spaced and in the order given.
 #'
 #' Clock times are read in the column's time zone. Date-times given as text are put in UTC, so
-#' convert them to their local zone first where trading hours or daily cycles follow daylight
-#' saving.
+#' where trading hours or daily cycles follow daylight saving, give [read_series()] their `tz`.
 #'
 #' @section Calendars:
 #' The calendar is found from the times. It sets the gap before each row, and the times of
@@ -73,7 +72,8 @@
 #'
 #' @section New data:
 #' Columns of `newdata` are matched by name, in any order, and extra ones are ignored. A matrix or
-#' vector without names is matched by position. Without the id column, the rows are one path.
+#' vector without names is matched by position, and so is a table of other names if the training
+#' data had none. Without the id column, the rows are one path.
 #' Without the time column they are evenly spaced and start at the same point of a `ts` cycle or a
 #' period in rows as the training data; a season that follows dates needs the time column.
 #'

@@ -121,7 +121,20 @@ as_times <- function(time, name, codes = TRUE) {
 
 #' One time as text for a message
 #' @param time One time.
+#' @param frequency Number of rows in a cycle of a ts, or `NULL`.
 #' @noRd
-show_time <- function(time) {
-  if (inherits(time, "POSIXct")) format(time, usetz = TRUE) else format(time, digits = 12)
+show_time <- function(time, frequency = NULL) {
+  if (inherits(time, "POSIXct")) {
+    return(format(time, usetz = TRUE))
+  }
+  if (is.object(time) || !isTRUE(frequency > 1)) {
+    return(format(time, digits = 12))
+  }
+  cycle <- floor(time + 0.5 / frequency)
+  place <- max(1, round((time - cycle) * frequency) + 1)
+  switch(as.character(frequency),
+    "12" = paste(month.abb[place], cycle),
+    "4" = paste0(cycle, " Q", place),
+    paste0(cycle, "(", place, ")")
+  )
 }

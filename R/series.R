@@ -34,6 +34,7 @@ as_series <- function(data, series = NULL, time = NULL, id = NULL, xreg = NULL) 
   covariates <- find_covariates(columns[xreg])
   layout <- list(
     names = series, time = clock$name, id = id, xreg = covariates,
+    unnamed = !table$named && identical(series, names(columns)),
     calendar = find_calendar(rows$time, rows$starts, clock$frequency)
   )
   assemble_series(values, covariate_matrix(columns, covariates, table$rows), rows, layout)
@@ -48,6 +49,10 @@ match_series <- function(data, layout, name = "newdata") {
   table <- as_table(data, name)
   wanted <- c(layout$names, names(layout$xreg))
   columns <- name_by_position(table, wanted, name)
+  if (isTRUE(layout$unnamed) && !any(wanted %in% names(columns))) {
+    numbers <- vapply(columns, is_series_column, NA) & !names(columns) %in% layout$time
+    if (sum(numbers) == length(wanted)) names(columns)[numbers] <- wanted
+  }
   id <- intersect(layout$id, names(columns))
   check_columns(c(wanted, id, intersect(layout$time, names(columns))), names(columns), name)
   values <- series_values(parse_columns(columns[layout$names]), table$rows)

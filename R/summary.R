@@ -72,7 +72,7 @@ model_header <- function(model) {
     paste0(
       "Fitted to ", counted(length(data$gap), "row"),
       if (!is.null(data$id)) paste(" in", counted(length(data$starts), "path")),
-      if (!is.null(data$time)) paste0(" (", layout$calendar$label, "), ", show_time(min(data$time)), " to ", show_time(max(data$time))),
+      if (!is.null(data$time)) describe_span(data$time, layout$calendar),
       if (added > 0) paste0("; updated with ", counted(added, "row"))
     ),
     if (length(layout$xreg) > 0) paste("Covariates:", quoted(names(layout$xreg))),
@@ -80,6 +80,17 @@ model_header <- function(model) {
       method <- c(pca = "PCA", ica = "ICA", autoencoder = "an autoencoder")[[reduction$method]]
       paste0("Modelled as ", counted(length(reduction$codes), "code"), " by ", method, if (!reduction$exact) ", with loss")
     }
+  )
+}
+
+#' The calendar of some times, with the first and the last
+#' @param time Vector of times.
+#' @param calendar List from `find_calendar()`.
+#' @noRd
+describe_span <- function(time, calendar) {
+  paste0(
+    " (", calendar$label, "), ", show_time(min(time), calendar$frequency),
+    " to ", show_time(max(time), calendar$frequency)
   )
 }
 
