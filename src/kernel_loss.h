@@ -15,10 +15,11 @@ SG_INLINE vec location_loss(vec response, vec predictor, double threshold, vec *
 }
 
 SG_INLINE vec scale_loss(vec response, vec predictor, double freedom, vec *slope) {
-  const vec spread =
-      1.0 + response * response * vexp(vmin(vset(200), -2.0 * predictor)) * (1 / freedom);
+  /* What the cap takes from the exponent is added back, or the loss would fall without end. */
+  const vec capped = vmin(vset(200), -2.0 * predictor);
+  const vec spread = 1.0 + response * response * vexp(capped) * (1 / freedom);
   *slope = (freedom + 1) / spread - freedom;
-  return predictor + 0.5 * (freedom + 1) * vlog(spread);
+  return predictor + 0.5 * (freedom + 1) * (vlog(spread) + (-2.0 * predictor - capped));
 }
 
 SG_INLINE void single_loss(const sg_design *design, int block, const double *weights,
