@@ -67,6 +67,7 @@ add_node <- function(graph, op, inputs, params = numeric(), width = 1L) {
 #' @return List: the `flow`, its `inputs`, and the new `number` of each signal.
 #' @noRd
 extract_flow <- function(graph, wanted, inputs = integer(), stored = TRUE) {
+  force(wanted)
   needed <- logical(length(graph$nodes))
   while (length(wanted) > 0) {
     known <- if (stored) lengths(graph$values[wanted]) > 0 else graph$owner[wanted] == 0
@@ -123,6 +124,7 @@ signal_values <- function(graph, signals) {
 #' @return Its values.
 #' @noRd
 stored_values <- function(graph, signal) {
+  force(signal)
   if (is.null(graph$values[[signal]])) {
     values <- signal_values(graph, signal)
     dim(values) <- NULL
