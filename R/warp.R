@@ -17,7 +17,11 @@ candidate_warps <- function(graph, x, limits, knee = NULL) {
   knees <- knee %||% Inf
   if (is.null(knee) && sum(is.finite(limits)) == 1) {
     distance <- abs(x - limits[is.finite(limits)])
-    knees <- c(Inf, stats::median(distance, na.rm = TRUE), min(distance, na.rm = TRUE) / 16)
+    middle <- stats::median(distance, na.rm = TRUE)
+    pairs <- successive_rows(x, graph$starts)
+    # Were the knee far below a usual step, one step across it would underflow to the limit.
+    step <- min(middle, mean(abs(x[pairs$after] - x[pairs$before])), na.rm = TRUE)
+    knees <- c(Inf, middle, max(min(distance, na.rm = TRUE) / 16, step))
   }
   lapply(knees, function(knee) warp_chain(graph, x, limits, knee))
 }
