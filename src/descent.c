@@ -1,20 +1,34 @@
 /* Training as published: full-batch gradient descent, stopped early. The paper gives no step
-   size, so a step grows while the training loss falls and is halved when it does not. */
+   rule. Here a step grows while the training loss falls, and momentum builds up slowly: noisy
+   columns stop within a few plain steps, and nearly determined ones do not need thousands. */
 #include <math.h>
 #include <string.h>
 
 #include "solver.h"
 
+/* After this many steps in a row, each keeps half of the one before. */
+static const double MOMENTUM_STEPS = 16;
+/* In nats a row. The held-out loss of a nearly determined column creeps down without end. */
+static const double LEAST_GAIN = 2e-3;
+
+/* A step that does not lower the training loss is tried again without momentum, then halved. */
 static bool take_step(sg_solver *solver, double *length) {
-  for (int attempt = 0; attempt < 60; attempt++, *length /= 2) {
-    for (size_t i = 0; i < solver->size; i++)
-      solver->trial[i] = solver->weights[i] - *length * solver->gradient[i];
+  double *move = solver->direction;
+  for (int attempt = 0; attempt < 60; attempt++) {
+    const double kept = solver->momentum / (solver->momentum + MOMENTUM_STEPS);
+    for (size_t i = 0; i < solver->size; i++) {
+      move[i] = kept * move[i] - *length * solver->gradient[i];
+      solver->trial[i] = solver->weights[i] + move[i];
+    }
     const double loss = sg_training_loss(solver, solver->trial, solver->trial_gradient);
     if (loss < solver->loss) {
       sg_accept_trial(solver, loss);
-      *length *= 1.1;
+      solver->momentum++;
+      *length *= 1.01;
       return true;
     }
+    solver->momentum = 0;
+    *length /= 2;
   }
   return false;
 }
@@ -22,16 +36,20 @@ static bool take_step(sg_solver *solver, double *length) {
 bool sg_descend(sg_solver *solver, int patience, int max_iterations, const sg_host *host) {
   double *best = sg_doubles(host, solver->size);
   double least = INFINITY;
+  double to_beat = INFINITY;
   double length = 1;
   int waited = 0;
   bool moving = true;
   solver->loss = sg_training_loss(solver, solver->weights, solver->gradient);
   while (moving && waited < patience && solver->iterations < max_iterations) {
-    const double held_out = sg_held_out_loss(solver);
+    const double held_out = sg_held_out_loss(solver) / solver->design->fold_rows[solver->held_out];
     waited++;
+    if (held_out < to_beat) {
+      to_beat = held_out - LEAST_GAIN;
+      waited = 0;
+    }
     if (held_out < least) {
       least = held_out;
-      waited = 0;
       memcpy(best, solver->weights, solver->size * sizeof(double));
       solver->gradient_norm = sqrt(sg_dot(solver->gradient, solver->gradient, solver->size));
     }
