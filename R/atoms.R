@@ -19,7 +19,10 @@ fit_atoms <- function(study, tracks, j, earlier = NULL) {
   basis <- basis %*% backsolve(chol(crossprod(basis * sqrt(shares))), diag(ncol(basis)))
   loss <- softmax_loss(shares, basis)
   fit <- function(features) {
-    regression <- new_regression(graph, features, class, rows, loss, intercept_cost = 1e-3, clip = 8)
+    regression <- new_regression(
+      graph, features, class, rows, loss,
+      intercept_cost = 1e-3, clip = 8
+    )
     if (is.null(earlier)) {
       validate_regression(regression, 10^seq(2, -4, by = -0.5))
     } else {
@@ -39,7 +42,8 @@ fit_atoms <- function(study, tracks, j, earlier = NULL) {
   logits <- linear_signal(
     graph, predictor_signal(graph, best), rbind(contrast, log(shares[-1] / shares[1]))
   )
-  list(record = c(regression_record(best), seasonal = uses_seasons), logits = logits, gain = best$score)
+  record <- c(regression_record(best), seasonal = uses_seasons)
+  list(record = record, logits = logits, gain = best$score)
 }
 
 #' What the probabilities of atoms depend on
@@ -50,7 +54,8 @@ atom_features <- function(study, tracks, j) {
   support <- tracks[[j]]$support
   shape <- first_shape(study)
   channels <- path_channels(study, tracks, j, "score")
-  features <- join_features(signature_features(study, channels, min(shape$depth, 2L), shape$lags), study$covariates)
+  words <- signature_features(study, channels, min(shape$depth, 2L), shape$lags)
+  features <- join_features(words, study$covariates)
   if (!study$has_memory) {
     return(features)
   }
@@ -59,7 +64,8 @@ atom_features <- function(study, tracks, j) {
     half_lives <- c(0, study$half_lives)
     share <- mean(stored_values(graph, hit), na.rm = TRUE)
     new_features(
-      fading_signal(graph, hit, half_lives, share), paste("fading share of", format(atom), half_lives),
+      fading_signal(graph, hit, half_lives, share),
+      paste("fading share of", format(atom), half_lives),
       cost = c(0.01, rep(1, length(half_lives) - 1))
     )
   })

@@ -20,9 +20,14 @@ new_coding <- function(values, starts, bounds, spec, earlier = NULL) {
   }
   kept <- which(is.na(constant) & original == seq_along(columns))
   if (length(kept) == 0) {
-    fail("constant", paste0("Every series is constant: ", quoted(names), "."), "Give a column that varies.")
+    fail(
+      "constant", paste0("Every series is constant: ", quoted(names), "."),
+      "Give a column that varies."
+    )
   }
-  coding <- list(kept = kept, source = match(original, kept), constant = constant, names = names[kept])
+  coding <- list(
+    kept = kept, source = match(original, kept), constant = constant, names = names[kept]
+  )
   if (identical(kept, earlier$kept)) {
     return(utils::modifyList(earlier, coding["constant"]))
   }
@@ -55,7 +60,8 @@ mention_set_aside <- function(coding, names) {
 #' @noRd
 set_aside_reason <- function(coding, j, names) {
   if (is.na(coding$constant[j])) {
-    paste("is identical to", quoted(names[coding$kept[coding$source[j]]]), "and is carried through as its copy")
+    original <- names[coding$kept[coding$source[j]]]
+    paste("is identical to", quoted(original), "and is carried through as its copy")
   } else {
     paste("is constant and is carried through as", format(coding$constant[j]))
   }
@@ -69,7 +75,8 @@ add_reduction <- function(coding, values, starts, bounds, spec) {
   graph <- new_graph(nrow(values))
   supports <- lapply(coding$kept, function(j) {
     x <- values[, j]
-    pair <- bounds[[j]] %||% if (spec$preset == "paper") c(-Inf, Inf) else guess_bounds(range(x, na.rm = TRUE), c(0, 0))
+    pair <- bounds[[j]] %||%
+      if (spec$preset == "paper") c(-Inf, Inf) else guess_bounds(range(x, na.rm = TRUE), c(0, 0))
     # A value on a bound has no logarithm; draws are then cut off at that bound instead.
     limits <- ifelse(pair %in% x, c(-Inf, Inf), pair)
     list(bounds = pair, chain = warp_chain(graph, x, limits))
@@ -102,7 +109,8 @@ encode_columns <- function(coding, values) {
   if (is.null(coding$reduction)) {
     return(list(values = kept, log_jacobian = log_jacobian))
   }
-  warped <- .Call(ffi_score, coding$warps, plain_rows(matrix_columns(kept)), NULL, NULL, host_settings())
+  rows <- plain_rows(matrix_columns(kept))
+  warped <- .Call(ffi_score, coding$warps, rows, NULL, NULL, host_settings())
   log_jacobian[, coding$kept] <- warped$log_density + coding$reduction$log_jacobian / ncol(kept)
   warped$value[!is.finite(warped$value)] <- NA
   list(values = encode_values(coding$reduction, warped$value), log_jacobian = log_jacobian)
@@ -117,11 +125,13 @@ encode_columns <- function(coding, values) {
 decode_columns <- function(coding, columns, noise = 0) {
   if (!is.null(coding$reduction)) {
     warped <- decode_codes(coding$reduction, do.call(cbind, columns)) + noise
-    kept <- .Call(ffi_invert, coding$warps, plain_rows(matrix_columns(warped)), NULL, warped, host_settings())
-    columns <- Map(function(x, pair) pmin(pmax(x, pair[1]), pair[2]), matrix_columns(kept), coding$bounds)
+    rows <- plain_rows(matrix_columns(warped))
+    kept <- matrix_columns(.Call(ffi_invert, coding$warps, rows, NULL, warped, host_settings()))
+    columns <- Map(function(x, pair) pmin(pmax(x, pair[1]), pair[2]), kept, coding$bounds)
   }
   lapply(seq_along(coding$source), function(j) {
-    if (is.na(coding$constant[j])) columns[[coding$source[j]]] else rep(coding$constant[j], length(columns[[1]]))
+    constant <- coding$constant[j]
+    if (is.na(constant)) columns[[coding$source[j]]] else rep(constant, length(columns[[1]]))
   })
 }
 

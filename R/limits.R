@@ -24,7 +24,10 @@ check_enough_rows <- function(values, usable = TRUE, warm_up = 1) {
       "Column ", quoted(colnames(values)[short]), " has ", counted(seen[[short]], "observed row"),
       history, ", but at least ", needed, " are needed."
     ),
-    paste0("Give a longer series", if (warm_up > 1) ", use fewer `lags`", ", or leave the column out with `series`.")
+    paste0(
+      "Give a longer series", if (warm_up > 1) ", use fewer `lags`",
+      ", or leave the column out with `series`."
+    )
   )
 }
 
@@ -34,7 +37,11 @@ check_enough_rows <- function(values, usable = TRUE, warm_up = 1) {
 check_width <- function(count) {
   if (count > limits$columns) {
     fail(
-      "too_large", paste0("The data have ", counted(count, "series column"), "; the limit is ", with_commas(limits$columns), "."),
+      "too_large",
+      paste0(
+        "The data have ", counted(count, "series column"), "; the limit is ",
+        with_commas(limits$columns), "."
+      ),
       "Choose fewer with `series`. If rows and columns are swapped, transpose the table."
     )
   }
@@ -47,7 +54,11 @@ check_design_size <- function(study) {
   spec <- study$spec
   channels <- count_channels(study)
   shape <- first_shape(study)
-  words <- if (spec$conditioner == "neural") channels * (shape$lags + 1) else signature_size(channels, shape$depth)
+  words <- if (spec$conditioner == "neural") {
+    channels * (shape$lags + 1)
+  } else {
+    signature_size(channels, shape$depth)
+  }
   terms <- shape$terms %||% (length(study$bins(NULL)$edges) - 1)
   most <- min(
     if (spec$alpha > 0) limits$lasso_words else limits$words,
@@ -57,7 +68,8 @@ check_design_size <- function(study) {
     fail(
       "too_large",
       paste0(
-        "The spline would have ", counted(words, "feature"), " for each column; with these rows, bins and penalty the limit is ",
+        "The spline would have ", counted(words, "feature"),
+        " for each column; with these rows, bins and penalty the limit is ",
         with_commas(floor(most)), "."
       ),
       "Lower `depth`, `lags` or `bins`, or model fewer columns with `series` or `reduce`."
@@ -74,10 +86,11 @@ check_draws <- function(paths, steps, columns) {
     fail(
       "too_large",
       paste0(
-        counted(paths, "path"), " of ", counted(steps, "step"), " would hold ", counted(draws, "value"),
+        counted(paths, "path"), " of ", counted(steps, "step"),
+        " would hold ", counted(draws, "value"),
         "; the limit is ", with_commas(limits$draws), "."
       ),
-      "Lower `nsim` or `h`, or give `simulate()` a `summarise` function to reduce the paths chunk by chunk."
+      "Lower `nsim` or `h`, or give `simulate()` a `summarise` function to reduce each chunk."
     )
   }
 }

@@ -79,7 +79,8 @@ score_signal <- function(graph, signal) {
   layer <- map_layer(knots$x, stats::qnorm(knots$p))
   # The outer chords would make an outlier's score far larger than its rank warrants.
   limit <- stats::qnorm(0.5 / length(sorted), lower.tail = FALSE)
-  scores <- layer_signal(graph, held_signal(graph, signal, sorted[1], sorted[length(sorted)]), layer)
+  held <- held_signal(graph, signal, sorted[1], sorted[length(sorted)])
+  scores <- layer_signal(graph, held, layer)
   scores <- held_signal(graph, scores, -limit, limit)
   stored_values(graph, scores)
   scores

@@ -43,7 +43,8 @@ series_log_density <- function(model, series) {
     fail(
       "lossy",
       paste0(
-        "This model has no density in the data's units: it compresses ", counted(length(reduction$columns), "column"),
+        "This model has no density in the data's units: it compresses ",
+        counted(length(reduction$columns), "column"),
         " to ", counted(length(reduction$codes), "code"), ", which loses information."
       ),
       "For exact densities, fit without `reduce`, or with \"pca\" or \"ica\" and all components."
@@ -98,16 +99,25 @@ warn_outside_support <- function(model, values) {
   }, NA)
   if (any(outside)) {
     caution(
-      "support", paste0("Column ", quoted(colnames(values)[outside]), " has values outside the fitted support, which have density zero."),
+      "support",
+      paste(
+        "Column", quoted(colnames(values)[outside]),
+        "has values outside the fitted support, which have density zero."
+      ),
       "To allow them, fit again with wider `bounds`, such as c(-Inf, Inf)."
     )
   }
   if (length(coding$kept) < ncol(values)) {
-    broken <- colSums(encode_columns(coding, values)$log_jacobian == -Inf, na.rm = TRUE) > 0 & !outside
+    impossible <- encode_columns(coding, values)$log_jacobian == -Inf
+    broken <- colSums(impossible, na.rm = TRUE) > 0 & !outside
     if (any(broken)) {
       caution(
-        "support", paste0("Column ", quoted(colnames(values)[broken]), " was a constant or a copy in the training data; other values have density zero."),
-        "Fit again on rows in which it varies, or leave it out with `series`. `bounds` cannot widen it."
+        "support",
+        paste(
+          "Column", quoted(colnames(values)[broken]),
+          "was a constant or a copy in the training data; other values have density zero."
+        ),
+        "Fit again on rows in which it varies, or leave it out. `bounds` cannot widen it."
       )
     }
   }
@@ -121,7 +131,8 @@ column_support <- function(model, k) {
   if (is.null(model$coding$reduction)) {
     return(model$columns[[k]]$support)
   }
-  list(limits = model$coding$warps$columns[[k]]$layers[[1]]$params[1:2], lattice = c(0, 0), atoms = numeric())
+  warp <- model$coding$warps$columns[[k]]$layers[[1]]
+  list(limits = warp$params[1:2], lattice = c(0, 0), atoms = numeric())
 }
 
 #' Which values lie outside a support?

@@ -47,7 +47,8 @@ generics::fit
 
 #' @rdname sigspline
 #' @export
-fit.sigspline_spec <- function(object, data, series = NULL, time = NULL, id = NULL, xreg = NULL, ...) {
+fit.sigspline_spec <- function(object, data, series = NULL, time = NULL, id = NULL, xreg = NULL,
+                               ...) {
   check_no_dots(...)
   if (missing(data)) {
     fail("argument", "`data` is missing.", "Give the series to fit.")
@@ -74,7 +75,8 @@ fit_series <- function(spec, series, earlier = NULL) {
     earlier <- NULL
   }
   seasons <- earlier$seasons %||% season_terms(series$layout, spec$season, series)
-  bounds <- if (is.null(coding$reduction)) bounds[coding$kept] else rep(list(c(-Inf, Inf)), ncol(coded$values))
+  unbounded <- rep(list(c(-Inf, Inf)), ncol(coded$values))
+  bounds <- if (is.null(coding$reduction)) bounds[coding$kept] else unbounded
   model <- c(
     list(format = model_format, spec = spec, layout = series$layout, coding = coding),
     fit_flow(coded, spec, seasons, bounds, earlier$columns),
@@ -95,7 +97,10 @@ column_bounds <- function(bounds, values) {
   names <- colnames(values)
   unknown <- if (is.list(bounds)) setdiff(names(bounds), names)
   if (length(unknown) > 0) {
-    fail("argument", paste0("`bounds` names ", quoted(unknown), ", not among the series."), paste0("The series are ", quoted(names), "."))
+    fail(
+      "argument", paste0("`bounds` names ", quoted(unknown), ", not among the series."),
+      paste0("The series are ", quoted(names), ".")
+    )
   }
   lapply(seq_along(names), function(j) {
     pair <- if (is.list(bounds)) bounds[[names[j]]] else bounds
@@ -103,7 +108,10 @@ column_bounds <- function(bounds, values) {
     if (length(beyond) > 0) {
       fail(
         "bounds",
-        paste0("Column ", quoted(names[j]), " holds ", format(values[beyond[1], j]), ", outside its `bounds` of ", pair[1], " and ", pair[2], "."),
+        paste0(
+          "Column ", quoted(names[j]), " holds ", format(values[beyond[1], j]),
+          ", outside its `bounds` of ", pair[1], " and ", pair[2], "."
+        ),
         "Widen `bounds`, or set such values to NA."
       )
     }
@@ -148,7 +156,11 @@ check_model <- function(model) {
   format <- model[["format"]]
   if (is_number(format) && format > model_format) {
     fail(
-      "format", paste0("This model has format ", format, "; this version of sigsplines reads up to ", model_format, "."),
+      "format",
+      paste0(
+        "This model has format ", format, "; this version of sigsplines reads up to ",
+        model_format, "."
+      ),
       "Install the newer version of sigsplines that saved it."
     )
   }

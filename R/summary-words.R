@@ -20,6 +20,7 @@ describe_support <- function(column) {
   support <- column$support
   bounds <- vapply(support$bounds, format, "")
   step <- support$lattice[2]
+  whole <- all(support$lattice == c(0, 1))
   scale <- if (is.finite(column$knee)) "on a scale between log and linear" else "on a log scale"
   c(
     switch(sum(is.finite(support$bounds) * 1:2),
@@ -27,9 +28,11 @@ describe_support <- function(column) {
       paste0("Kept below ", bounds[2], ", ", scale, "."),
       paste0("Kept between ", bounds[1], " and ", bounds[2], ".")
     ),
-    if (step > 0) if (step == 1 && support$lattice[1] == 0) "Whole numbers." else paste0("Rounded to steps of ", format(step), "."),
+    if (whole) "Whole numbers.",
+    if (step > 0 && !whole) paste0("Rounded to steps of ", format(step), "."),
     if (length(support$atoms) > 0) {
-      paste0("A probability of its own for exactly ", paste(format(support$atoms, trim = TRUE), collapse = ", "), ".")
+      atoms <- toString(format(support$atoms, trim = TRUE))
+      paste0("A probability of its own for exactly ", atoms, ".")
     }
   )
 }
@@ -39,17 +42,21 @@ describe_support <- function(column) {
 #' @noRd
 describe_carrier <- function(column, model) {
   moves <- function(record) if (is.finite(record$lambda)) "moving" else "constant"
+  freedom <- format(column$freedom, digits = 2)
+  student <- paste("Student-t tails (about", freedom, "degrees of freedom).")
   seasons <- model$seasons[unique(unlist(column$own$seasons))]
   c(
     if (column$persistent) {
-      paste0("Modelled in changes, ", if (column$stationary) "with a pull to the mean." else "as a level that may wander.")
+      pull <- if (column$stationary) "with a pull to the mean." else "as a level that may wander."
+      paste("Modelled in changes,", pull)
     },
     paste0(
-      "Carrier with a ", moves(column$own$location), " location, a ", moves(column$own$scale), " scale",
+      "Carrier with a ", moves(column$own$location), " location, a ",
+      moves(column$own$scale), " scale",
       if (!is.null(column$joint)) ", dependence on earlier columns of the row", " and ",
-      if (column$freedom > 30) "near-normal tails." else paste0("Student-t tails (about ", format(column$freedom, digits = 2), " degrees of freedom).")
+      if (column$freedom > 30) "near-normal tails." else student
     ),
-    if (length(seasons) > 0) paste0("Seasons: ", paste(vapply(seasons, `[[`, "", "name"), collapse = ", "), ".")
+    if (length(seasons) > 0) paste0("Seasons: ", toString(vapply(seasons, `[[`, "", "name")), ".")
   )
 }
 
@@ -60,7 +67,8 @@ describe_carrier <- function(column, model) {
 describe_spline <- function(column, spec) {
   shape <- column$shape
   if (is.null(shape)) {
-    return(if (identical(spec$lambda, Inf)) "Spline switched off." else "No spline: it earned nothing.")
+    off <- identical(spec$lambda, Inf)
+    return(if (off) "Spline switched off." else "No spline: it earned nothing.")
   }
   window <- if (is.finite(shape$lags)) counted(shape$lags, "lag") else "the whole history"
   if (!is.null(column$network)) {
@@ -71,5 +79,9 @@ describe_spline <- function(column, spec) {
   } else {
     paste(chartr("_", " ", spec$penalty), format(column$spline$lambda, digits = 2))
   }
-  paste0("Spline on the depth-", shape$depth, " signature of ", window, if (shape$lead_lag) ", with lead-lag", if (shape$fading) ", and a fading signature of all history", "; ", penalty, ".")
+  paste0(
+    "Spline on the depth-", shape$depth, " signature of ", window,
+    if (shape$lead_lag) ", with lead-lag",
+    if (shape$fading) ", and a fading signature of all history", "; ", penalty, "."
+  )
 }

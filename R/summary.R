@@ -28,7 +28,8 @@ summary.sigspline <- function(object, ...) {
   gains <- do.call(rbind, lapply(object$columns, `[[`, "gains"))
   structure(
     list(
-      header = model_header(object), choices = stats::setNames(choices, c(coding$names, names[aside])),
+      header = model_header(object),
+      choices = stats::setNames(choices, c(coding$names, names[aside])),
       gains = data.frame(series = coding$names, gains, total = rowSums(gains)),
       solver = solver_table(object), reconstruction_error = coding$reduction$error
     ),
@@ -38,7 +39,8 @@ summary.sigspline <- function(object, ...) {
 
 #' @export
 print.summary.sigspline <- function(x, ...) {
-  writeLines(c(x$header, "", strwrap(paste0(encodeString(names(x$choices)), ": ", x$choices), exdent = 2)))
+  choices <- paste0(encodeString(names(x$choices)), ": ", x$choices)
+  writeLines(c(x$header, "", strwrap(choices, exdent = 2)))
   writeLines(c("", "Nats a row earned in validation, over independent rows:"))
   gains <- x$gains
   gains[-1] <- lapply(gains[-1], round, 3)
@@ -78,7 +80,8 @@ model_header <- function(model) {
     if (length(layout$xreg) > 0) paste("Covariates:", quoted(names(layout$xreg))),
     if (!is.null(reduction)) {
       method <- c(pca = "PCA", ica = "ICA", autoencoder = "an autoencoder")[[reduction$method]]
-      paste0("Modelled as ", counted(length(reduction$codes), "code"), " by ", method, if (!reduction$exact) ", with loss")
+      codes <- counted(length(reduction$codes), "code")
+      paste0("Modelled as ", codes, " by ", method, if (!reduction$exact) ", with loss")
     }
   )
 }
@@ -104,8 +107,10 @@ describe_solves <- function(solves) {
   failed <- sum(!solves$converged)
   norms <- solves$gradient_norm[!is.na(solves$gradient_norm)]
   paste0(
-    counted(nrow(solves), "fit"), if (failed > 0) paste0(", of which ", failed, " did NOT converge") else ", all finished",
+    counted(nrow(solves), "fit"),
+    if (failed > 0) paste0(", of which ", failed, " did NOT converge") else ", all finished",
     "; at most ", counted(max(solves$iterations), "iteration"),
-    if (length(norms) > 0) paste0(", largest final gradient norm ", format(max(norms), digits = 2)), "."
+    if (length(norms) > 0) paste(", largest final gradient norm", format(max(norms), digits = 2)),
+    "."
   )
 }
