@@ -21,8 +21,22 @@ balance_changes <- function(study, tracks, j, carrier, layers) {
   if (length(trim) > 0) {
     draws <- invert_layers(graph, trim, draws)
   }
-  drift <- drift_layer(study, tracks, j, carrier, change - rowSums(draws * weights) / rowSums(weights))
+  error <- change - rowSums(draws * weights) / rowSums(weights) - passing_trend(tracks[[j]], change[carrier$rows])
+  drift <- drift_layer(study, tracks, j, carrier, error)
   c(layers[base], list(drift), trim, layers[-base])
+}
+
+#' The part of the mean change that the future should not repeat
+#'
+#' A wandering level that has drifted towards its bound, by no more than chance allows, would
+#' otherwise end every long path there.
+#' @inheritParams add_increments
+#' @param change Numeric vector.
+#' @noRd
+passing_trend <- function(track, change) {
+  trend <- mean(change)
+  doubtful <- !track$stationary && abs(trend) < 3 * stats::sd(change) / sqrt(length(change))
+  if (doubtful && is.finite(track$support$limits[1 + (trend > 0)])) trend else 0
 }
 
 #' A map that draws in the model's tails where they are clearly wider than the data's

@@ -48,7 +48,7 @@ location_features <- function(study, tracks, j) {
     new_features(ratio_signal(graph, track$past$signal[1], staleness), paste(track$name, "lag 1 over elapsed time"))
   }
   others <- lapply(tracks[study$neighbours[[j]]], function(other) {
-    pick_features(join_features(other$past, level_feature(other)), cost = other_column_cost)
+    pick_features(join_features(other$past, level_feature(other), other$bends), cost = other_column_cost)
   })
   # Shrinking the pull to the mean costs little one step ahead, but lets long paths wander.
   pull <- level_feature(track, cost = 1e-3)

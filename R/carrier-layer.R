@@ -108,7 +108,7 @@ held_log_density <- function(stage, round, student) {
 #' @param study List from `new_study()`.
 #' @param stage List: the `target` and its `signal`; the `rows` to fit; features of `location` and
 #'   `scale`; `complete`, whether the layer needs every feature; `unit`, the signal that turns its
-#'   residual into the column's; and `seasonal`, whether to try seasons.
+#'   residual into the column's; and the `track`, if seasons are to be tried.
 #' @param earlier The layer's record in a model that is being refitted, or `NULL`.
 #' @noRd
 fit_location_scale <- function(study, stage, earlier = NULL) {
@@ -117,14 +117,16 @@ fit_location_scale <- function(study, stage, earlier = NULL) {
   first <- alternate(study, stage, NULL, NULL, light(2 / rows), light(1e-3 + 10 / rows))
   first$student <- fit_student((first$location$residual / first$scale$scale)[stage$rows])
   second <- function(terms) {
+    seasons <- season_features(study, terms)
+    seasons$location <- join_features(seasons$location, echo_features(study, stage$track, terms$location))
     alternate(
-      study, stage, first, season_features(study, terms),
+      study, stage, first, seasons,
       function(regression) fit_stage(regression, location_lambdas, earlier$location),
       function(regression) fit_stage(regression, scale_lambdas, earlier$scale)
     )
   }
   best <- second(earlier$seasons)
-  terms <- if (is.null(earlier) && stage$seasonal) promising_seasons(study, stage, first)
+  terms <- if (is.null(earlier) && !is.null(stage$track)) promising_seasons(study, stage, first)
   if (length(unlist(terms)) > 0) {
     seasonal <- second(terms)
     gain <- held_log_density(stage, seasonal, first$student) - held_log_density(stage, best, first$student)

@@ -33,7 +33,7 @@ fit_same_step <- function(study, track, j, own, target, carriers, earlier) {
     parents <- c(parents, list(factor_parent(study, own, target, carriers)))
   }
   stage <- list(
-    target = target, signal = own$standard, rows = rows, complete = TRUE, seasonal = FALSE, unit = own$size,
+    target = target, signal = own$standard, rows = rows, complete = TRUE, unit = own$size,
     location = join_features(past_again(graph, own), sets = lapply(parents, parent_features, study = study, own = own)),
     scale = same_step_scale_features(study, track, own, near, if (blended) carriers else near)
   )

@@ -13,6 +13,25 @@ season_features <- function(study, terms) {
   )
 }
 
+#' What a column did one cycle ago, for the shortest cycle that its usual lags do not reach
+#' @inheritParams season_features
+#' @param track List from `new_track()`.
+#' @param terms Whole numbers of the season terms in use.
+#' @noRd
+echo_features <- function(study, track, terms) {
+  periods <- study$seasons$periods[terms]
+  periods <- periods[periods %in% 7:100 & periods <= study$longest_path / 10]
+  if (length(periods) == 0 || !study$has_memory || !study$regular) {
+    return(NULL)
+  }
+  period <- min(periods)
+  lags <- lag_signals(study$graph, track$move, period + 1)
+  new_features(
+    c(lags[period + -1:1], linear_signal(study$graph, lags[seq_len(period)], c(rep(1, period), 0))),
+    paste(track$name, if (track$persistent) "change" else "value", c(paste("lag", period + -1:1), "summed over a cycle"))
+  )
+}
+
 #' The season terms that explain more of a layer's target than chance would
 #' @inheritParams season_features
 #' @param stage List that describes the layer; see `fit_location_scale()`.

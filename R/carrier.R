@@ -12,7 +12,7 @@ fit_carrier <- function(study, tracks, j, carriers, earlier = NULL) {
   track <- tracks[[j]]
   rows <- study$usable & !is.na(track$base$value)
   stage <- list(
-    target = track$base$value, signal = track$move, rows = rows, complete = FALSE, seasonal = TRUE,
+    target = track$base$value, signal = track$move, rows = rows, complete = FALSE, track = track,
     location = location_features(study, tracks, j), scale = setting_features(study, track)
   )
   own <- fit_location_scale(study, stage, earlier$own)

@@ -2,8 +2,8 @@
 # the training mean.
 
 least_persistence <- 0.6
-# Dickey and Fuller's statistic falls below this in about one random walk in twenty.
-unit_root_limit <- -2.86
+# Dickey and Fuller's statistic falls below this in about one random walk in a hundred.
+unit_root_limit <- -3.43
 # The share of its distance beyond a wall that a path gives back in each step.
 wall_pull <- 0.3
 

@@ -19,13 +19,14 @@ new_study <- function(series, spec, seasons, bounds) {
   study <- list(
     graph = graph, spec = spec, names = colnames(values), bounds = bounds, known = known, gap = known[1],
     has_memory = has_memory, has_carrier = !isFALSE(spec$carrier), uneven = any(series$gap != 1),
+    regular = mean(series$gap == 1) > 0.9,
     longest_path = max(lengths), level_cost = if (spec$preset == "paper") 1 else 2,
     time_letter = setdiff(c("time", ".time", paste0(".time", seq_len(ncol(values)))), colnames(values))[1],
     half_lives = c(1, 4, 16, 64)[c(TRUE, TRUE, max(lengths) >= c(60, 250))],
     location_lags = has_memory * min(5L, max(1L, n %/% 50L), max(lengths) - 1L),
     seasons = list(
       features = new_features(known[1 + seq_len(ncol(waves))], colnames(waves), attr(waves, "cost"), FALSE),
-      term = attr(waves, "term")
+      term = attr(waves, "term"), periods = vapply(seasons, function(term) as.double(term$period), 0)
     ),
     seasons_forced = !identical(spec$season, "auto")
   )

@@ -3,7 +3,7 @@
 
 # Nats a row that a knee at the median, and one below all the data, must gain over the logarithm.
 # Prices often look additive for a while, but only the logarithm suits them over long paths.
-knee_costs <- c(0, 0.035, 0.14)
+knee_costs <- c(0, 0.035, 0.12)
 
 #' The warps that a column could take
 #' @inheritParams add_input
