@@ -11,17 +11,19 @@ past_features <- function(study, track) {
   graph <- study$graph
   half_lives <- study$half_lives[-1]
   lags <- seq_len(study$location_lags)
+  # The fewer the rows, the more the first lag is preferred.
+  cost <- (c(lags, half_lives) * 2 - 1)^min(1, 100 / graph$n)
   if (!track$persistent) {
     centre <- mean(graph$values[[track$level]], na.rm = TRUE)
     return(new_features(
       c(lag_signals(graph, track$level, max(lags), centre), fading_signal(graph, track$level, half_lives, centre)),
-      paste(track$name, c(paste("lag", lags), paste("fading mean", half_lives)))
+      paste(track$name, c(paste("lag", lags), paste("fading mean", half_lives))), cost
     ))
   }
   above <- difference_signal(graph, track$last, fading_signal(graph, track$level, half_lives, NA))
   new_features(
     c(lag_signals(graph, track$move, max(lags)), above),
-    paste(track$name, c(paste("change lag", lags), paste("above fading mean", half_lives)))
+    paste(track$name, c(paste("change lag", lags), paste("above fading mean", half_lives))), cost
   )
 }
 
@@ -48,7 +50,8 @@ location_features <- function(study, tracks, j) {
     new_features(ratio_signal(graph, track$past$signal[1], staleness), paste(track$name, "lag 1 over elapsed time"))
   }
   others <- lapply(tracks[study$neighbours[[j]]], function(other) {
-    pick_features(join_features(other$past, level_feature(other), other$bends), cost = other_column_cost)
+    bends <- pick_features(join_features(other$bends), cost = 15)
+    pick_features(join_features(other$past, level_feature(other), bends), cost = other_column_cost)
   })
   # Shrinking the pull to the mean costs little one step ahead, but lets long paths wander.
   pull <- level_feature(track, cost = 1e-3)
@@ -76,6 +79,9 @@ size_features <- function(study, residual) {
   square <- fading_signal(graph, product_signal(graph, residual, residual), half_lives, max(mean(values^2, na.rm = TRUE), typical^2))
   blend <- prop.table(c(0.1, 0.3, 0.35, 0.25)[seq_along(half_lives)])
   recent <- log_signal(graph, linear_signal(graph, size, c(blend, 0.3 * typical)))
+  if (study$short) {
+    return(new_features(recent, "log recent size", cost = 0.1))
+  }
   logs <- c(
     log_signal(graph, size),
     log_signal(graph, c(square, linear_signal(graph, square, c(blend, 0.3 * typical^2))), 4e-4 * typical^2)

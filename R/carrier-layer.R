@@ -15,7 +15,7 @@ fit_stage <- function(regression, lambdas, earlier = NULL) {
   } else {
     solve_regression(regression, min(earlier$lambda, lambdas[1]), earlier)
   }
-  if (is.null(earlier) && fit$chosen > 1 && (fit$curve[1] + fit$score) * fit$validated < least_gain) {
+  if (is.null(earlier) && fit$chosen > 1 && (fit$curve[1] + fit$score) * fit$validated < needed_gain(fit$validated)) {
     fit <- validate_regression(regression, lambdas[1])
   }
   if (fit$lambda >= lambdas[2] * 100) {
@@ -122,7 +122,7 @@ fit_location_scale <- function(study, stage, earlier = NULL) {
     alternate(
       study, stage, first, seasons,
       function(regression) fit_stage(regression, location_lambdas, earlier$location),
-      function(regression) fit_stage(regression, scale_lambdas, earlier$scale)
+      function(regression) fit_stage(regression, scale_lambdas[scale_lambdas >= min(1, (40 / rows)^2)], earlier$scale)
     )
   }
   best <- second(earlier$seasons)

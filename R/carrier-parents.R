@@ -34,8 +34,8 @@ parent_features <- function(study, own, parent) {
   graph <- study$graph
   both <- c(parent$raw, parent$rescaled)
   names <- paste(parent$name, c("residual", "rescaled residual"))
-  if (!study$has_memory) {
-    return(new_features(both, names, held = FALSE))
+  if (!study$has_memory || study$short) {
+    return(new_features(parent$raw, names[1], held = FALSE))
   }
   products <- product_signal(graph, both, own$standard)
   # Adding zero times the response makes both fading means skip the same missing rows.

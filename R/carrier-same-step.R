@@ -34,7 +34,7 @@ fit_same_step <- function(study, track, j, own, target, carriers, earlier) {
   }
   stage <- list(
     target = target, signal = own$standard, rows = rows, complete = TRUE, unit = own$size,
-    location = join_features(past_again(graph, own), sets = lapply(parents, parent_features, study = study, own = own)),
+    location = join_features(if (!study$short) past_again(graph, own), sets = lapply(parents, parent_features, study = study, own = own)),
     scale = same_step_scale_features(study, track, own, near, if (blended) carriers else near)
   )
   joint <- fit_location_scale(study, stage, earlier)

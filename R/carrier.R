@@ -27,7 +27,7 @@ fit_carrier <- function(study, tracks, j, carriers, earlier = NULL) {
     chain <- extend_chain(graph, chain, joint$layer)
   }
   last <- joint %||% own
-  tails <- tails_layer(chain$value[rows], last$student$freedom)
+  tails <- tails_layer(chain$value[rows], last$student)
   result <- list(
     name = track$name, own = own, joint = joint, rows = rows, freedom = last$student$freedom,
     chain = extend_chain(graph, chain, tails, new_layer("logistic"))

@@ -108,10 +108,12 @@ spread_features <- function(study, tracks) {
     weights <- stats::lm.fit(cbind(levels[rows, -1], 1), levels[rows, 1])$coefficients
     weights <- c(1, -replace(weights, is.na(weights), 0))
     spread <- drop(cbind(levels, 1) %*% weights)
-    # Engle and Granger's limit is stricter by about this much for each further level.
-    if (pull_to_mean(spread, successive_rows(spread, graph$starts))$statistic < unit_root_limit - 0.45 * (length(members) - 1)) {
+    # Engle and Granger's limit falls with each further level. It is lowered by 1 more, since a
+    # spread that only seemed to return misleads for good once it leaves.
+    if (pull_to_mean(spread, successive_rows(spread, graph$starts))$statistic < unit_root_limit - 1 - 0.45 * (length(members) - 1)) {
       signal <- linear_signal(graph, vapply(tracks[members], `[[`, 0L, "last"), weights, fill = NA)
-      feature <- new_features(signal, paste(tracks[[j]]$name, "spread"), cost = 0.01)
+      usual <- stats::quantile(spread, c(0.05, 0.95), na.rm = TRUE)
+      feature <- new_features(held_signal(graph, signal, usual[1], usual[2]), paste(tracks[[j]]$name, "spread"), cost = 0.01)
       features[members] <- lapply(features[members], join_features, feature)
     }
   }

@@ -33,7 +33,7 @@ blocked_folds <- function(rows) {
 new_regression <- function(graph, features, response, rows, loss, ..., intercept_cost = 0) {
   problem <- list(
     loss = loss, response = as.double(response), cost = c(intercept_cost, features$cost),
-    multiplier = NULL, start = NULL, clip = Inf, alpha = 0, tolerance = 1e-5, give_up = 1e-3,
+    multiplier = NULL, start = NULL, clip = Inf, alpha = 0, tolerance = 1e-5, give_up = max(1e-3, 1.5 / sum(rows)),
     max_iterations = 1000L, patience = 0L, refit = 1L
   )
   changes <- list(...)
@@ -103,6 +103,13 @@ finish_regression <- function(regression, validated) {
   kept <- c("curve", "lambdas", "chosen", "held_loss", "held_predictor", "validated", "score")
   fit[kept] <- validated[kept]
   fit
+}
+
+#' The nats in all that a richer choice must gain. Validation is noisier on few rows.
+#' @param rows Number of rows that were validated.
+#' @noRd
+needed_gain <- function(rows) {
+  least_gain + 200 / rows
 }
 
 #' Is a gain larger than its own noise?

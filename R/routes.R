@@ -25,6 +25,8 @@ column_routes <- function(study, tracks, j, carrier) {
     name = "carrier", chain = carrier$chain, rows = carrier$rows, score = "move_score",
     features = join_features(state_features(study, tracks, j, carrier), direct$features), gain = sum(carrier$gains), hope = Inf
   )
+  # The marginal map's tails are the less safe, so the direct route must win clearly.
+  direct$gain <- -3 * needed_gain(sum(direct$rows)) / sum(direct$rows)
   # A few lags cannot match a carrier that has earned much; the direct route wins on shape.
   direct$hope <- if (carried$gain > 0.7 || track$persistent && !track$stationary) 0 else Inf
   if (isTRUE(study$spec$carrier)) list(carrier = carried) else list(carrier = carried, direct = direct)
@@ -36,6 +38,9 @@ column_routes <- function(study, tracks, j, carrier) {
 state_features <- function(study, tracks, j, carrier) {
   graph <- study$graph
   track <- tracks[[j]]
+  if (study$short) {
+    return(NULL)
+  }
   own <- carrier$own
   features <- join_features(
     new_features(c(own$location$signal, own$scale$signal), c("own location", "own log scale")),

@@ -109,7 +109,8 @@ lead_lag_features <- function(study, channels, lags) {
 #' @inheritParams location_features
 #' @param route List from `column_routes()`.
 #' @param shape List: the window's `depth` and `lags`; whether to add its `lead_lag` words, and a
-#'   `fading` signature of the whole history; and the basis' number of `terms`.
+#'   `fading` signature of the whole history; the standard deviations at which to `clip` them; and
+#'   the basis' number of `terms`.
 #' @noRd
 spline_features <- function(study, tracks, j, route, shape) {
   channels <- path_channels(study, tracks, j, route$score)

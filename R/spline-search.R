@@ -12,7 +12,9 @@ first_shape <- function(study) {
   paper <- spec$preset == "paper"
   list(
     depth = spec$depth %||% if (paper && length(study$names) <= 2) 4L else 2L,
-    lags = spec$lags %||% min(2L, study$location_lags), lead_lag = FALSE, fading = FALSE, terms = if (!paper) 6L
+    lags = spec$lags %||% min(2L, study$location_lags), lead_lag = FALSE, fading = FALSE, terms = if (!paper) 6L,
+    # Words of high level have very heavy tails.
+    clip = if (paper) Inf else 2.5
   )
 }
 
@@ -31,6 +33,7 @@ next_values <- function(study, shape, setting) {
     lags = list(`2` = c(1L, 3L), `3` = 5L)[[as.character(shape$lags * free)]],
     lead_lag = TRUE[free & !shape$lead_lag & 2 * words(2) <= room],
     fading = TRUE[free & !shape$fading & 2 * words(2) <= room],
+    clip = 1.5[shape$clip > 1.5],
     terms = 12L[shape$terms < 12 & rows >= 1000]
   )
 }
@@ -40,15 +43,14 @@ next_values <- function(study, shape, setting) {
 #' @param near A trial whose best penalty shows where to start, or `NULL`.
 #' @noRd
 try_spline <- function(study, tracks, j, route, shape, near = NULL) {
-  bins <- study$bins(shape$terms)
-  regression <- spline_regression(study, route, spline_features(study, tracks, j, route, shape), bins)
-  lambdas <- spline_penalties(study$spec)
+  regression <- spline_regression(study, tracks, j, route, shape)
+  lambdas <- spline_penalties(study$spec, sum(route$rows))
   if (!is.null(near)) {
     lambdas <- lambdas[lambdas <= near$fit$lambda * 4]
   }
   fit <- validate_regression(regression, lambdas, refit = FALSE)
   study$progress()
-  list(route = route, shape = shape, bins = bins, regression = regression, fit = fit, score = route$gain + max(fit$score, 0))
+  list(route = route, shape = shape, bins = study$bins(shape$terms), regression = regression, fit = fit, score = route$gain + max(fit$score, 0))
 }
 
 #' Climb from a trial to better shapes, one setting at a time
@@ -62,7 +64,7 @@ improve_spline <- function(study, tracks, j, best, settings) {
     while (length(queue) > 0) {
       trial <- try_spline(study, tracks, j, best$route, replace(best$shape, setting, queue[1]), best)
       queue <- queue[-1]
-      if ((trial$score - best$score) * trial$fit$validated > least_gain) {
+      if (is_clear_gain(best$fit$held_loss - trial$fit$held_loss)) {
         best <- trial
         queue <- next_values(study, best$shape, setting)
       }
@@ -90,9 +92,9 @@ choose_spline <- function(study, tracks, j, routes) {
   best <- improve_spline(study, tracks, j, best, c("lead_lag", "depth"))
   gain <- best$fit$score * best$fit$validated
   # The other settings refine what the spline has found; they do not find it.
-  settings <- c("fading", "lags", "terms")[gain > c(5, 5, 50) * least_gain]
+  settings <- c("fading", "lags", "clip", "terms")[gain > c(5, 5, 50, 50) * least_gain]
   best <- improve_spline(study, tracks, j, best, settings)
-  if (gain < least_gain && length(study$spec$lambda) != 1) {
+  if (gain < needed_gain(best$fit$validated) && length(study$spec$lambda) != 1) {
     return(list(route = best$route, tried = best$fit))
   }
   best$fit <- finish_regression(best$regression, best$fit)
@@ -105,8 +107,7 @@ choose_spline <- function(study, tracks, j, routes) {
 #' @noRd
 settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
   spec <- study$spec
-  bins <- study$bins(shape$terms)
-  regression <- spline_regression(study, route, spline_features(study, tracks, j, route, shape), bins)
+  regression <- spline_regression(study, tracks, j, route, shape)
   fit <- if (spec$penalty == "none") {
     stop_early(regression, spec)
   } else if (!is.null(earlier)) {
@@ -114,7 +115,7 @@ settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
   } else if (length(spec$lambda) == 1) {
     solve_regression(regression, spec$lambda)
   } else {
-    validate_regression(regression, spline_penalties(spec))
+    validate_regression(regression, spline_penalties(spec, Inf))
   }
-  list(route = route, shape = shape, bins = bins, fit = fit, gain = fit$score %||% NA_real_)
+  list(route = route, shape = shape, bins = study$bins(shape$terms), fit = fit, gain = fit$score %||% NA_real_)
 }

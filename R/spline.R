@@ -1,8 +1,6 @@
 # The spline layer: a softmax over bins of [0, 1], with logits linear in the features.
 
 spline_lambdas <- 10^seq(1, -5, by = -0.5)
-# Words of high level have very heavy tails, so features are held to so many standard deviations.
-feature_clip <- 2.5
 
 #' The bins and the basis of a spline
 #' @param spec A `sigspline_spec`.
@@ -53,26 +51,26 @@ bin_of <- function(uniform, edges) {
 }
 
 #' A spline's regression
-#' @param study List from `new_study()`.
-#' @param route List: the `chain` whose uniforms it fits, and the `rows` to use.
-#' @param features List from `new_features()`.
-#' @param bins List from `new_bins()`.
+#' @inheritParams spline_features
 #' @noRd
-spline_regression <- function(study, route, features, bins) {
+spline_regression <- function(study, tracks, j, route, shape) {
   spec <- study$spec
+  bins <- study$bins(shape$terms)
+  features <- spline_features(study, tracks, j, route, shape)
   paper <- spec$preset == "paper"
   new_regression(
     study$graph, features, bin_of(route$chain$value, bins$edges), route$rows, bins$loss,
-    intercept_cost = if (paper) 1e-8 else 0.05, clip = if (paper) Inf else feature_clip,
+    intercept_cost = if (paper) 1e-8 else 0.05, clip = shape$clip,
     alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations
   )
 }
 
 #' The penalties that validation tries for a spline
 #' @inheritParams new_bins
+#' @param rows Number of rows. With few, validation is too noisy to be trusted with light penalties.
 #' @noRd
-spline_penalties <- function(spec) {
-  spec$lambda %||% (spline_lambdas / (1 + 30 * spec$alpha))
+spline_penalties <- function(spec, rows) {
+  spec$lambda %||% (spline_lambdas[spline_lambdas >= min(0.1, (15 / rows)^2)] / (1 + 30 * spec$alpha))
 }
 
 #' Train as the paper does: gradient descent, stopped early on a random fifth of the rows
@@ -97,7 +95,7 @@ random_fifth <- function(count, seed) {
 
 #' The layer of a fitted spline
 #' @param terms Whole numbers: the signals of its coefficients.
-#' @inheritParams spline_regression
+#' @param bins List from `new_bins()`.
 #' @inheritParams new_bins
 #' @noRd
 spline_layer <- function(terms, bins, spec) {

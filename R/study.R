@@ -1,6 +1,9 @@
 # A study holds what the fits of all columns share: the graph, the settings as they apply to this
 # series, and the inputs that are known in advance.
 
+# With fewer rows than this, a carrier keeps to its few most useful features.
+least_rich_rows <- 300
+
 #' Prepare to fit a flow
 #' @param series List from `as_series()`, whose `values` are the columns to model.
 #' @param spec A `sigspline_spec`.
@@ -19,7 +22,7 @@ new_study <- function(series, spec, seasons, bounds) {
   study <- list(
     graph = graph, spec = spec, names = colnames(values), bounds = bounds, known = known, gap = known[1],
     has_memory = has_memory, has_carrier = !isFALSE(spec$carrier), uneven = any(series$gap != 1),
-    regular = mean(series$gap == 1) > 0.9,
+    short = n < least_rich_rows, regular = mean(series$gap == 1) > 0.9,
     longest_path = max(lengths), level_cost = if (spec$preset == "paper") 1 else 2,
     time_letter = setdiff(c("time", ".time", paste0(".time", seq_len(ncol(values)))), colnames(values))[1],
     half_lives = c(1, 4, 16, 64)[c(TRUE, TRUE, max(lengths) >= c(60, 250))],

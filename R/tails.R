@@ -47,17 +47,23 @@ student_log_density <- function(residual, student) {
 
 #' The map from standardised residuals to the logit of their distribution function
 #' @inheritParams fit_student
-#' @param near Number: the degrees of freedom of a symmetric fit.
+#' @param symmetric List from `fit_student()`: a fit to both sides at once.
 #' @noRd
-tails_layer <- function(residual, near) {
+tails_layer <- function(residual, symmetric) {
   residual <- residual[!is.na(residual)]
   n <- length(residual)
   below <- residual < 0
-  sides <- list(fit_student(residual[below], near), fit_student(residual[!below], near))
+  # Skew needs many rows to show, and with few rows the scale itself is uncertain.
+  trust <- n / (n + 300)
+  sides <- lapply(list(residual[below], residual[!below]), function(side) {
+    side <- fit_student(side, symmetric$freedom)
+    side <- Map(function(own, both) own^trust * both^(1 - trust), side, symmetric)
+    list(scale = side$scale * (1 + 2 / n), freedom = max(1.2, 1 / (1 / side$freedom + 3 / n)))
+  })
   # Shares in proportion to the scales keep the density continuous at zero.
   heights <- vapply(sides, student_log_density, 0, residual = 0)
   shares <- stats::plogis(c(1, -1) * diff(heights))
-  reach <- log(max(n, 100))
+  reach <- log(max(n, 1000))
   knots <- Map(function(side, share) {
     tail <- share * exp(-reach * seq_len(10)^1.5 / 10^1.5)
     x <- -side$scale * stats::qt(tail / share / 2, side$freedom)
