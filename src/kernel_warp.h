@@ -53,8 +53,8 @@ SG_INLINE vec warp_inverse(const double *p, vec value) {
   else if (isfinite(p[1]))
     x = p[1] - one_sided_inverse(-w, p[2]);
   /* Rounding must not put a draw on a bound, where it would have no density. */
-  const double lowest = isfinite(p[0]) ? p[0] + fabs(p[0]) * DBL_EPSILON : -DBL_MAX;
-  const double highest = isfinite(p[1]) ? p[1] - fabs(p[1]) * DBL_EPSILON : DBL_MAX;
+  const double lowest = isfinite(p[0]) ? p[0] + fabs(p[0]) * DBL_EPSILON + DBL_MIN : -DBL_MAX;
+  const double highest = isfinite(p[1]) ? p[1] - fabs(p[1]) * DBL_EPSILON - DBL_MIN : DBL_MAX;
   return vclamp(x, lowest, highest);
 }
 
