@@ -15,7 +15,7 @@ quantile_knots <- function(sorted, count) {
   if (x[count] - x[1] <= apart) {
     return(list(x = sorted[c(1, n)], p = c(0.25, 0.75)))
   }
-  group <- cumsum(c(TRUE, diff(x) > min(apart, (x[count] - x[1]) / count / 2)))
+  group <- cumsum(c(TRUE, diff(x) > min(apart, 1e-6 * (x[count] - x[1]))))
   list(x = x[!duplicated(group)], p = as.vector(rowsum(p, group)) / tabulate(group))
 }
 
