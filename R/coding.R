@@ -72,13 +72,15 @@ set_aside_reason <- function(coding, j, names) {
 #' @inheritParams mention_set_aside
 #' @noRd
 add_reduction <- function(coding, values, starts, bounds, spec) {
+  check_complete_rows(values[, coding$kept, drop = FALSE])
   graph <- new_graph(nrow(values))
   supports <- lapply(coding$kept, function(j) {
     x <- values[, j]
-    pair <- bounds[[j]] %||%
-      if (spec$preset == "paper") c(-Inf, Inf) else guess_bounds(range(x, na.rm = TRUE), c(0, 0))
+    ends <- range(x, na.rm = TRUE)
+    usual <- if (spec$preset == "paper") c(-Inf, Inf) else guess_bounds(ends, c(0, 0))
+    pair <- bounds[[j]] %||% usual
     # A value on a bound has no logarithm; draws are then cut off at that bound instead.
-    limits <- ifelse(pair %in% x, c(-Inf, Inf), pair)
+    limits <- reachable_bounds(ifelse(pair %in% x, c(-Inf, Inf), pair), ends)
     list(bounds = pair, chain = warp_chain(graph, x, limits))
   })
   warped <- vapply(supports, function(support) support$chain$value, numeric(nrow(values)))

@@ -31,6 +31,23 @@ check_enough_rows <- function(values, usable = TRUE, warm_up = 1) {
   )
 }
 
+#' Require enough rows that have codes under a reduction
+#' @inheritParams check_enough_rows
+#' @noRd
+check_complete_rows <- function(values) {
+  complete <- sum(stats::complete.cases(values))
+  if (complete < limits$least_rows) {
+    fail(
+      "too_short",
+      paste0(
+        "`reduce` needs ", limits$least_rows, " rows with no missing value, but the data have ",
+        complete, "."
+      ),
+      "Fit without `reduce`, or leave out the columns with the most gaps."
+    )
+  }
+}
+
 #' Refuse a table that is too wide
 #' @param count Whole number of columns.
 #' @noRd

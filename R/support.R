@@ -18,7 +18,7 @@ find_support <- function(x, bounds = NULL, discrete = TRUE) {
   x <- x[!is.na(x)]
   runs <- rle(sort(x))
   lattice <- if (discrete) find_lattice(runs$values, x) else c(0, 0)
-  bounds <- bounds %||% guess_bounds(runs$values, lattice)
+  bounds <- reachable_bounds(bounds %||% guess_bounds(runs$values, lattice), runs$values)
   on_bound <- runs$values %in% bounds
   atoms <- find_atoms(runs, on_bound, lattice, discrete)
   list(
@@ -36,6 +36,15 @@ guess_bounds <- function(values, lattice) {
     return(values)
   }
   c(if (values[1] >= 0) 0 else -Inf, if (values[length(values)] <= 0) 0 else Inf)
+}
+
+#' Lift bounds so remote that the distance from them would lose the digits of the values
+#' @param bounds Two numbers.
+#' @inheritParams guess_bounds
+#' @noRd
+reachable_bounds <- function(bounds, values) {
+  ends <- range(values)
+  if (min(abs(ends - bounds)) > 1e8 * (ends[2] - ends[1])) c(-Inf, Inf) else bounds
 }
 
 #' The origin and step to which values are rounded; a step of 0 if they are not
@@ -131,5 +140,10 @@ continuous_values <- function(x, support, column) {
       x <- pmin(pmax(x, support$limits[1] + step / 2), support$limits[2] - step / 2)
     }
   }
-  if (step > 0) x + step * with_seed(column, stats::runif(length(x), -0.499, 0.499)) else x
+  if (step == 0) {
+    return(x)
+  }
+  spread <- x + step * with_seed(column, stats::runif(length(x), -0.499, 0.499))
+  # In a cell only a few doubles wide, the sum can round onto a limit.
+  ifelse(spread > support$limits[1] & spread < support$limits[2], spread, x)
 }

@@ -1,6 +1,8 @@
 zone <- "Europe/Berlin"
 
-clock_lines <- function(time, format = "%F %R") c("when,x", paste0(format(time, format), ",", rank(time)))
+clock_lines <- function(time, format = "%F %R") {
+  c("when,x", paste0(format(time, format), ",", rank(time)))
+}
 
 test_that("local times run on through both changes of the clock, in either order", {
   for (first in c("2021-03-27 22:00", "2021-10-30 22:00")) {
