@@ -23,7 +23,7 @@ STEPS := check lint-r lint-c lint-format typecheck-c typecheck-r check-docs chec
 
 MAKEFLAGS += --no-print-directory
 .PHONY: demo test setup source install tarball document format lint typecheck sanitize \
-	check-install scoreboard sweep clean $(STEPS) $(STEPS:%=record-%)
+	check-install scoreboard paper sweep clean $(STEPS) $(STEPS:%=record-%)
 
 demo:
 	@bash tools/setup.sh demo
@@ -100,6 +100,9 @@ check-install: setup tarball
 
 scoreboard: install
 	$(WITH_PACKAGE) Rscript inst/bench/scoreboard.R "$(SIGSPLINES_DATA)" build/scoreboard
+
+paper: install
+	$(WITH_PACKAGE) Rscript inst/bench/paper.R "$(SIGSPLINES_DATA)" build/paper
 
 sweep: install
 	@$(WITH_PACKAGE) Rscript tools/sweep.R $(SEEDS)
