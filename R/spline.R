@@ -58,9 +58,11 @@ spline_regression <- function(study, tracks, j, route, shape) {
   bins <- study$bins(shape$terms)
   features <- spline_features(study, tracks, j, route, shape)
   paper <- spec$preset == "paper"
+  # A free intercept gives no mass to a bin that a fold lacks, which would swamp validation.
+  paper_intercept_cost <- if (is.null(spec$lambda)) 1 else 1e-8
   new_regression(
     study$graph, features, bin_of(route$chain$value, bins$edges), route$rows, bins$loss,
-    intercept_cost = if (paper) 1e-8 else 0.05, clip = shape$clip,
+    intercept_cost = if (paper) paper_intercept_cost else 0.05, clip = shape$clip,
     alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations
   )
 }
