@@ -4,9 +4,18 @@
 #include <math.h>
 #include <string.h>
 
+#include "simd.h"
 #include "solver.h"
 
 enum { MOST_SWEEPS = 50, MOST_BACKTRACKS = 60 };
+
+static void add_column(double *to, const double *column, double factor, size_t size) {
+  size_t i = 0;
+  for (; i + SG_LANES <= size; i += SG_LANES)
+    vstore(to + i, vload(to + i) + factor * vload(column + i));
+  for (; i < size; i++)
+    to[i] += factor * column[i];
+}
 
 /* One pass over a term's features. `pull` is the Gram matrix times the move so far. */
 static double sweep(const sg_solver *solver, size_t term, double *pull) {
@@ -29,8 +38,8 @@ static double sweep(const sg_solver *solver, size_t term, double *pull) {
     progress += diagonal * change * change;
     if (k == 0)
       pull[0] += design->energy[0] * change;
-    for (size_t other = 0; k > 0 && other < n; other++)
-      pull[other + 1] += design->gram[(k - 1) * n + other] * change;
+    else
+      add_column(pull + 1, design->gram + (k - 1) * n, change, n);
   }
   return progress;
 }
@@ -57,12 +66,12 @@ static double propose(const sg_solver *solver) {
 
 void sg_proximal_step(sg_solver *solver, double tolerance) {
   const size_t size = solver->size;
-  if (solver->momentum == 0) {
+  if (solver->momentum == 0)
     memcpy(solver->ahead, solver->weights, size * sizeof(double));
-    solver->loss = sg_training_loss(solver, solver->weights, NULL);
-  }
-  const double objective = solver->loss + sg_penalty(solver, solver->weights);
   const double loss_ahead = sg_training_loss(solver, solver->ahead, solver->gradient);
+  if (solver->momentum == 0)
+    solver->loss = loss_ahead;
+  const double objective = solver->loss + sg_penalty(solver, solver->weights);
   const double rounding = 1e-14 * (1 + fabs(objective));
   solver->stiffness *= 0.9;
   for (int attempt = 0; attempt < MOST_BACKTRACKS; attempt++, solver->stiffness *= 2) {
