@@ -1,0 +1,25 @@
+test_that("a summary says what was chosen for each column", {
+  choice <- function(kind) summary(model_of_kind(kind))$choices[["a"]]
+  expect_match(choice("paper"), "no carrier.*depth-2 signature of 2 lags.*stopped early")
+  expect_match(choice("stepped"), "Carrier.*3 lags.*ridge 0.02")
+  expect_match(choice("history"), "whole history")
+  expect_match(choice("neural"), "Neural spline")
+  expect_match(choice("bounded"), "between 0 and 1")
+})
+
+test_that("gains fall to the layer that earns them", {
+  x <- normal_rows(2000)
+  x[, 1] <- stats::filter(x[, 1], 0.6, "recursive")
+  x[, 2] <- x[, 2] + normal_rows(2000)[, 1]
+  gains <- summary(sigspline(x, carrier = TRUE))$gains
+  expect_cells(gains$location, c(-log(1 - 0.6^2) / 2, 0), 0.04)
+  expect_cells(gains$same_step, c(0, log(2) / 2), 0.04)
+  expect_cells(gains$scale + gains$spline, c(0, 0), 0.02)
+})
+
+test_that("every kind of model prints", {
+  for (kind in names(model_kinds)) {
+    expect_output(print(model_of_kind(kind)), "Fitted to 300 rows")
+    expect_output(print(summary(model_of_kind(kind))), "Nats a row")
+  }
+})
