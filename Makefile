@@ -23,7 +23,7 @@ STEPS := check lint-r lint-c lint-format typecheck-c typecheck-r check-docs chec
 
 MAKEFLAGS += --no-print-directory
 .PHONY: demo test setup source install tarball document format lint typecheck sanitize \
-	check-install scoreboard paper sweep clean $(STEPS) $(STEPS:%=record-%)
+	check-install scoreboard speed paper sweep clean $(STEPS) $(STEPS:%=record-%)
 
 demo:
 	@bash tools/setup.sh demo
@@ -106,6 +106,9 @@ paper: install
 
 sweep: install
 	@$(WITH_PACKAGE) Rscript tools/sweep.R $(SEEDS)
+
+speed: install
+	$(WITH_PACKAGE) Rscript inst/bench/speed.R "$(SIGSPLINES_DATA)"
 
 clean:
 	rm -rf build src/*.o src/*.so

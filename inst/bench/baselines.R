@@ -100,7 +100,8 @@ row_products <- function(z) {
 
 #' VAR mean, GJR-GARCH variances, DCC correlation and multivariate Student-t errors
 #' @inheritParams fit_var
-fit_dcc <- function(x, train) {
+#' @param start,control The starting values and the settings of `nlminb()`.
+fit_dcc <- function(x, train, start = c(0.97, 0.03, 8), control = list()) {
   var <- fit_var(x, train)
   margins <- apply(var$errors, 2, fit_gjr, train = train)
   sds <- vapply(margins, `[[`, numeric(nrow(x)), "sd")
@@ -115,7 +116,8 @@ fit_dcc <- function(x, train) {
     student_log_density(z, correlation_roots(covariances), p[3]) - rowSums(log(sds))
   }
   p <- nlminb(
-    c(0.97, 0.03, 8), function(p) -mean(density(p)[train]),
+    start, function(p) -mean(density(p)[train]),
+    control = control,
     lower = c(0, 0, 2.1), upper = c(0.999, 0.9, 200)
   )$par
   list(

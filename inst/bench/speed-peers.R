@@ -1,0 +1,111 @@
+# Our time beside each peer's, in one run.
+
+#' One row of the table
+#' @param work,peer Strings.
+#' @param ours,theirs Numbers of seconds.
+#' @param target Number: how many times faster we must be.
+peer_row <- function(work, ours, peer, theirs, target) {
+  ratio <- theirs / ours
+  c(
+    Work = work, Ours = duration(ours), Peer = peer, `Peer's time` = duration(theirs),
+    `Times faster` = if (is.na(ratio)) "" else format(signif(ratio, 3)),
+    Target = paste0(target, if (!is.na(ratio)) paste0(", ", verdict(ratio >= target)))
+  )
+}
+
+#' The published model's ridge path, to an objective no worse than glmnet's at any penalty
+#' @param values Numeric matrix.
+ridge_path_row <- function(values) {
+  regression <- second_column_regression(values, preset = "paper")
+  lambdas <- 10^seq(1, -2, by = -0.5)
+  ours <- function() regression$solve(lambdas, tolerance = 3e-4)
+  fit <- ours()
+  x <- scale(regression$features(), fit$centre, fit$spread)[, fit$spread > 0]
+  theirs <- NULL
+  if (requireNamespace("glmnet", quietly = TRUE)) {
+    theirs <- function() {
+      bins <- factor(regression$bin)
+      glmnet::glmnet(x, bins, "multinomial", alpha = 0, lambda = lambdas, standardize = FALSE)
+    }
+    peer <- theirs()
+    objectives <- vapply(seq_along(lambdas), function(k) {
+      weights <- vapply(peer$beta, function(beta) beta[, k], numeric(ncol(x)))
+      logits <- sweep(x %*% weights, 2, peer$a0[, k], "+")
+      observed <- logits[cbind(seq_len(nrow(x)), regression$bin)]
+      mean(log(rowMeans(exp(logits))) - observed) + lambdas[k] * sum(weights^2) / 2
+    }, 0)
+    # Our objective includes a ridge of 1e-8 on the intercepts.
+    stopifnot(all(fit$curve <= objectives + 1e-8))
+  }
+  seconds <- median_seconds(list(ours, theirs))
+  peer_row("Published model, path of 7 ridges", seconds[1], "glmnet", seconds[2], 8)
+}
+
+#' The default fit at the prototype's depth and lags
+#' @inheritParams ridge_path_row
+prototype_row <- function(values) {
+  folder <- Sys.getenv("SIGSPLINES_PROTOTYPE")
+  theirs <- NULL
+  if (nzchar(folder)) {
+    study <- new.env()
+    lapply(file.path(folder, c("baselines.R", "prototype.R")), sys.source, envir = study)
+    theirs <- function() study$prototype(values, 61:nrow(values))
+  }
+  ours <- on_threads(2, function() sigsplines::sigspline(values, depth = 3, lags = 2))
+  seconds <- median_seconds(list(ours, theirs))
+  peer_row("Spot at depth 3 and 2 lags, 2 threads", seconds[1], "R prototype", seconds[2], 15)
+}
+
+#' A function that fits rmgarch's DCC-t, or `NULL` without rmgarch
+#' @inheritParams ridge_path_row
+dcc_fitter <- function(values) {
+  if (requireNamespace("rmgarch", quietly = TRUE)) {
+    margins <- rugarch::multispec(replicate(ncol(values), gjr_spec()))
+    spec <- rmgarch::dccspec(margins, distribution = "mvt")
+    function() rmgarch::dccfit(spec, values, fit.control = list(eval.se = FALSE))
+  }
+}
+
+#' The default fit with every choice automatic
+#' @inheritParams ridge_path_row
+#' @param name String.
+default_fit_row <- function(values, name) {
+  ours <- on_threads(2, function() sigsplines::sigspline(values))
+  seconds <- median_seconds(list(ours, dcc_fitter(values)))
+  work <- paste0("Default fit of ", name, ", 2 threads")
+  peer_row(work, seconds[1], "rmgarch DCC-t", seconds[2], 2)
+}
+
+#' Sampling 10,000 paths of 250 steps
+#' @inheritParams ridge_path_row
+sampling_rows <- function(values) {
+  model <- sigsplines::sigspline(values)
+  seconds <- median_seconds(list(
+    function() simulate(model, 10000, 1, h = 250), function() rnorm(10000 * 250 * ncol(values))
+  ))
+  fitter <- dcc_fitter(values)
+  theirs <- NA
+  if (!is.null(fitter)) {
+    peer <- fitter()
+    # One timing is enough here, and takes the longest of all.
+    theirs <- median_seconds(list(function() rmgarch::dccsim(peer, 250, m.sim = 10000)), 1)
+  }
+  work <- "10,000 paths of 250 steps"
+  rbind(
+    peer_row(work, seconds[1], "`rnorm()`", seconds[2], 0.1),
+    peer_row(work, seconds[1], "rmgarch", theirs, 10)
+  )
+}
+
+#' The table of peers
+#' @param cases List of the cases `spot` and `europe`.
+table_peers <- function(cases) {
+  values <- lapply(cases, training_values)
+  signatures <- bench_signatures()
+  rows <- c(
+    list(ridge_path_row(cases$spot$values), prototype_row(values$spot)),
+    Map(default_fit_row, values, names(values)), list(sampling_rows(values$spot)),
+    Map(peer_row, signatures$work, signatures$ours, "pySigLib", signatures$peer, signatures$target)
+  )
+  markdown_table("Beside the peers", "One thread unless stated.", unname(rows))
+}

@@ -1,0 +1,72 @@
+# How time and memory grow with rows and columns.
+
+#' Returns with three common factors; the factors and each column's own noise are GARCH
+#' @param rows,columns Whole numbers.
+factor_returns <- function(rows, columns) {
+  set.seed(1)
+  shocks <- matrix(rt(rows * (columns + 3), 8) * sqrt(6 / 8), ncol = rows)
+  variance <- 1
+  for (row in seq_len(rows)) {
+    shocks[, row] <- shocks[, row] * sqrt(variance)
+    variance <- 0.03 + 0.08 * shocks[, row]^2 + 0.89 * variance
+  }
+  loadings <- rbind(runif(columns, 0.6, 1.4), matrix(rnorm(2 * columns, sd = 0.4), 2))
+  crossprod(shocks[1:3, ], loadings) + 0.8 * t(shocks[-(1:3), ])
+}
+
+#' The seconds of a default fit in a new process, and that process's peak memory
+#' @param values Numeric matrix.
+#' @param rounds Whole number of fits to take the median of.
+fit_cost <- function(values, rounds = 1) {
+  work <- function(values, rounds) {
+    sigsplines::sigspline(values[1:500, 1:2])
+    median(replicate(rounds, system.time(sigsplines::sigspline(values))[["elapsed"]]))
+  }
+  in_new_process(work, values, rounds)
+}
+
+#' The table of growth with rows
+#' @param cases List of the cases `spot` and `europe`.
+table_rows <- function(cases) {
+  values <- factor_returns(1e6, 2)
+  rows <- lapply(10^(4:6), function(count) {
+    cost <- fit_cost(values[seq_len(count), ], if (count < 1e6) 3 else 1)
+    c(
+      Rows = format(count, big.mark = ",", scientific = FALSE), Time = duration(cost$value),
+      `Microseconds a row` = figure(1e6 * cost$value / count, 0), `Peak GiB` = figure(cost$peak, 2)
+    )
+  })
+  sample <- function(model, nsim) c(object.size(simulate(model, nsim, 1, h = 250))) / 2^30
+  model <- sigsplines::sigspline(training_values(cases$spot))
+  runs <- lapply(c(1, 40000), function(nsim) in_new_process(sample, model, nsim))
+  note <- sprintf(
+    "Two columns. Sampling %.2f GiB of paths raises the peak by %.2f times that.",
+    runs[[2]]$value, (runs[[2]]$peak - runs[[1]]$peak) / runs[[2]]$value
+  )
+  markdown_table("Rows", note, rows)
+}
+
+#' The table of growth with columns
+#' @inheritParams table_rows
+table_columns <- function(cases) {
+  rows <- lapply(c(10, 30, 100), function(count) {
+    values <- factor_returns(4000, count)
+    cost <- fit_cost(values, if (count < 100) 3 else 1)
+    gain <- ""
+    if (count < 100) {
+      ours <- sigsplines::log_density(sigsplines::sigspline(values[1:3000, ]), values)
+      dcc <- fit_dcc(values, 61:3000, c(0.98, 0.01, 15), list(rel.tol = 1e-6, iter.max = 25))
+      gains <- (ours - dcc$log_density)[-(1:3000)]
+      gain <- sprintf("%+.3f (%.3f)", mean(gains), hac_error(gains))
+    }
+    c(
+      Columns = count, Time = duration(cost$value), `Peak GiB` = figure(cost$peak, 2),
+      `Gain over DCC (s.e.)` = gain
+    )
+  })
+  note <- c(
+    "4,000 rows of a factor model with GARCH errors. The gain is in nats a row on the last 1,000,",
+    "with both models fitted to the first 3,000."
+  )
+  markdown_table("Columns", note, rows)
+}
