@@ -45,10 +45,11 @@ fit_location <- function(graph, stage, features, scale, solve) {
   fit$weights <- fit$weights * unit
   fit$held_predictor <- fit$held_predictor * unit
   fit$signal <- predictor_signal(graph, fit, margin = 1, complete = stage$complete)
-  if (!stage$complete) {
-    limits <- widened_range(stored_values(graph, fit$signal)[stage$rows], 0.5)
-    fit$signal <- held_signal(graph, fit$signal, limits[1], limits[2])
-  }
+  # The same-step layer must follow a crash far beyond the data, but not without end: an earlier
+  # column that was exactly predictable has residuals of no scale.
+  margin <- if (stage$complete) 3 else 0.5
+  limits <- widened_range(stored_values(graph, fit$signal)[stage$rows], margin)
+  fit$signal <- held_signal(graph, fit$signal, limits[1], limits[2])
   fit$residual <- stage$target - stored_values(graph, fit$signal)
   fit
 }
