@@ -21,7 +21,8 @@ balance_changes <- function(study, tracks, j, carrier, layers) {
   if (length(trim) > 0) {
     draws <- invert_layers(graph, trim, draws)
   }
-  error <- change - rowSums(draws * weights) / rowSums(weights) - passing_trend(tracks[[j]], change[carrier$rows])
+  expected <- rowSums(draws * weights) / rowSums(weights)
+  error <- change - expected - passing_trend(tracks[[j]], change[carrier$rows])
   drift <- drift_layer(study, tracks, j, carrier, error)
   c(layers[base], list(drift), trim, layers[-base])
 }
@@ -71,19 +72,23 @@ trimming_layer <- function(observed, draws, weights) {
 #' @noRd
 drift_layer <- function(study, tracks, j, carrier, error) {
   graph <- study$graph
-  variance <- exp_signal(graph, filled_signal(graph, carrier$log_scale, carrier$own$scale$signal), 2)
-  variance <- held_signal(graph, variance, 0, stats::quantile(stored_values(graph, variance)[carrier$rows], 0.95))
+  log_scale <- filled_signal(graph, carrier$log_scale, carrier$own$scale$signal)
+  variance <- exp_signal(graph, log_scale, 2)
+  highest <- stats::quantile(stored_values(graph, variance)[carrier$rows], 0.95)
+  variance <- held_signal(graph, variance, 0, highest)
   size <- stored_values(graph, variance)
   features <- new_features()
   if (tracks[[j]]$stationary) {
     seasons <- season_features(study, list(location = study$seasons_found))$location
-    features <- join_features(seasons, sets = lapply(tracks[c(j, study$neighbours[[j]])], level_feature))
+    levels <- lapply(tracks[c(j, study$neighbours[[j]])], level_feature)
+    features <- join_features(seasons, sets = levels)
     features$cost[] <- 1
   }
   regression <- new_regression(
     graph, features, error / size, carrier$rows, location_loss(1e3),
     multiplier = sqrt(size / mean(size[carrier$rows]))
   )
-  shift <- product_signal(graph, predictor_signal(graph, solve_regression(regression, 1e-3)), variance)
+  fit <- solve_regression(regression, 1e-3)
+  shift <- product_signal(graph, predictor_signal(graph, fit), variance)
   new_layer("affine", inputs = c(shift, constant_signal(graph, 0)))
 }

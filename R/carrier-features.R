@@ -15,8 +15,9 @@ past_features <- function(study, track) {
   cost <- (c(lags, half_lives) * 2 - 1)^min(1, 100 / graph$n)
   if (!track$persistent) {
     centre <- mean(graph$values[[track$level]], na.rm = TRUE)
+    lagged <- lag_signals(graph, track$level, max(lags), centre)
     return(new_features(
-      c(lag_signals(graph, track$level, max(lags), centre), fading_signal(graph, track$level, half_lives, centre)),
+      c(lagged, fading_signal(graph, track$level, half_lives, centre)),
       paste(track$name, c(paste("lag", lags), paste("fading mean", half_lives))), cost
     ))
   }
@@ -34,7 +35,9 @@ past_features <- function(study, track) {
 #' @inheritParams new_features
 #' @noRd
 level_feature <- function(track, cost = 1) {
-  if (track$persistent && track$stationary) new_features(track$last, paste(track$name, "level"), cost)
+  if (track$persistent && track$stationary) {
+    new_features(track$last, paste(track$name, "level"), cost)
+  }
 }
 
 #' The features of one column's location
@@ -47,7 +50,8 @@ location_features <- function(study, tracks, j) {
   track <- tracks[[j]]
   recent <- if (study$has_memory && !track$persistent && study$uneven) {
     staleness <- mix_signal(graph, exp_signal(graph, track$log_elapsed), shift = 1)
-    new_features(ratio_signal(graph, track$past$signal[1], staleness), paste(track$name, "lag 1 over elapsed time"))
+    faded <- ratio_signal(graph, track$past$signal[1], staleness)
+    new_features(faded, paste(track$name, "lag 1 over elapsed time"))
   }
   others <- lapply(tracks[study$neighbours[[j]]], function(other) {
     bends <- pick_features(join_features(other$bends), cost = 15)
@@ -55,7 +59,10 @@ location_features <- function(study, tracks, j) {
   })
   # Shrinking the pull to the mean costs little one step ahead, but lets long paths wander.
   pull <- level_feature(track, cost = 1e-3)
-  join_features(track$past, pull, recent, study$spreads[[j]], study$market, study$covariates, sets = others)
+  join_features(
+    track$past, pull, recent, study$spreads[[j]], study$market, study$covariates,
+    sets = others
+  )
 }
 
 #' Features of the recent size and sign of a residual
@@ -76,24 +83,24 @@ size_features <- function(study, residual) {
   typical <- typical_size(values)
   size <- fading_signal(graph, add_each(graph, "abs", list(residual)), half_lives, typical)
   size <- mix_signal(graph, size, shift = 0.02 * typical)
-  square <- fading_signal(graph, product_signal(graph, residual, residual), half_lives, max(mean(values^2, na.rm = TRUE), typical^2))
+  mean_square <- max(mean(values^2, na.rm = TRUE), typical^2)
+  square <- fading_signal(graph, product_signal(graph, residual, residual), half_lives, mean_square)
   blend <- prop.table(c(0.1, 0.3, 0.35, 0.25)[seq_along(half_lives)])
   recent <- log_signal(graph, linear_signal(graph, size, c(blend, 0.3 * typical)))
   if (study$short) {
     return(new_features(recent, "log recent size", cost = 0.1))
   }
-  logs <- c(
-    log_signal(graph, size),
-    log_signal(graph, c(square, linear_signal(graph, square, c(blend, 0.3 * typical^2))), 4e-4 * typical^2)
-  )
+  log_sizes <- log_signal(graph, size)
+  squares <- c(square, linear_signal(graph, square, c(blend, 0.3 * typical^2)))
+  logs <- c(log_sizes, log_signal(graph, squares, 4e-4 * typical^2))
   ratios <- mix_signal(graph, logs, recent, ifelse(seq_along(logs) <= length(size), 1, 0.5), -1)
   signs <- ratio_signal(graph, fading_signal(graph, residual, half_lives), size)
   slow <- pmax(1, half_lives / 4)
-  new_features(
-    c(recent, ratios, signs),
-    c("log recent size", paste("relative size", half_lives), paste("relative square", c(half_lives, "blend")), paste("fading sign", half_lives)),
-    cost = c(0.01, slow, slow, 1, slow^2)
+  names <- c(
+    "log recent size", paste("relative size", half_lives),
+    paste("relative square", c(half_lives, "blend")), paste("fading sign", half_lives)
   )
+  new_features(c(recent, ratios, signs), names, cost = c(0.01, slow, slow, 1, slow^2))
 }
 
 #' Features of a scale that do not come from its residual

@@ -15,8 +15,11 @@ fit_stage <- function(regression, lambdas, earlier = NULL) {
   } else {
     solve_regression(regression, min(earlier$lambda, lambdas[1]), earlier)
   }
-  if (is.null(earlier) && fit$chosen > 1 && (fit$curve[1] + fit$score) * fit$validated < needed_gain(fit$validated)) {
-    fit <- validate_regression(regression, lambdas[1])
+  if (is.null(earlier) && fit$chosen > 1) {
+    gain <- (fit$curve[1] + fit$score) * fit$validated
+    if (gain < needed_gain(fit$validated)) {
+      fit <- validate_regression(regression, lambdas[1])
+    }
   }
   if (fit$lambda >= lambdas[2] * 100) {
     slopes <- seq_along(fit$spread)
@@ -83,12 +86,15 @@ fit_scale <- function(graph, stage, features, residual, freedom, solve) {
 #' @noRd
 alternate <- function(study, stage, from, seasons, solve_location, solve_scale) {
   graph <- study$graph
-  weights <- from$scale$scale %||% typical_size(stage$target[stage$rows] - stats::median(stage$target[stage$rows]))
-  location <- fit_location(graph, stage, join_features(stage$location, seasons$location), weights, solve_location)
+  target <- stage$target[stage$rows]
+  weights <- from$scale$scale %||% typical_size(target - stats::median(target))
+  features <- join_features(stage$location, seasons$location)
+  location <- fit_location(graph, stage, features, weights, solve_location)
   residual <- difference_signal(graph, stage$signal, location$signal)
   raw <- if (is.null(stage$unit)) residual else product_signal(graph, residual, stage$unit)
   features <- join_features(size_features(study, raw), stage$scale, seasons$scale)
-  scale <- fit_scale(graph, stage, features, location$residual, from$student$freedom %||% 6, solve_scale)
+  freedom <- from$student$freedom %||% 6
+  scale <- fit_scale(graph, stage, features, location$residual, freedom, solve_scale)
   list(location = location, scale = scale, residual = residual, raw = raw, seasons = seasons$terms)
 }
 
@@ -99,7 +105,8 @@ alternate <- function(study, stage, from, seasons, solve_location, solve_scale) 
 #' @noRd
 held_log_density <- function(stage, round, student) {
   log_scale <- round$scale$held_predictor
-  student_log_density((stage$target - round$location$held_predictor) * exp(-log_scale), student) - log_scale
+  standard <- (stage$target - round$location$held_predictor) * exp(-log_scale)
+  student_log_density(standard, student) - log_scale
 }
 
 #' Fit a layer of location and scale
@@ -113,29 +120,35 @@ held_log_density <- function(stage, round, student) {
 #' @param earlier The layer's record in a model that is being refitted, or `NULL`.
 #' @noRd
 fit_location_scale <- function(study, stage, earlier = NULL) {
-  light <- function(lambda) function(regression) solve_regression(regression, lambda, tolerance = 1e-2)
+  light <- function(lambda) {
+    function(regression) solve_regression(regression, lambda, tolerance = 1e-2)
+  }
   rows <- sum(stage$rows)
   first <- alternate(study, stage, NULL, NULL, light(2 / rows), light(1e-3 + 10 / rows))
   first$student <- fit_student((first$location$residual / first$scale$scale)[stage$rows])
+  trusted_lambdas <- scale_lambdas[scale_lambdas >= min(1, (40 / rows)^2)]
   second <- function(terms) {
     seasons <- season_features(study, terms)
-    seasons$location <- join_features(seasons$location, echo_features(study, stage$track, terms$location))
+    echoes <- echo_features(study, stage$track, terms$location)
+    seasons$location <- join_features(seasons$location, echoes)
     alternate(
       study, stage, first, seasons,
       function(regression) fit_stage(regression, location_lambdas, earlier$location),
-      function(regression) fit_stage(regression, scale_lambdas[scale_lambdas >= min(1, (40 / rows)^2)], earlier$scale)
+      function(regression) fit_stage(regression, trusted_lambdas, earlier$scale)
     )
   }
   best <- second(earlier$seasons)
   terms <- if (is.null(earlier) && !is.null(stage$track)) promising_seasons(study, stage, first)
   if (length(unlist(terms)) > 0) {
     seasonal <- second(terms)
-    gain <- held_log_density(stage, seasonal, first$student) - held_log_density(stage, best, first$student)
+    gain <- held_log_density(stage, seasonal, first$student) -
+      held_log_density(stage, best, first$student)
     if (study$seasons_forced || is_clear_gain(gain)) {
       best <- seasonal
     }
   }
-  best$student <- fit_student((best$location$residual / best$scale$scale)[stage$rows], first$student$freedom)
+  standard <- best$location$residual / best$scale$scale
+  best$student <- fit_student(standard[stage$rows], first$student$freedom)
   best$layer <- new_layer("affine", inputs = c(best$location$signal, best$scale$signal))
   if (is.null(earlier)) {
     best$held <- held_log_density(stage, best, best$student)

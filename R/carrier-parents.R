@@ -44,7 +44,8 @@ parent_features <- function(study, own, parent) {
   which <- rep(1:2, each = length(slope_half_lives))
   cross <- fading_signal(graph, products[which], slope_half_lives, means[which])
   power <- fading_signal(graph, squares[which], slope_half_lives, means[2 + which])
-  slopes <- ratio_signal(graph, cross, mix_signal(graph, power, shift = 1e-3 * means[2 + which] + 1e-30))
+  least_power <- 1e-3 * means[2 + which] + 1e-30
+  slopes <- ratio_signal(graph, cross, mix_signal(graph, power, shift = least_power))
   limits <- apply(signal_values(graph, slopes), 2, widened_range, margin = 0.25)
   slopes <- held_signal(graph, slopes, limits[1, ], limits[2, ])
   # A fixed correlation outlasts a change of regime better than a fixed slope does.

@@ -34,7 +34,10 @@ fit_same_step <- function(study, track, j, own, target, carriers, earlier) {
   }
   stage <- list(
     target = target, signal = own$standard, rows = rows, complete = TRUE, unit = own$size,
-    location = join_features(if (!study$short) past_again(graph, own), sets = lapply(parents, parent_features, study = study, own = own)),
+    location = join_features(
+      if (!study$short) past_again(graph, own),
+      sets = lapply(parents, parent_features, study = study, own = own)
+    ),
     scale = same_step_scale_features(study, track, own, near, if (blended) carriers else near)
   )
   joint <- fit_location_scale(study, stage, earlier)
@@ -54,9 +57,10 @@ same_step_scale_features <- function(study, track, own, near, all) {
   graph <- study$graph
   surprises <- vapply(all, `[[`, 0L, "surprise")
   surprise <- linear_signal(graph, surprises, c(rep(1 / length(all), length(all)), 1), fill = 1)
+  log_scales <- vapply(near, `[[`, 0L, "log_scale")
   join_features(
     new_features(own$scale$signal, "own log scale", cost = 0.01),
-    new_features(vapply(near, `[[`, 0L, "log_scale"), paste(vapply(near, `[[`, "", "name"), "log scale")),
+    new_features(log_scales, paste(vapply(near, `[[`, "", "name"), "log scale")),
     new_features(log_signal(graph, surprise), "surprise of earlier columns", cost = 0.1),
     setting_features(study, track),
     season_features(study, own$seasons)$scale

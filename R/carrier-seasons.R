@@ -26,9 +26,11 @@ echo_features <- function(study, track, terms) {
   }
   period <- min(periods)
   lags <- lag_signals(study$graph, track$move, period + 1)
+  cycle <- linear_signal(study$graph, lags[seq_len(period)], c(rep(1, period), 0))
+  names <- c(paste("lag", period + -1:1), "summed over a cycle")
   new_features(
-    c(lags[period + -1:1], linear_signal(study$graph, lags[seq_len(period)], c(rep(1, period), 0))),
-    paste(track$name, if (track$persistent) "change" else "value", c(paste("lag", period + -1:1), "summed over a cycle"))
+    c(lags[period + -1:1], cycle),
+    paste(track$name, if (track$persistent) "change" else "value", names)
   )
 }
 

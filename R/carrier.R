@@ -50,7 +50,8 @@ carrier_gains <- function(track, carrier, residuals) {
   base <- mean((track$base$log_slope - track$marginal$log_slope)[rows]) + track$marginal$optimism
   location <- base + mean(student_log_density(error, fit_student(error, carrier$freedom)))
   symmetric <- student_log_density(residuals$value, (carrier$joint %||% own)$student)
-  skew <- mean((carrier$chain$log_slope - residuals$log_slope - symmetric)[rows]) - 3 / sum(carrier$rows)
+  skewed <- carrier$chain$log_slope - residuals$log_slope
+  skew <- mean((skewed - symmetric)[rows]) - 3 / sum(carrier$rows)
   c(
     location = location, scale = base + mean(own$held[rows]) - location + skew,
     same_step = carrier$joint$gain %||% 0

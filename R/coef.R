@@ -23,7 +23,8 @@
 coef.sigspline <- function(object, ...) {
   table <- weight_table(check_model(object))
   index <- ifelse(is.na(table$index), "", paste0(": ", table$index))
-  stats::setNames(table$estimate, paste0(table$series, ": ", table$layer, ": ", table$term, index, recycle0 = TRUE))
+  names <- paste0(table$series, ": ", table$layer, ": ", table$term, index, recycle0 = TRUE)
+  stats::setNames(table$estimate, names)
 }
 
 #' @rdname coef.sigspline
@@ -31,7 +32,10 @@ coef.sigspline <- function(object, ...) {
 #' @export
 logLik.sigspline <- function(object, ...) {
   scores <- series_log_density(check_model(object), object$data)
-  structure(sum(scores, na.rm = TRUE), df = nrow(weight_table(object)), nobs = sum(!is.na(scores)), class = "logLik")
+  structure(
+    sum(scores, na.rm = TRUE),
+    df = nrow(weight_table(object)), nobs = sum(!is.na(scores)), class = "logLik"
+  )
 }
 
 #' @rdname coef.sigspline
@@ -79,14 +83,16 @@ weight_table <- function(model) {
       terms <- c(record$features$name, "intercept")
       shown <- if (identical(record$lambda, Inf)) row(weights) == nrow(weights) else TRUE
       list2DF(list(
-        series = rep(column$name, length(weights)), layer = rep(layer, length(weights)), term = terms[row(weights)],
+        series = rep(column$name, length(weights)), layer = rep(layer, length(weights)),
+        term = terms[row(weights)],
         index = if (ncol(weights) > 1) c(col(weights)) else rep(NA_integer_, length(weights)),
         estimate = c(weights), spread = c(record$spread, NA)[row(weights)]
       ))[c(shown), ]
     }, records, names(records))
   })
   bind_tables(unlist(tables, recursive = FALSE), data.frame(
-    series = character(), layer = character(), term = character(), index = integer(), estimate = numeric(), spread = numeric()
+    series = character(), layer = character(), term = character(), index = integer(),
+    estimate = numeric(), spread = numeric()
   ))
 }
 
@@ -95,8 +101,12 @@ weight_table <- function(model) {
 #' @noRd
 network_records <- function(network) {
   records <- lapply(network$layers, function(layer) {
-    names <- c(paste("input", seq_len(nrow(layer$weights)), recycle0 = TRUE), if (!is.null(layer$slope)) "slope")
-    list(weights = rbind(layer$weights, layer$slope, layer$bias), features = list(name = names), spread = rep(NA_real_, length(names)))
+    inputs <- paste("input", seq_len(nrow(layer$weights)), recycle0 = TRUE)
+    names <- c(inputs, if (!is.null(layer$slope)) "slope")
+    list(
+      weights = rbind(layer$weights, layer$slope, layer$bias), features = list(name = names),
+      spread = rep(NA_real_, length(names))
+    )
   })
   stats::setNames(records, paste("network", seq_along(records), recycle0 = TRUE))
 }
@@ -109,13 +119,18 @@ solver_table <- function(model) {
   tables <- lapply(model$columns, function(column) {
     records <- column_regressions(column)
     if (!is.null(column$network)) {
-      records$network <- list(lambda = 0, iterations = column$network$epochs, gradient_norm = NA_real_, converged = column$network$converged)
+      records$network <- list(
+        lambda = 0, iterations = column$network$epochs, gradient_norm = NA_real_,
+        converged = column$network$converged
+      )
     }
     Map(function(record, layer) {
-      c(list(series = column$name, layer = layer), record[c("lambda", "iterations", "gradient_norm", "converged")])
+      ending <- record[c("lambda", "iterations", "gradient_norm", "converged")]
+      c(list(series = column$name, layer = layer), ending)
     }, records, names(records))
   })
   bind_tables(unlist(tables, recursive = FALSE), list(
-    series = character(), layer = character(), lambda = numeric(), iterations = integer(), gradient_norm = numeric(), converged = logical()
+    series = character(), layer = character(), lambda = numeric(), iterations = integer(),
+    gradient_norm = numeric(), converged = logical()
   ))
 }

@@ -49,7 +49,9 @@ column_spline <- function(study, tracks, j, routes, earlier) {
 #' @param atoms List from `fit_atoms()`, or `NULL`.
 #' @noRd
 column_record <- function(study, track, carrier, spline, atoms) {
-  gains <- c(location = 0, scale = 0, same_step = 0, spline = spline$gain %||% 0, atoms = atoms$gain %||% 0)
+  gains <- c(
+    location = 0, scale = 0, same_step = 0, spline = spline$gain %||% 0, atoms = atoms$gain %||% 0
+  )
   if (spline$route$name == "carrier") {
     gains[names(carrier$gains)] <- carrier$gains
   }

@@ -32,7 +32,8 @@ fit_flow <- function(series, spec, seasons, bounds, earlier = NULL) {
 #' @param carrier List from `fit_carrier()`, or `NULL`.
 #' @noRd
 as_parent <- function(graph, carrier) {
-  c(carrier[c("name", "residual", "log_scale", "surprise")], list(own = carrier$own[c("raw", "size", "standard")]))
+  own <- carrier$own[c("raw", "size", "standard")]
+  c(carrier[c("name", "residual", "log_scale", "surprise")], list(own = own))
 }
 
 #' Take from the graph just what the columns use
@@ -53,5 +54,6 @@ assemble_flow <- function(study, columns, seasons) {
     part$atom_logits <- whole$number[part$atom_logits]
     part
   })
-  list(flow = whole$flow, columns = lapply(columns, `[[`, "record"), seasons = seasons, seasons_used = used)
+  records <- lapply(columns, `[[`, "record")
+  list(flow = whole$flow, columns = records, seasons = seasons, seasons_used = used)
 }

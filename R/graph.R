@@ -115,7 +115,8 @@ graph_rows <- function(graph, inputs) {
 #' @noRd
 signal_values <- function(graph, signals) {
   part <- extract_flow(graph, signals)
-  .Call(ffi_signals, part$flow, graph_rows(graph, part$inputs), part$number[signals], host_settings())
+  inputs <- graph_rows(graph, part$inputs)
+  .Call(ffi_signals, part$flow, inputs, part$number[signals], host_settings())
 }
 
 #' Compute a signal once and store it, so that what it needs is not run again

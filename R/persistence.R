@@ -35,7 +35,10 @@ pull_to_mean <- function(y, pairs) {
   error <- after - slope * before
   statistic <- (slope - 1) / max(sqrt(mean(error^2) / squares), 1e-8)
   persistent <- slope * sqrt(squares) > least_persistence * sqrt(sum(after^2))
-  list(persistent = persistent, stationary = !persistent || statistic < unit_root_limit, statistic = statistic, error = error)
+  list(
+    persistent = persistent, stationary = !persistent || statistic < unit_root_limit,
+    statistic = statistic, error = error
+  )
 }
 
 #' Model a column in changes, scaled by a power of the time that they span
@@ -51,7 +54,8 @@ add_increments <- function(graph, track) {
     # A prior worth a few rows holds the power near a Brownian motion's.
     brownian <- change * exp(-log_elapsed / 2)
     features <- new_features(track$log_elapsed, "log elapsed time")
-    regression <- new_regression(graph, features, scale_response(brownian / typical_size(brownian)), seen, scale_loss(5))
+    response <- scale_response(brownian / typical_size(brownian))
+    regression <- new_regression(graph, features, response, seen, scale_loss(5))
     power <- min(max(0.5 + solve_regression(regression, 5 / sum(seen))$weights[1], 0), 1)
   }
   unit <- typical_size(change * exp(-power * log_elapsed))
@@ -59,7 +63,8 @@ add_increments <- function(graph, track) {
   layer <- new_layer("affine", inputs = c(anchor_signal(graph, track), log_unit))
   track$base <- extend_chain(graph, track$warped, layer)
   track$base$value[!seen] <- NA
-  track$move <- product_signal(graph, difference_signal(graph, track$level, track$last), exp_signal(graph, log_unit, -1))
+  step <- difference_signal(graph, track$level, track$last)
+  track$move <- product_signal(graph, step, exp_signal(graph, log_unit, -1))
   track$move_score <- score_signal(graph, track$move)
   track$gap_power <- power
   track
@@ -86,7 +91,8 @@ anchor_signal <- function(graph, track) {
     near <- ifelse(hides, limits + (ends - limits) / 16, ends)
     walls <- ifelse(hides, extend_chain(new_graph(2), new_chain(near), warp)$value, c(-Inf, Inf))
   }
-  mix_signal(graph, track$last, held_signal(graph, track$last, walls[1], walls[2]), 1 - wall_pull, wall_pull)
+  inside <- held_signal(graph, track$last, walls[1], walls[2])
+  mix_signal(graph, track$last, inside, 1 - wall_pull, wall_pull)
 }
 
 #' Features that keep wandering levels together where they are cointegrated
@@ -110,10 +116,12 @@ spread_features <- function(study, tracks) {
     spread <- drop(cbind(levels, 1) %*% weights)
     # Engle and Granger's limit falls with each further level. It is lowered by 1 more, since a
     # spread that only seemed to return misleads for good once it leaves.
-    if (pull_to_mean(spread, successive_rows(spread, graph$starts))$statistic < unit_root_limit - 1 - 0.45 * (length(members) - 1)) {
+    limit <- unit_root_limit - 1 - 0.45 * (length(members) - 1)
+    if (pull_to_mean(spread, successive_rows(spread, graph$starts))$statistic < limit) {
       signal <- linear_signal(graph, vapply(tracks[members], `[[`, 0L, "last"), weights, fill = NA)
       usual <- stats::quantile(spread, c(0.05, 0.95), na.rm = TRUE)
-      feature <- new_features(held_signal(graph, signal, usual[1], usual[2]), paste(tracks[[j]]$name, "spread"), cost = 0.01)
+      signal <- held_signal(graph, signal, usual[1], usual[2])
+      feature <- new_features(signal, paste(tracks[[j]]$name, "spread"), cost = 0.01)
       features[members] <- lapply(features[members], join_features, feature)
     }
   }

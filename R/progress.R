@@ -11,8 +11,12 @@ new_progress <- function(name, total, frame = parent.frame()) {
   done <- 0
   function(units) {
     done <<- done + units
-    if (is.null(bar) && proc.time()[["elapsed"]] - began > getOption("cli.progress_show_after", 2)) {
-      bar <<- cli::cli_progress_bar(name, total = total, .auto_close = TRUE, auto_terminate = FALSE, .envir = frame)
+    elapsed <- proc.time()[["elapsed"]] - began
+    if (is.null(bar) && elapsed > getOption("cli.progress_show_after", 2)) {
+      bar <<- cli::cli_progress_bar(
+        name,
+        total = total, .auto_close = TRUE, auto_terminate = FALSE, .envir = frame
+      )
     }
     if (!is.null(bar)) {
       cli::cli_progress_update(id = bar, set = done, .envir = frame)

@@ -23,13 +23,14 @@ column_routes <- function(study, tracks, j, carrier) {
   }
   carried <- list(
     name = "carrier", chain = carrier$chain, rows = carrier$rows, score = "move_score",
-    features = join_features(state_features(study, tracks, j, carrier), direct$features), gain = sum(carrier$gains), hope = Inf
+    features = join_features(state_features(study, tracks, j, carrier), direct$features),
+    gain = sum(carrier$gains), hope = Inf
   )
   # The marginal map's tails are the less safe, so the direct route must win clearly.
   direct$gain <- -3 * needed_gain(sum(direct$rows)) / sum(direct$rows)
   # A few lags cannot match a carrier that has earned much; the direct route wins on shape.
   direct$hope <- if (carried$gain > 0.7 || track$persistent && !track$stationary) 0 else Inf
-  if (isTRUE(study$spec$carrier)) list(carrier = carried) else list(carrier = carried, direct = direct)
+  c(list(carrier = carried), if (!isTRUE(study$spec$carrier)) list(direct = direct))
 }
 
 #' What a spline sees of the carrier below it, so that the shape of the law can follow its state
@@ -44,7 +45,10 @@ state_features <- function(study, tracks, j, carrier) {
   own <- carrier$own
   features <- join_features(
     new_features(c(own$location$signal, own$scale$signal), c("own location", "own log scale")),
-    if (!is.null(carrier$joint)) new_features(c(carrier$joint$location$signal, carrier$log_scale), c("same-step location", "log scale"))
+    if (!is.null(carrier$joint)) {
+      signals <- c(carrier$joint$location$signal, carrier$log_scale)
+      new_features(signals, c("same-step location", "log scale"))
+    }
   )
   if (is.null(level_feature(track))) {
     return(features)
@@ -52,8 +56,10 @@ state_features <- function(study, tracks, j, carrier) {
   level <- lag_signals(graph, track$score, 1)
   gaps <- lapply(tracks[study$neighbours[[j]]], function(other) {
     if (!is.null(level_feature(other))) {
-      new_features(difference_signal(graph, lag_signals(graph, other$score, 1), level), paste(other$name, "level over", track$name), cost = 0.3)
+      gap <- difference_signal(graph, lag_signals(graph, other$score, 1), level)
+      new_features(gap, paste(other$name, "level over", track$name), cost = 0.3)
     }
   })
-  join_features(features, new_features(level, paste(track$name, "level")), track$bends, sets = gaps)
+  own_level <- new_features(level, paste(track$name, "level"))
+  join_features(features, own_level, track$bends, sets = gaps)
 }

@@ -42,7 +42,8 @@ checked_bins <- function(bins) {
   sound <- is.numeric(bins) && !anyNA(bins) && length(bins) %in% 3:(limits$bins + 1) &&
     all(range(bins) == 0:1) && all(diff(bins) > 1e-9)
   if (!sound) {
-    fail_argument("bins", paste("a count, or 3 to", limits$bins + 1, "increasing edges from 0 to 1"), bins)
+    wanted <- paste("a count, or 3 to", limits$bins + 1, "increasing edges from 0 to 1")
+    fail_argument("bins", wanted, bins)
   }
   as.double(bins)
 }
@@ -67,7 +68,8 @@ check_bounds <- function(bounds) {
   is_pair <- function(x) is.numeric(x) && length(x) == 2 && isTRUE(x[1] < x[2])
   by_name <- is.list(bounds) && rlang::is_dictionaryish(bounds) && all(vapply(bounds, is_pair, NA))
   if (!is.null(bounds) && !is_pair(bounds) && !by_name) {
-    fail_argument("bounds", "a lower and a higher number, or a list of such pairs named by column", bounds)
+    wanted <- "a lower and a higher number, or a list of such pairs named by column"
+    fail_argument("bounds", wanted, bounds)
   }
 }
 
@@ -83,7 +85,8 @@ check_settings_agree <- function(spec) {
       spec$penalty == "none" & !is.null(spec$lambda),
     "Early stopping belongs to the published model: set `preset = \"paper\"`, or `lambda = 0`." =
       spec$penalty == "none" & spec$preset != "paper",
-    "A network is the published baseline: drop `preset = \"default\"`." = neural & spec$preset != "paper",
+    "A network is the published baseline: drop `preset = \"default\"`." =
+      neural & spec$preset != "paper",
     "A network needs a window: give a finite `lags`." = neural & identical(spec$lags, Inf),
     "A network has no signature or penalty: drop `depth`, `penalty` and `lambda`." =
       neural & (!is.null(spec$depth) | spec$penalty != "none")

@@ -79,7 +79,9 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
 #' @noRd
 preset_defaults <- function(preset, has_lambda) {
   if (preset == "default") {
-    return(list(carrier = "auto", penalty = "ridge", season = "auto", restore = TRUE, smooth = TRUE))
+    return(list(
+      carrier = "auto", penalty = "ridge", season = "auto", restore = TRUE, smooth = TRUE
+    ))
   }
   list(
     lags = 2L, bins = 64L, carrier = FALSE, penalty = if (has_lambda) "ridge" else "none",
@@ -89,9 +91,11 @@ preset_defaults <- function(preset, has_lambda) {
 
 #' @export
 print.sigspline_spec <- function(x, ...) {
-  shown <- c("preset", "conditioner", "depth", "lags", "bins", "carrier", "penalty", "lambda", "season")
+  shown <- c(
+    "preset", "conditioner", "depth", "lags", "bins", "carrier", "penalty", "lambda", "season"
+  )
   text <- vapply(x[shown], function(value) {
-    if (is.null(value)) "automatic" else paste(format(value, digits = 3, trim = TRUE), collapse = ", ")
+    if (is.null(value)) "automatic" else toString(format(value, digits = 3, trim = TRUE))
   }, "")
   text <- c(text, reduce = x$reduce, bounds = if (!is.null(x$bounds)) "given")
   writeLines(c("Sig-spline specification", paste0("  ", format(names(text)), "  ", text)))

@@ -12,7 +12,8 @@ fading_half_life <- 8
 path_channels <- function(study, tracks, j, score) {
   columns <- sort(c(j, study$neighbours[[j]]))
   list(
-    signal = vapply(tracks[columns], `[[`, 0L, score), name = study$names[columns], known = columns < j
+    signal = vapply(tracks[columns], `[[`, 0L, score), name = study$names[columns],
+    known = columns < j
   )
 }
 
@@ -80,9 +81,10 @@ signature_features <- function(study, channels, depth, lags, half_life = Inf) {
   }
   params <- c(count, depth, ncol(points), !is.null(start))
   level <- rep(seq_len(depth), count^seq_len(depth))
+  names <- signature_words(c(study$time_letter, channels$name), depth)
   new_features(
     add_node(graph, "signature", c(points, start), params, words),
-    paste0(if (is.finite(half_life)) "fading ", "(", signature_words(c(study$time_letter, channels$name), depth), ")"),
+    paste0(if (is.finite(half_life)) "fading ", "(", names, ")"),
     cost = study$level_cost^(level - 1)
   )
 }
@@ -96,13 +98,12 @@ lead_lag_features <- function(study, channels, lags) {
   count <- nrow(points)
   twice <- rep(seq_len(ncol(points)), each = 2)
   path <- rbind(points[, twice[-1], drop = FALSE], points[, twice[-length(twice)], drop = FALSE])
-  words <- add_node(graph, "signature", path, c(2 * count, 2, ncol(path), 0), signature_size(2 * count, 2))
+  params <- c(2 * count, 2, ncol(path), 0)
+  words <- add_node(graph, "signature", path, params, signature_size(2 * count, 2))
   lead <- rep(seq_len(count), each = count)
   lag <- rep(seq_len(count), count)
-  new_features(
-    words[2 * count * lead + count + lag], paste0("(lead ", channels$name[lead], ",lag ", channels$name[lag], ")"),
-    cost = study$level_cost
-  )
+  names <- paste0("(lead ", channels$name[lead], ",lag ", channels$name[lag], ")")
+  new_features(words[2 * count * lead + count + lag], names, cost = study$level_cost)
 }
 
 #' The features of a spline

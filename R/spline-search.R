@@ -12,7 +12,8 @@ first_shape <- function(study) {
   paper <- spec$preset == "paper"
   list(
     depth = spec$depth %||% if (paper && length(study$names) <= 2) 4L else 2L,
-    lags = spec$lags %||% min(2L, study$location_lags), lead_lag = FALSE, fading = FALSE, terms = if (!paper) 6L,
+    lags = spec$lags %||% min(2L, study$location_lags), lead_lag = FALSE, fading = FALSE,
+    terms = if (!paper) 6L,
     # Words of high level have very heavy tails.
     clip = if (paper) Inf else 2.5
   )
@@ -28,8 +29,9 @@ next_values <- function(study, shape, setting) {
   room <- min(rows / 8, most_design_cells / rows, most_searched_words)
   words <- function(depth) signature_size(count_channels(study), depth)
   free <- is.null(study$spec$lags) & study$location_lags > 2
+  deeper <- shape$depth + 1L
   switch(setting,
-    depth = (shape$depth + 1L)[is.null(study$spec$depth) & shape$depth < 4 & words(shape$depth + 1) <= room],
+    depth = deeper[is.null(study$spec$depth) & deeper <= 4 & words(deeper) <= room],
     lags = list(`2` = c(1L, 3L), `3` = 5L)[[as.character(shape$lags * free)]],
     lead_lag = TRUE[free & !shape$lead_lag & 2 * words(2) <= room],
     fading = TRUE[free & !shape$fading & 2 * words(2) <= room],
@@ -50,7 +52,10 @@ try_spline <- function(study, tracks, j, route, shape, near = NULL) {
   }
   fit <- validate_regression(regression, lambdas, refit = FALSE)
   study$progress()
-  list(route = route, shape = shape, bins = study$bins(shape$terms), regression = regression, fit = fit, score = route$gain + max(fit$score, 0))
+  list(
+    route = route, shape = shape, bins = study$bins(shape$terms), regression = regression,
+    fit = fit, score = route$gain + max(fit$score, 0)
+  )
 }
 
 #' Climb from a trial to better shapes, one setting at a time
@@ -62,7 +67,8 @@ improve_spline <- function(study, tracks, j, best, settings) {
   for (setting in settings) {
     queue <- next_values(study, best$shape, setting)
     while (length(queue) > 0) {
-      trial <- try_spline(study, tracks, j, best$route, replace(best$shape, setting, queue[1]), best)
+      shape <- replace(best$shape, setting, queue[1])
+      trial <- try_spline(study, tracks, j, best$route, shape, best)
       queue <- queue[-1]
       if (is_clear_gain(best$fit$held_loss - trial$fit$held_loss)) {
         best <- trial
@@ -117,5 +123,8 @@ settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
   } else {
     validate_regression(regression, spline_penalties(spec, Inf))
   }
-  list(route = route, shape = shape, bins = study$bins(shape$terms), fit = fit, gain = fit$score %||% NA_real_)
+  list(
+    route = route, shape = shape, bins = study$bins(shape$terms), fit = fit,
+    gain = fit$score %||% NA_real_
+  )
 }

@@ -72,7 +72,8 @@ spline_regression <- function(study, tracks, j, route, shape) {
 #' @param rows Number of rows. With few, validation is too noisy to be trusted with light penalties.
 #' @noRd
 spline_penalties <- function(spec, rows) {
-  spec$lambda %||% (spline_lambdas[spline_lambdas >= min(0.1, (15 / rows)^2)] / (1 + 30 * spec$alpha))
+  trusted <- spline_lambdas[spline_lambdas >= min(0.1, (15 / rows)^2)]
+  spec$lambda %||% (trusted / (1 + 30 * spec$alpha))
 }
 
 #' Train as the paper does: gradient descent, stopped early on a random fifth of the rows

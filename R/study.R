@@ -19,18 +19,23 @@ new_study <- function(series, spec, seasons, bounds) {
   waves <- season_matrix(seasons, series$time[1], 0)
   lengths <- path_lengths(series)
   has_memory <- !identical(spec$lags, 0L) && max(lengths) > 1
+  time_names <- c("time", ".time", paste0(".time", seq_len(ncol(values))))
   study <- list(
-    graph = graph, spec = spec, names = colnames(values), bounds = bounds, known = known, gap = known[1],
+    graph = graph, spec = spec, names = colnames(values), bounds = bounds,
+    known = known, gap = known[1],
     has_memory = has_memory, has_carrier = !isFALSE(spec$carrier), uneven = any(series$gap != 1),
     short = n < least_rich_rows, regular = mean(series$gap == 1) > 0.9,
     longest_path = max(lengths), level_cost = if (spec$preset == "paper") 1 else 2,
-    time_letter = setdiff(c("time", ".time", paste0(".time", seq_len(ncol(values)))), colnames(values))[1],
+    time_letter = setdiff(time_names, colnames(values))[1],
     # In few rows a slow mean seems to pull the series back, and validation cannot see the error.
     half_lives = c(1, 4, 16, 64)[c(TRUE, TRUE, max(lengths) >= c(60, 250) & n >= c(400, 800))],
     location_lags = has_memory * min(5L, max(1L, n %/% 50L), max(lengths) - 1L),
     seasons = list(
-      features = new_features(known[1 + seq_len(ncol(waves))], colnames(waves), attr(waves, "cost"), FALSE),
-      term = attr(waves, "term"), periods = vapply(seasons, function(term) as.double(term$period), 0)
+      features = new_features(
+        known[1 + seq_len(ncol(waves))], colnames(waves), attr(waves, "cost"), FALSE
+      ),
+      term = attr(waves, "term"),
+      periods = vapply(seasons, function(term) as.double(term$period), 0)
     ),
     seasons_forced = !identical(spec$season, "auto")
   )

@@ -14,12 +14,14 @@ new_tracks <- function(study, earlier = NULL) {
   tracks <- lapply(seq_along(study$names), function(j) {
     x <- graph$values[[j]]
     support <- find_support(x, study$bounds[[j]] %||% if (plain) c(-Inf, Inf), discrete = !plain)
-    list(name = study$names[j], input = j, support = support, target = continuous_values(x, support, j))
+    target <- continuous_values(x, support, j)
+    list(name = study$names[j], input = j, support = support, target = target)
   })
   warps <- choose_warps(graph, lapply(tracks, function(track) {
-    candidate_warps(graph, track$target, track$support$limits, if (plain) Inf else earlier[[track$input]]$knee)
+    knee <- if (plain) Inf else earlier[[track$input]]$knee
+    candidate_warps(graph, track$target, track$support$limits, knee)
   }))
-  Map(function(track, warped) new_track(study, track, warped, earlier[[track$input]]), tracks, warps)
+  Map(function(track, warp) new_track(study, track, warp, earlier[[track$input]]), tracks, warps)
 }
 
 #' Add one column's signals to the graph
@@ -35,7 +37,8 @@ new_track <- function(study, track, warped, earlier) {
   track$level <- level_signal(graph, track)
   if (study$spec$preset == "paper") {
     track$marginal <- fit_marginal(graph, warped, 13)
-    track$score <- Reduce(function(signal, layer) layer_signal(graph, signal, layer), track$marginal$layers[-1], track$level)
+    through <- function(signal, layer) layer_signal(graph, signal, layer)
+    track$score <- Reduce(through, track$marginal$layers[-1], track$level)
   } else {
     track$marginal <- fit_marginal(graph, warped)
     track$score <- score_signal(graph, track$level)
@@ -73,7 +76,8 @@ add_dynamics <- function(study, track, earlier) {
   y <- graph$values[[track$level]]
   pairs <- successive_rows(y, graph$starts)
   pull <- earlier %||% pull_to_mean(y, pairs)
-  track$persistent <- pull$persistent && sum(!is.na(track$target[pairs$after])) >= least_continuous_rows
+  steps <- sum(!is.na(track$target[pairs$after]))
+  track$persistent <- pull$persistent && steps >= least_continuous_rows
   track$stationary <- pull$stationary || !track$persistent
   track$last <- fading_signal(graph, track$level, 0, NA)
   idle <- add_each(graph, "idle", list(track$input, study$gap), list(0))

@@ -52,10 +52,12 @@ choose_warps <- function(graph, candidates) {
   open <- which(lengths(candidates) > 1)
   choice <- rep(1L, length(candidates))
   if (length(open) > 0) {
-    pairs <- lapply(candidates[open], function(chains) successive_rows(chains[[1]]$value, graph$starts))
-    scores <- mapply(function(chains, rows) vapply(chains, rough_score, 0, rows), candidates[open], pairs)
+    offered <- candidates[open]
+    values <- lapply(offered, function(chains) chains[[1]]$value)
+    pairs <- lapply(values, successive_rows, graph$starts)
+    scores <- mapply(function(chains, rows) vapply(chains, rough_score, 0, rows), offered, pairs)
     scores[!is.finite(scores)] <- -Inf
-    wanders <- mapply(function(chains, rows) !pull_to_mean(chains[[1]]$value, rows)$stationary, candidates[open], pairs)
+    wanders <- mapply(function(y, rows) !pull_to_mean(y, rows)$stationary, values, pairs)
     scores[, wanders] <- rowMeans(scores[, wanders, drop = FALSE])
     choice[open] <- max.col(t(scores - knee_costs), "first")
   }

@@ -12,7 +12,7 @@ SEXP ffi_regress(SEXP flow, SEXP rows, SEXP problem, SEXP settings);
 
 #define FFI_MODEL_ENTRIES(ENTRY)                                                                   \
   ENTRY(ffi_signals, 4)                                                                            \
-  ENTRY(ffi_advance, 4) ENTRY(ffi_score, 5) ENTRY(ffi_invert, 5) ENTRY(ffi_sample, 3)              \
-      ENTRY(ffi_regress, 4)
+  ENTRY(ffi_advance, 4)                                                                            \
+  ENTRY(ffi_score, 5) ENTRY(ffi_invert, 5) ENTRY(ffi_sample, 3) ENTRY(ffi_regress, 4)
 
 #endif
