@@ -18,7 +18,7 @@ fit_column <- function(study, tracks, j, carrier, earlier) {
   }
   support <- track$support
   atoms <- if (length(support$atoms) > 0) fit_atoms(study, tracks, j, earlier$atoms)
-  record <- column_record(study, track, carrier, spline, atoms)
+  record <- column_record(track, carrier, spline, atoms)
   record$gains <- earlier$gains %||% record$gains
   list(column = flow_column(layers, support$lattice, support$atoms, atoms$logits), record = record)
 }
@@ -48,7 +48,7 @@ column_spline <- function(study, tracks, j, routes, earlier) {
 #' @param spline List from `choose_spline()`.
 #' @param atoms List from `fit_atoms()`, or `NULL`.
 #' @noRd
-column_record <- function(study, track, carrier, spline, atoms) {
+column_record <- function(track, carrier, spline, atoms) {
   gains <- c(
     location = 0, scale = 0, same_step = 0, spline = spline$gain %||% 0, atoms = atoms$gain %||% 0
   )

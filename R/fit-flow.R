@@ -21,17 +21,16 @@ fit_flow <- function(series, spec, seasons, bounds, earlier = NULL) {
     carrier <- if (study$has_carrier) fit_carrier(study, tracks, j, carriers, earlier[[j]])
     study$seasons_found <- union(study$seasons_found, carrier$own$seasons$location)
     columns[[j]] <- fit_column(study, tracks, j, carrier, earlier[[j]])
-    carriers[[j]] <- as_parent(study$graph, carrier)
+    carriers[[j]] <- as_parent(carrier)
     progress(1)
   }
   c(assemble_flow(study, columns, seasons), list(warm_up = study$warm_up))
 }
 
 #' Only what later columns need of a carrier, so that the rest can be freed
-#' @inheritParams add_input
 #' @param carrier List from `fit_carrier()`, or `NULL`.
 #' @noRd
-as_parent <- function(graph, carrier) {
+as_parent <- function(carrier) {
   own <- carrier$own[c("raw", "size", "standard")]
   c(carrier[c("name", "residual", "log_scale", "surprise")], list(own = own))
 }

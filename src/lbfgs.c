@@ -50,7 +50,8 @@ static void apply_inverse_hessian(const sg_solver *solver) {
   }
   for (size_t i = 0; i < size; i++)
     direction[i] *= scale * solver->scaling[i];
-  for (int age = kept - 1; age >= 0; age--) {
+  for (int left = kept; left > 0; left--) {
+    const int age = left - 1;
     const size_t at = (solver->pairs - 1 - age) % SG_PAIRS * size;
     add_ridge(solver, solver->changes + at, solver->moves + at, change);
     add_multiple(direction, share[age] - sg_dot(change, direction, size) / bend[age],
