@@ -80,5 +80,7 @@ test_that("each download goes from its file to forecasts", {
   factors <- suppressMessages(read_series(shared_file("raw", "F-F_Research_Data_Factors.CSV")))
   expect_identical(through(factors)$date[1], days_from(max(factors$date), 2, "month")[2])
   rates <- shared_file("raw", "ecb_eurofxref-hist.csv")
-  expect_equal(through(read_series(rates)), through(utils::read.csv(rates)))
+  # Floating, pegged and discontinued rates, and the column that the trailing comma makes.
+  some <- c("Date", "USD", "BGN", "CYP")
+  expect_equal(through(read_series(rates)[some]), through(utils::read.csv(rates)[c(some, "X")]))
 })
