@@ -23,7 +23,7 @@ STEPS := check lint-r lint-c lint-format typecheck-c typecheck-r check-docs chec
 
 MAKEFLAGS += --no-print-directory
 .PHONY: demo test setup source install tarball document format lint typecheck sanitize \
-	check-install scoreboard speed paper sweep clean $(STEPS) $(STEPS:%=record-%)
+	check-install scoreboard speed paper sweep site clean $(STEPS) $(STEPS:%=record-%)
 
 demo:
 	@bash tools/setup.sh demo
@@ -109,6 +109,9 @@ sweep: install
 
 speed: install
 	$(WITH_PACKAGE) Rscript inst/bench/speed.R "$(SIGSPLINES_DATA)"
+
+site: install
+	$(WITH_PACKAGE) Rscript -e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
 
 clean:
 	rm -rf build src/*.o src/*.so

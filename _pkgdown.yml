@@ -1,0 +1,50 @@
+# docs/ holds the Markdown pages, so the site goes elsewhere.
+destination: build/site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: Data
+    contents:
+      - sigsplines-data
+      - read_series
+  - title: Fit
+    contents:
+      - sigspline
+      - sigspline_spec
+      - update.sigspline
+  - title: Forecast, simulate and score
+    contents:
+      - predict.sigspline
+      - simulate.sigspline
+      - log_density
+      - to_uniform
+  - title: Read a model
+    contents:
+      - summary.sigspline
+      - coef.sigspline
+      - tidy.sigspline
+      - glance.sigspline
+      - augment.sigspline
+  - title: Check a model
+    contents:
+      - plot.sigspline
+      - residuals.sigspline
+      - fitted.sigspline
+      - compare_paths
+      - plot.sigspline_paths
+  - title: Backtest
+    contents:
+      - backtest
+      - summary.sigspline_backtest
+      - plot.sigspline_backtest
+      - compare_backtests
+  - title: Signatures
+    contents:
+      - path_signature
+      - log_signature
+      - signature_product
+  - title: Options
+    contents:
+      - sigsplines-package
