@@ -8,8 +8,9 @@
 #'   above two columns.
 #' @param lags Whole number: the earlier rows in the signature's window. `Inf` takes the whole
 #'   history, and `0` makes rows independent, in the carrier too. The paper's preset takes 2.
-#' @param bins Whole number of equal bins, or an increasing numeric vector of their edges from 0 to
-#'   1. The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal ones.
+#' @param bins Whole number of equal bins, or an increasing numeric vector of their edges from
+#'   0 to 1. The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal
+#'   ones.
 #' @param carrier `"auto"`, `TRUE` or `FALSE`: do layers for location, scale and same-step
 #'   dependence come before the spline? With `"auto"`, validation decides for each column. The
 #'   paper's preset has none.

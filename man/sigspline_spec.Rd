@@ -33,10 +33,9 @@ above two columns.}
 \item{lags}{Whole number: the earlier rows in the signature's window. \code{Inf} takes the whole
 history, and \code{0} makes rows independent, in the carrier too. The paper's preset takes 2.}
 
-\item{bins}{Whole number of equal bins, or an increasing numeric vector of their edges from 0 to
-\enumerate{
-\item The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal ones.
-}}
+\item{bins}{Whole number of equal bins, or an increasing numeric vector of their edges from
+0 to 1. The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal
+ones.}
 
 \item{carrier}{\code{"auto"}, \code{TRUE} or \code{FALSE}: do layers for location, scale and same-step
 dependence come before the spline? With \code{"auto"}, validation decides for each column. The
