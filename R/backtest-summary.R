@@ -37,8 +37,8 @@
 #' @examples
 #' result <- backtest(sigspline_spec(), EuStockMarkets[, "DAX"], initial = 1500, refit_every = Inf)
 #' summary(result)
-#' generics::tidy(result, "intervals")
-#' generics::glance(result)
+#' tidy(result, "intervals")
+#' glance(result)
 #' @export
 summary.sigspline_backtest <- function(object, ...) {
   structure(

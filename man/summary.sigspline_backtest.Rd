@@ -62,6 +62,6 @@ To judge expected shortfall, compare \code{tail_forecast}, its mean over the exc
 \examples{
 result <- backtest(sigspline_spec(), EuStockMarkets[, "DAX"], initial = 1500, refit_every = Inf)
 summary(result)
-generics::tidy(result, "intervals")
-generics::glance(result)
+tidy(result, "intervals")
+glance(result)
 }
