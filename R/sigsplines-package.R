@@ -1,3 +1,6 @@
+#' @section Where to start:
+#' [sigspline()] fits a model, and `vignette("sigsplines")` shows what to do with it.
+#' [sigsplines-data] says how a table is read.
 #' @section Options:
 #' * `sigsplines.threads`: whole number of threads, 2 by default. Results do
 #'   not depend on it. A forked child always uses one.

@@ -8,6 +8,12 @@
 \description{
 Fits a model of a multivariate time series that simulates realistic futures and gives exact densities, without tuning. The model is a triangular spline flow whose bin masses are a softmax of path signatures, after Wiese, Murray and Korn (2023) \doi{10.48550/arXiv.2307.09767}, above layers for location, scale and dependence. Includes backtests, stress scenarios, diagnostics and fast path signatures.
 }
+\section{Where to start}{
+
+\code{\link[=sigspline]{sigspline()}} fits a model, and \code{vignette("sigsplines")} shows what to do with it.
+\link{sigsplines-data} says how a table is read.
+}
+
 \section{Options}{
 
 \itemize{
