@@ -1,5 +1,7 @@
 #' Forecast means and quantiles
 #'
+#' Gives the mean and the quantiles of each series at each future step, in the data's units.
+#'
 #' One step ahead, the first column's quantiles are exact. The others have no closed form, since
 #' they average over values not yet seen, and come from simulated paths. The draws are seeded, so a
 #' forecast is repeatable and leaves the session's generator alone.

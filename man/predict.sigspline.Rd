@@ -45,6 +45,9 @@ had them, \code{.series}, \code{.mean}, and a column for each quantile, named by
 \code{q50}, \code{q95}).
 }
 \description{
+Gives the mean and the quantiles of each series at each future step, in the data's units.
+}
+\details{
 One step ahead, the first column's quantiles are exact. The others have no closed form, since
 they average over values not yet seen, and come from simulated paths. The draws are seeded, so a
 forecast is repeatable and leaves the session's generator alone.
