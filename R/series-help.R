@@ -56,7 +56,7 @@
 #' If such data are in UTC, the hour at which one day of the week turns into the next is estimated
 #' from them.
 #'
-#' `season` may also be `"none"`, names among `"day"`, `"week"` and `"year"`, or periods in rows,
+#' `season` may also be `FALSE`, names among `"day"`, `"week"` and `"year"`, or periods in rows,
 #' as in `season = c(24, 168)`.
 #'
 #' @section Panels:

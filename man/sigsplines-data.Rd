@@ -68,7 +68,7 @@ months for the annual cycle, and their daily cycle may differ at weekends and th
 If such data are in UTC, the hour at which one day of the week turns into the next is estimated
 from them.
 
-\code{season} may also be \code{"none"}, names among \code{"day"}, \code{"week"} and \code{"year"}, or periods in rows,
+\code{season} may also be \code{FALSE}, names among \code{"day"}, \code{"week"} and \code{"year"}, or periods in rows,
 as in \code{season = c(24, 168)}.
 }
 
