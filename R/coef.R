@@ -31,7 +31,7 @@ coef.sigspline <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.sigspline <- function(object, ...) {
-  scores <- series_log_density(check_model(object), object$data)
+  scores <- series_log_density(check_model_rows(check_model(object)), object$data)
   structure(
     sum(scores, na.rm = TRUE),
     df = nrow(weight_table(object)), nobs = sum(!is.na(scores)), class = "logLik"
@@ -42,7 +42,7 @@ logLik.sigspline <- function(object, ...) {
 #' @importFrom stats nobs
 #' @export
 nobs.sigspline <- function(object, ...) {
-  data <- check_model(object)$data
+  data <- check_model_rows(check_model(object))$data
   coded <- encode_columns(object$coding, data$values)$values
   sum(sequence(path_lengths(data)) > object$warm_up & rowSums(!is.na(coded)) > 0)
 }

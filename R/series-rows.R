@@ -6,7 +6,7 @@ model_series <- function(model, newdata = NULL) {
   if (!is.null(newdata)) {
     return(match_series(newdata, model$layout))
   }
-  series <- c(model$data, list(layout = model$layout))
+  series <- c(check_model_rows(model)$data, list(layout = model$layout))
   if (length(model$added) == 0) series else bind_series(c(list(series), model$added))
 }
 

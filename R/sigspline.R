@@ -1,6 +1,3 @@
-# The layout of a saved model; docs/format.md describes it.
-model_format <- 1L
-
 #' Fit a generative model of a time series
 #'
 #' `sigspline()` learns the law of the next row of a series given its past. The result simulates
@@ -16,7 +13,8 @@ model_format <- 1L
 #' Columns are modelled in order, each given the earlier columns of its row, so put causes before
 #' their effects where you know them.
 #'
-#' A model is a plain list: [saveRDS()] stores it whole, training data included.
+#' A model is a plain list: [saveRDS()] stores it whole, training data included. It carries
+#' checksums of its parts, and is refused if they are edited.
 #'
 #' @param data A data frame, matrix, `ts`, `xts` or `zoo` object, or a numeric vector; see
 #'   [sigsplines-data].
@@ -85,7 +83,7 @@ fit_series <- function(spec, series, earlier = NULL) {
   class(model) <- "sigspline"
   model$origin <- series_origin(model, series)
   warn_unconverged(model)
-  model
+  seal_model(model, model$data)
 }
 
 #' The user's bounds for each column, checked against its values
@@ -144,29 +142,4 @@ warn_unconverged <- function(model) {
       "Raise `max_iterations`, `tolerance` or `lambda`. `summary()` shows the final gradient norm."
     )
   }
-}
-
-#' Refuse what is not a whole model of a known format
-#' @param model Any object.
-#' @noRd
-check_model <- function(model) {
-  if (!inherits(model, "sigspline") || !is.list(model)) {
-    fail_argument("object", "a model from `sigspline()`", model)
-  }
-  format <- model[["format"]]
-  if (is_number(format) && format > model_format) {
-    fail(
-      "format",
-      paste0(
-        "This model has format ", format, "; this version of sigsplines reads up to ",
-        model_format, "."
-      ),
-      "Install the newer version of sigsplines that saved it."
-    )
-  }
-  parts <- c("spec", "layout", "coding", "flow", "columns", "seasons", "data", "added", "origin")
-  if (!is_number(format) || !all(vapply(unclass(model)[parts], is.list, NA))) {
-    fail_internal("model, with a part missing")
-  }
-  invisible(model)
 }

@@ -64,7 +64,7 @@ print.sigspline <- function(x, ...) {
 #' @param model A `sigspline`.
 #' @noRd
 model_header <- function(model) {
-  data <- model$data
+  data <- check_model_rows(model)$data
   layout <- model$layout
   reduction <- model$coding$reduction
   kind <- if (model$spec$conditioner == "neural") "Neural spline flow" else "Sig-spline model"

@@ -69,8 +69,9 @@ append_series <- function(model, series) {
     )
   }
   model$origin <- origin
-  model$added <- c(model$added, list(series[names(series) != "layout"]))
-  model
+  batch <- series[names(series) != "layout"]
+  model$added <- c(model$added, list(batch))
+  seal_model(model, batch)
 }
 
 #' New rows, with the times and gaps that join them to the rows before

@@ -10,7 +10,7 @@ test_that("moving the origin equals passing the whole history", {
 test_that("moving the origin reads none of the history", {
   rows <- stock_rows()[501:510, ]
   forgetful <- stock_model()
-  forgetful$data <- list()
+  forgetful$data$values[] <- NA
   expect_identical(update(forgetful, rows)$origin, update(stock_model(), rows)$origin)
 })
 
