@@ -1,5 +1,5 @@
-# Usage: Rscript tools/short-set.R [torture]. Small calls that between them reach the C entry
-# points, for tools too slow for the whole suite. With `torture`, R collects garbage at every
+# Usage: Rscript tools/short-set.R [torture]. Small calls that between them reach every C entry
+# point, for tools too slow for the whole suite. With `torture`, R collects garbage at every
 # allocation within a `.Call`, and each result must equal that of an ordinary run.
 library(sigsplines)
 
@@ -22,15 +22,27 @@ calls <- list(
   product = function() signature_product(calls$signature(), calls$signature(), 2),
   default = function() use_model(),
   paper = function() use_model(preset = "paper", depth = 2, bins = 8),
-  neural = function() use_model(conditioner = "neural", bins = 8)
+  neural = function() use_model(conditioner = "neural", bins = 8),
+  lasso = function() use_model(penalty = "lasso", depth = 2, lambda = 0.01),
+  history = function() use_model(lags = Inf, depth = 2, lambda = 0.1, carrier = FALSE),
+  reduced = function() use_model(reduce = "pca", carrier = FALSE),
+  prefixes = function() path_signature(returns[1:9, ], 2, prefixes = TRUE),
+  atoms = function() simulate(sigspline(pmax(round(3 * returns[, 1]), 0)), seed = 1, h = 3),
+  scenario = function() {
+    model <- update(sigspline(returns[1:90, ]), returns[91:99, ])
+    simulate(model, nsim = 5, seed = 1, h = 3, given = data.frame(.step = 2, SMI = 1))
+  },
+  host = function() sigsplines:::host_info()
 )
+
+reached <- new.env()
 
 #' Make the package's every `.Call` run under `gctorture()`; its R code would take hours there
 torture_entry_points <- function() {
   namespace <- asNamespace("sigsplines")
   tortured <- new.env(parent = namespace)
   tortured[[".Call"]] <- function(...) {
-    list(...)
+    reached[[list(...)[[1]]$name]] <- TRUE
     on.exit(gctorture(FALSE))
     gctorture(TRUE)
     .Call(...)
@@ -59,5 +71,9 @@ if (identical(commandArgs(trailingOnly = TRUE), "torture")) {
   invisible(compiler::enableJIT(0))
   torture_entry_points()
   stopifnot(identical(run_calls(), expected))
+  missed <- setdiff(names(getDLLRegisteredRoutines("sigsplines")$.Call), names(reached))
+  if (length(missed) > 0) {
+    stop("No call reaches ", toString(missed))
+  }
 }
 cat("Ran", toString(names(calls)), "\n")
