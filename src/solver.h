@@ -10,19 +10,18 @@ typedef struct {
   const sg_design *design;
   const sg_kernels *kernels;
   const sg_host *host; /* NULL inside a parallel region: then no threads and no polling */
-  int held_out;
+  int held_out, iterations;
   size_t size;
   double lambda, alpha;
   double *weights, loss, *gradient; /* loss and gradient leave out the penalty */
   double *trial, *trial_gradient, *direction;
   double *scaling; /* the inverse of the Hessian's estimated diagonal */
   double *chunk_work;
-  int iterations;
   double gradient_norm;
   bool evaluated, stalled;
   /* L-BFGS: recent moves, and the changes in the loss's gradient along them. */
-  double *moves, *changes;
   int pairs;
+  double *moves, *changes;
   /* Proximal gradient: the extrapolated point, its momentum, and the scale of the metric. */
   double *ahead, momentum, stiffness;
 } sg_solver;
