@@ -110,8 +110,10 @@ sweep: install
 speed: install
 	$(WITH_PACKAGE) Rscript inst/bench/speed.R "$(SIGSPLINES_DATA)"
 
+# Without the option, pkgdown stops when it cannot ask CRAN for a link and for release dates.
 site: install
-	$(WITH_PACKAGE) Rscript -e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
+	$(WITH_PACKAGE) Rscript -e 'options(pkgdown.internet = FALSE)' \
+		-e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
 
 clean:
 	rm -rf build src/*.o src/*.so
