@@ -105,7 +105,7 @@ backtest <- function(spec, data, series = NULL, time = NULL, id = NULL, xreg = N
     list(weights = portfolio_weights(weights, series$layout$names), spec = spec),
     backtest_tails(alpha, levels, nsim)
   )
-  check_draws(settings$nsim, h, ncol(series$values))
+  check_backtest_size(sum(lengths(plan$origins)), settings$nsim, h, ncol(series$values))
   plan$seeds <- with_seed(seed, sample.int(.Machine$integer.max, length(plan$cuts), TRUE))
   fits <- seq_along(plan$cuts)
   chains <- unname(split(fits, (fits - 1) %/% check_interval(afresh_every, "afresh_every")))

@@ -10,7 +10,7 @@ default_steps <- 20L
 #' @param id String: the model's id column, or `NULL`.
 #' @noRd
 horizon_steps <- function(h, xreg, times, least = 0L, paths = 1L, id = NULL) {
-  steps <- check_whole(h %||% implied_steps(xreg, times, least, paths, id), "h", 1, limits$draws)
+  steps <- check_whole(h %||% implied_steps(xreg, times, least, paths, id), "h", 1, limits$steps)
   if (steps < least) {
     fail(
       "scenario",

@@ -2,7 +2,8 @@
 
 limits <- list(
   least_rows = 30, columns = 1000, depth = 12, lags = 1000, bins = 1024,
-  words = 20000, lasso_words = 1500, weights = 2e7, design = 5e8, draws = 5e8
+  words = 20000, lasso_words = 1500, weights = 2e7, design = 5e8, window_words = 2e6,
+  steps = 1e7, draws = 5e8, quantiles = 1e8, backtest_draws = 5e10
 )
 
 #' Require enough observed rows in every column
@@ -77,7 +78,10 @@ check_design_size <- function(study) {
     signature_size(channels, shape$depth)
   }
   terms <- shape$terms %||% (length(study$bins(NULL)$edges) - 1)
+  # A window's signature is computed afresh on every row, one segment for each lag.
+  segments <- if (spec$conditioner == "signature" && is.finite(shape$lags)) shape$lags else 1
   most <- min(
+    limits$window_words / max(1, segments),
     if (spec$alpha > 0) limits$lasso_words else limits$words,
     limits$weights / (terms * length(study$names)), limits$design / study$graph$n
   )
@@ -86,7 +90,7 @@ check_design_size <- function(study) {
       "too_large",
       paste0(
         "The spline would have ", counted(words, "feature"),
-        " for each column; with these rows, bins and penalty the limit is ",
+        " for each column; with these rows, lags, bins and penalty the limit is ",
         with_commas(floor(most)), "."
       ),
       "Lower `depth`, `lags` or `bins`, or model fewer columns with `series` or `reduce`."
@@ -108,6 +112,42 @@ check_draws <- function(paths, steps, columns) {
         "; the limit is ", with_commas(limits$draws), "."
       ),
       "Lower `nsim` or `h`, or give `simulate()` a `summarise` function to reduce each chunk."
+    )
+  }
+}
+
+#' Refuse a forecast whose table is too large to hold
+#' @param rows Number of rows in the table.
+#' @param probs Numeric vector.
+#' @noRd
+check_quantiles <- function(rows, probs) {
+  if (rows * length(probs) > limits$quantiles) {
+    fail(
+      "too_large",
+      paste0(
+        "The forecast would have ", counted(rows, "row"), " of ",
+        counted(length(probs), "quantile"), "; the limit is ", with_commas(limits$quantiles),
+        " values."
+      ),
+      "Give fewer `probs`, or lower `h`."
+    )
+  }
+}
+
+#' Refuse a backtest that draws too much for one forecast, or over all of them
+#' @param forecasts,paths,steps,columns Numbers.
+#' @noRd
+check_backtest_size <- function(forecasts, paths, steps, columns) {
+  each <- as.double(paths) * steps * columns
+  if (each > limits$draws || each * forecasts > limits$backtest_draws) {
+    fail(
+      "too_large",
+      paste0(
+        "The backtest would draw ", counted(each, "value"), " for each of ",
+        counted(forecasts, "forecast"), "; the limits are ", with_commas(limits$draws),
+        " for one and ", with_commas(limits$backtest_draws), " in all."
+      ),
+      "Lower `nsim` or `h`, or raise `step`. A very small `alpha` needs a large `nsim`."
     )
   }
 }

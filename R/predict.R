@@ -32,6 +32,7 @@ predict.sigspline <- function(object, newdata = NULL, h = NULL,
   names <- object$layout$names
   nsim <- nsim %||% min(10000, max(500, floor(5e6 / steps / paths / length(names))))
   check_draws(as.double(check_whole(nsim, "nsim")) * paths, steps, length(names))
+  check_quantiles(as.double(steps) * paths * length(names), probs)
   horizon <- new_horizon(object, origin, steps, xreg, times)
   columns <- with_seed(seed, stratified_columns(object, horizon, nsim))
   figures <- lapply(columns, function(draws) draw_figures(matrix(draws, ncol = nsim), probs))

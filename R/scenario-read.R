@@ -12,7 +12,7 @@ read_scenario <- function(model, given, ids, paths) {
   }
   check_given_columns(given, model$layout)
   step <- given[[".step"]]
-  if (!is.numeric(step) || anyNA(step) || any(step < 1 | step > limits$draws | step %% 1 != 0)) {
+  if (!is.numeric(step) || anyNA(step) || any(step < 1 | step > limits$steps | step %% 1 != 0)) {
     fail(
       "scenario", "`.step` in `given` must hold whole numbers from 1 to `h`.",
       "Step 1 is the first row after the history."
