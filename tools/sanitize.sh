@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: sanitize.sh [asan] [valgrind] [gctorture] [serial]. With no argument, runs all four.
+# Usage: sanitize.sh [asan] [valgrind] [gctorture] [serial] [interrupt]. With no argument, runs all.
 set -uo pipefail
 root=$PWD/build/sanitize
 mkdir -p "$root"
@@ -47,7 +47,11 @@ run_serial() {
   all_tests serial
 }
 
-[ $# -gt 0 ] || set -- asan valgrind gctorture serial
+run_interrupt() {
+  install_as interrupt "" && R_LIBS=$root/interrupt:$R_LIBS Rscript tools/interrupt.R
+}
+
+[ $# -gt 0 ] || set -- asan valgrind gctorture serial interrupt
 results=() status=0
 for mode in "$@"; do
   if "run_$mode"; then
