@@ -44,7 +44,8 @@ carried through and not modelled. Each column needs 30 observed rows.
 Columns are modelled in order, each given the earlier columns of its row, so put causes before
 their effects where you know them.
 
-A model is a plain list: \code{\link[=saveRDS]{saveRDS()}} stores it whole, training data included.
+A model is a plain list: \code{\link[=saveRDS]{saveRDS()}} stores it whole, training data included. It carries
+checksums of its parts, and is refused if they are edited.
 }
 \examples{
 model <- sigspline(EuStockMarkets[, c("DAX", "FTSE")])

@@ -98,7 +98,9 @@ straight to \code{\link[=sigspline]{sigspline()}}.
 
 A model may have 1,000 columns, 1,000 lags and 1,024 bins. Each spline may have 20,000 features
 (1,500 with a lasso), and fewer if its design would pass 500 million numbers or the model 20
-million weights. Larger requests are refused before any work is done.
+million weights, or if features times lags would pass 2 million. A simulation may have 10 million
+steps and hold 500 million values (4 GB); a backtest may draw 50 billion in all. Larger requests
+are refused before anything large is allocated.
 }
 
 \examples{
