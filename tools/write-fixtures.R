@@ -21,11 +21,10 @@ offers <- data.frame(price = noise[, 3], shop = factor(sample(c("open", "shut"),
 #' @param future Data frame of covariates for three steps, or `NULL`.
 example <- function(data, ..., future = NULL) {
   function() {
-    saved <- list(
+    list(
       model = sigspline(utils::head(data, -20), ...), newdata = utils::tail(data, 20),
       xreg = future
     )
-    c(saved, list(results = saved_results(saved)))
   }
 }
 
@@ -60,7 +59,8 @@ for (kind in names(kinds)) {
   if (file.exists(file)) {
     message("Refusing to overwrite ", file)
   } else {
-    saveRDS(kinds[[kind]](), file, compress = "xz")
+    saved <- kinds[[kind]]()
+    saveRDS(c(saved, list(results = saved_results(saved))), file, compress = "xz")
     message("Wrote ", file)
   }
 }
