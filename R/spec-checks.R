@@ -32,6 +32,14 @@ checked_spec <- function(spec) {
   spec
 }
 
+#' Do these values rise from 0 to 1, in an allowed number of bins?
+#' @param bins Any value.
+#' @noRd
+are_bin_edges <- function(bins) {
+  is.numeric(bins) && !anyNA(bins) && length(bins) %in% 3:(limits$bins + 1) &&
+    all(range(bins) == 0:1) && all(diff(bins) > 1e-9)
+}
+
 #' Check a number of bins, or their edges
 #' @param bins Numeric vector or `NULL`.
 #' @noRd
@@ -39,9 +47,7 @@ checked_bins <- function(bins) {
   if (length(bins) <= 1) {
     return(if (!is.null(bins)) as.integer(check_whole(bins, "bins", 2, limits$bins)))
   }
-  sound <- is.numeric(bins) && !anyNA(bins) && length(bins) %in% 3:(limits$bins + 1) &&
-    all(range(bins) == 0:1) && all(diff(bins) > 1e-9)
-  if (!sound) {
+  if (!are_bin_edges(bins)) {
     wanted <- paste("a count, or 3 to", limits$bins + 1, "increasing edges from 0 to 1")
     fail_argument("bins", wanted, bins)
   }

@@ -79,6 +79,20 @@ improve_spline <- function(study, tracks, j, best, settings) {
   best
 }
 
+#' The best trial of the first shape, among the routes that could win
+#' @inheritParams choose_spline
+#' @noRd
+try_routes <- function(study, tracks, j, routes) {
+  best <- NULL
+  for (route in routes) {
+    if (is.null(best) || route$gain + route$hope > best$score) {
+      trial <- try_spline(study, tracks, j, route, first_shape(study))
+      best <- if (is.null(best) || trial$score > best$score) trial else best
+    }
+  }
+  best
+}
+
 #' Choose a column's route and spline, and fit it
 #' @inheritParams spline_features
 #' @param routes List from `column_routes()`, the most promising first.
@@ -88,13 +102,7 @@ choose_spline <- function(study, tracks, j, routes) {
   if (identical(study$spec$lambda, Inf)) {
     return(list(route = routes[[which.max(vapply(routes, `[[`, 0, "gain"))]]))
   }
-  best <- NULL
-  for (route in routes) {
-    if (is.null(best) || route$gain + route$hope > best$score) {
-      trial <- try_spline(study, tracks, j, route, first_shape(study))
-      best <- if (is.null(best) || trial$score > best$score) trial else best
-    }
-  }
+  best <- try_routes(study, tracks, j, routes)
   best <- improve_spline(study, tracks, j, best, c("lead_lag", "depth"))
   gain <- best$fit$score * best$fit$validated
   # The other settings refine what the spline has found; they do not find it.

@@ -1,6 +1,6 @@
 # Usage: Rscript tools/lint.R <files>. Runs lintr and fails on any finding.
 
-#' Make a file's top-level names known, without running anything but function definitions
+#' Make the top-level names of a file and of those it sources known, without running them
 #' @param file String: path of an R file.
 #' @param home Environment that receives the names.
 declare_names <- function(file, home) {
@@ -8,6 +8,8 @@ declare_names <- function(file, home) {
     if (rlang::is_call(statement, "<-") && is.name(statement[[2]])) {
       value <- if (rlang::is_call(statement[[3]], "function")) eval(statement[[3]]) else identity
       assign(as.character(statement[[2]]), value, home)
+    } else if (rlang::is_call(statement, "source") && is.character(statement[[2]])) {
+      declare_names(statement[[2]], home)
     }
   }
 }
