@@ -16,6 +16,9 @@ fit_column <- function(study, tracks, j, carrier, earlier) {
   if (spline$route$name == "carrier" && track$persistent && sum(carrier$rows) >= least_slow_rows) {
     layers <- balance_changes(study, tracks, j, carrier, layers)
   }
+  if (spline$route$name == "carrier") {
+    layers <- shorten_records(track, carrier, layers)
+  }
   support <- track$support
   atoms <- if (length(support$atoms) > 0) fit_atoms(study, tracks, j, earlier$atoms)
   record <- column_record(track, carrier, spline, atoms)

@@ -63,8 +63,10 @@ tails_layer <- function(residual, symmetric) {
   # Shares in proportion to the scales keep the density continuous at zero.
   heights <- vapply(sides, student_log_density, 0, residual = 0)
   shares <- stats::plogis(c(1, -1) * diff(heights))
-  reach <- log(max(n, 1000))
+  farthest <- max(2 * abs(residual), 5 * symmetric$scale)
   knots <- Map(function(side, share) {
+    beyond <- 2 * stats::pt(-farthest / side$scale, side$freedom)
+    reach <- max(1, min(log(max(n, 1000)), -log(beyond)))
     tail <- share * exp(-reach * seq_len(10)^1.5 / 10^1.5)
     x <- -side$scale * stats::qt(tail / share / 2, side$freedom)
     slope <- 2 * share * exp(student_log_density(x, side)) / (tail * (1 - tail))

@@ -1,0 +1,24 @@
+# A large scale times a heavy tail can draw a value many times beyond the largest ever seen, and one
+# such draw spoils a path. This layer leaves the chance of a new record as it is, and shortens the
+# largest ones.
+
+#' Insert the layer that shortens record moves, for a column that returns to a mean
+#' @param track List from `new_track()`.
+#' @param carrier List from `fit_carrier()`.
+#' @param layers List: the column's layers on the carrier's route.
+#' @noRd
+shorten_records <- function(track, carrier, layers) {
+  # A column that follows others closely must be free to follow them to a record.
+  follows <- !is.null(carrier$joint) &&
+    typical_size(carrier$joint$scale$scale) < 0.8 * carrier$own$student$scale
+  if (isFALSE(track$stationary) || follows) {
+    return(layers)
+  }
+  moves <- track$base$value[!is.na(track$base$value)]
+  centre <- stats::median(moves)
+  # A short series has shown less of its range.
+  reach <- pmax(abs(range(moves) - centre), typical_size(moves - centre)) * (1 + 100 / length(moves))
+  knots <- function(outer) centre + c(-outer, -1, 1, outer) * rep(reach, each = 2)
+  layer <- new_layer("map", c(knots(1.5), knots(2.5), 8, 1, 1, 8))
+  append(layers, list(layer), length(track$base$layers))
+}
