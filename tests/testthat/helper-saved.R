@@ -14,6 +14,6 @@ saved_kinds <- function() {
   sub("[.]rds$", "", list.files(test_path("fixtures", "format-1")))
 }
 
-read_saved <- function(kind) {
+read_fixture <- function(kind) {
   readRDS(test_path("fixtures", "format-1", paste0(kind, ".rds")))
 }

@@ -15,7 +15,7 @@ test_that("a model that is too large is refused, with what to change", {
 })
 
 test_that("an output that is too large is refused, with what to change", {
-  model <- read_saved("default")$model
+  model <- read_fixture("default")$model
   expect_too_large(simulate(model, 1e9), "Lower `nsim`")
   expect_too_large(simulate(model, .Machine$integer.max, h = 1e7), "Lower `nsim`")
   expect_too_large(predict(model, h = 1e7), "Lower `nsim` or `h`")

@@ -42,7 +42,7 @@ model_uses <- function(saved) {
 test_that("a mutated model is called damaged, unless the call never reads the change", {
   without_backtraces()
   for (kind in c("levels", "panel", "covariates", "pca", "neural")) {
-    saved <- read_saved(kind)
+    saved <- read_fixture(kind)
     model <- update(saved$model, saved$newdata[1:8, , drop = FALSE])
     saved$newdata <- saved$newdata[-(1:8), , drop = FALSE]
     uses <- model_uses(saved)
@@ -67,7 +67,7 @@ test_that("a mutated model is called damaged, unless the call never reads the ch
 test_that("the core survives a mutated flow that bears a valid seal", {
   without_backtraces()
   for (kind in c("spline", "history", "atoms", "neural", "paper")) {
-    model <- read_saved(kind)$model
+    model <- read_fixture(kind)$model
     rows <- flow_rows(model, series_rows(model_series(model), 1:9))
     horizon <- new_horizon(model, model$origin, 2)
     paths <- element_paths(model$flow)
@@ -87,14 +87,14 @@ test_that("the core survives a mutated flow that bears a valid seal", {
 })
 
 test_that("the error names the damaged part", {
-  model <- read_saved("default")$model
+  model <- read_fixture("default")$model
   model$origin$state[1] <- NaN
   expect_error(predict(model), "damaged.*`origin`", class = "sigsplines_error_damaged")
   expect_error(print(structure(list(), class = "sigspline")), class = "sigsplines_error_damaged")
 })
 
 test_that("edited rows are found by whatever reads them", {
-  model <- read_saved("default")$model
+  model <- read_fixture("default")$model
   model$data$values[5, 1] <- 0
   for (use in list(print, logLik, nobs, fitted, residuals, \(x) update(x, refit = TRUE))) {
     expect_error(use(model), "`data`", class = "sigsplines_error_damaged")
@@ -102,7 +102,7 @@ test_that("edited rows are found by whatever reads them", {
 })
 
 test_that("a model stays whole when saved as text, or given a part of the user's own", {
-  saved <- read_saved("levels")
+  saved <- read_fixture("levels")
   model <- unserialize(serialize(saved$model, NULL, ascii = TRUE))
   model$note <- "mine"
   expect_equal(log_density(model), log_density(saved$model))

@@ -1,6 +1,6 @@
 test_that("the saved models hold every operation of the core", {
   operations <- lapply(saved_kinds(), function(kind) {
-    flow <- read_saved(kind)$model$flow
+    flow <- read_fixture(kind)$model$flow
     layers <- unlist(lapply(flow$columns, `[[`, "layers"), recursive = FALSE)
     vapply(c(flow$nodes, layers), `[[`, "", "op")
   })
@@ -11,7 +11,7 @@ test_that("the saved models hold every operation of the core", {
 })
 
 for (kind in saved_kinds()) {
-  saved <- read_saved(kind)
+  saved <- read_fixture(kind)
 
   test_that(paste("a saved model gives its densities and draws:", kind), {
     for (simd in c(TRUE, FALSE)) {
