@@ -79,7 +79,12 @@ drift_layer <- function(study, tracks, j, carrier, error) {
   size <- stored_values(graph, variance)
   features <- new_features()
   if (tracks[[j]]$stationary) {
-    seasons <- season_features(study, list(location = study$seasons_found))$location
+    # A season that acts through rare jumps escapes the robust location, but not least squares.
+    rows <- which(blocked_folds(carrier$rows) > 0)
+    change <- cbind(tracks[[j]]$base$value[rows])
+    evident <- evident_seasons(study, rows, change, graph$values[[tracks[[j]]$last]][rows])
+    terms <- union(study$seasons_found, evident[[1]])
+    seasons <- season_features(study, list(location = terms))$location
     levels <- lapply(tracks[c(j, study$neighbours[[j]])], level_feature)
     features <- join_features(seasons, sets = levels)
     features$cost[] <- 1

@@ -49,14 +49,29 @@ promising_seasons <- function(study, stage, first) {
   standard <- first$location$residual[rows] / first$scale$scale[rows]
   # Lags can mimic a season, so the target itself is tested as well as what they leave of it.
   signs <- cbind(rank(stage$target[rows]), tanh(standard / 2), tanh(abs(standard) / 2))
-  signs <- signs - rep(colMeans(signs), each = length(rows))
-  evident <- vapply(terms, function(term) {
+  evident <- evident_seasons(study, rows, signs)
+  location <- union(evident[[1]], evident[[2]])
+  list(location = location, scale = union(evident[[3]], location))
+}
+
+#' The season terms that a score test at 0.1 % finds in some values
+#' @inheritParams season_features
+#' @param rows Whole numbers.
+#' @param values Numeric matrix for those rows.
+#' @param control Numeric vector for those rows whose effect is taken out first, or `NULL`.
+#' @return List with the whole numbers of terms for each column of `values`.
+#' @noRd
+evident_seasons <- function(study, rows, values, control = NULL) {
+  seasons <- study$seasons
+  terms <- unique(seasons$term)
+  known <- qr(cbind(rep(1, length(rows)), control))
+  values <- qr.resid(known, values)
+  evident <- lapply(terms, function(term) {
     signals <- seasons$features$signal[seasons$term == term]
     waves <- vapply(study$graph$values[signals], `[`, numeric(length(rows)), rows)
-    squares <- colSums(waves^2) - colSums(waves)^2 / length(rows)
-    explained <- colSums(crossprod(waves, signs)^2 / (squares + 1e-8))
-    explained > colMeans(signs^2) * stats::qchisq(0.999, length(signals))
-  }, logical(3))
-  location <- evident[1, ] | evident[2, ]
-  list(location = terms[location], scale = terms[evident[3, ] | location])
+    waves <- qr.resid(known, waves)
+    explained <- colSums(crossprod(waves, values)^2 / (colSums(waves^2) + 1e-8))
+    explained > colMeans(values^2) * stats::qchisq(0.999, length(signals))
+  })
+  lapply(seq_len(ncol(values)), function(k) terms[vapply(evident, `[`, NA, k)])
 }

@@ -79,6 +79,11 @@ check_no_dots <- function(...) {
   if (...length() > 0) {
     names <- setdiff(...names(), c("", NA))
     what <- if (length(names)) quoted(names) else "without a name"
-    fail("argument", paste0("Unknown argument ", what, "."), "Check its spelling on the help page.")
+    cure <- if (any(c("n.ahead", "n.sim", "m.sim") %in% names)) {
+      "The number of steps is `h`, and the number of paths `nsim`."
+    } else {
+      "Check its spelling on the help page."
+    }
+    fail("argument", paste0("Unknown argument ", what, "."), cure)
   }
 }

@@ -46,6 +46,9 @@ forecast_origin <- function(model, newdata) {
   if (is.null(newdata)) {
     return(model$origin)
   }
+  if (is_number(newdata) && length(model$layout$names) > 1) {
+    fail("argument", "`newdata` is one number, not a history.", "Give a number of steps as `h =`.")
+  }
   series <- model_series(model, newdata)
   check_history(model, series)
   warn_outside_support(model, series$values)

@@ -11,8 +11,9 @@
 #' @param bins Whole number of equal bins, or an increasing numeric vector of their edges from
 #'   0 to 1. The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal
 #'   ones.
-#' @param carrier `"auto"`, `TRUE` or `FALSE`: do layers for location, scale and same-step
-#'   dependence come before the spline? With `"auto"`, validation decides for each column. The
+#' @param carrier `"auto"`, `TRUE` or `FALSE`: do layers that take out a moving mean, a moving
+#'   volatility and the dependence between columns come before the spline?
+#'   With `"auto"`, validation decides for each column. The
 #'   paper's preset has none.
 #' @param conditioner String: `"signature"`, or `"neural"` for the paper's baseline, a network with
 #'   three hidden layers of 64. It implies `preset = "paper"`.

@@ -24,8 +24,8 @@ describe_support <- function(column) {
   scale <- if (is.finite(column$knee)) "on a scale between log and linear" else "on a log scale"
   c(
     switch(sum(is.finite(support$bounds) * 1:2),
-      paste0("Kept above ", bounds[1], ", ", scale, "."),
-      paste0("Kept below ", bounds[2], ", ", scale, "."),
+      paste0("Never below ", bounds[1], ", ", scale, "."),
+      paste0("Never above ", bounds[2], ", ", scale, "."),
       paste0("Kept between ", bounds[1], " and ", bounds[2], ".")
     ),
     if (whole) "Whole numbers.",
@@ -51,7 +51,8 @@ describe_carrier <- function(column, model) {
       paste("Modelled in changes,", pull)
     },
     paste0(
-      "Carrier with a ", moves(column$own$location), " location, a ",
+      "Carrier with a ", moves(column$own$location),
+      if (column$persistent) " drift, a " else " location, a ",
       moves(column$own$scale), " scale",
       if (!is.null(column$joint)) ", dependence on earlier columns of the row", " and ",
       if (column$freedom > 30) "near-normal tails." else student

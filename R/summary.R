@@ -3,7 +3,8 @@
 #' The table of gains shows the nats a row that each layer added in blocked validation, over a
 #' model of independent rows with the column's own marginal distribution. A gain of 0.01 is small,
 #' and 0.1 is large. The penalties were chosen on the same folds, so gains flatter a little: judge
-#' a model on later rows, with [backtest()]. After a refit, they are those of the first fit.
+#' a model on later rows, with [backtest()]. For a level, the location's
+#' gain includes that of starting from the last value. After a refit, gains are the first fit's.
 #'
 #' @param object,x A model from [sigspline()].
 #' @param ... Ignored.

@@ -37,8 +37,9 @@ history, and \code{0} makes rows independent, in the carrier too. The paper's pr
 0 to 1. The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal
 ones.}
 
-\item{carrier}{\code{"auto"}, \code{TRUE} or \code{FALSE}: do layers for location, scale and same-step
-dependence come before the spline? With \code{"auto"}, validation decides for each column. The
+\item{carrier}{\code{"auto"}, \code{TRUE} or \code{FALSE}: do layers that take out a moving mean, a moving
+volatility and the dependence between columns come before the spline?
+With \code{"auto"}, validation decides for each column. The
 paper's preset has none.}
 
 \item{conditioner}{String: \code{"signature"}, or \code{"neural"} for the paper's baseline, a network with

@@ -24,7 +24,8 @@ and with \code{reduce}, the \code{reconstruction_error}, each column's share of 
 The table of gains shows the nats a row that each layer added in blocked validation, over a
 model of independent rows with the column's own marginal distribution. A gain of 0.01 is small,
 and 0.1 is large. The penalties were chosen on the same folds, so gains flatter a little: judge
-a model on later rows, with \code{\link[=backtest]{backtest()}}. After a refit, they are those of the first fit.
+a model on later rows, with \code{\link[=backtest]{backtest()}}. For a level, the location's
+gain includes that of starting from the last value. After a refit, gains are the first fit's.
 }
 \examples{
 model <- sigspline(diff(log(EuStockMarkets[, 1:2])))

@@ -71,8 +71,9 @@ second_column_regression <- function(values, ...) {
   route <- inside$column_routes(study, tracks, 2, NULL)$direct
   regression <- inside$spline_regression(study, tracks, 2, route, inside$first_shape(study))
   rows <- regression$used
+  fold <- as.integer(rows)
   list(
-    solve = function(lambdas, ...) inside$run_regression(regression, lambdas, as.integer(rows), ...),
+    solve = function(lambdas, ...) inside$run_regression(regression, lambdas, fold, ...),
     bin = regression$problem$response[rows] + 1,
     features = function() inside$signal_values(study$graph, regression$features$signal)[rows, ]
   )

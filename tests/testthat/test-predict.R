@@ -29,3 +29,9 @@ test_that("a forecast is repeatable and leaves the generator alone", {
   expect_identical(.Random.seed, before)
   expect_refused(predict(stock_model(), probs = 1), "argument", "probs")
 })
+
+test_that("the habits of other packages get a pointer to `h`", {
+  model <- sigspline(diff(log(EuStockMarkets[1:200, 1:2])))
+  expect_error(predict(model, 10), "`h =`", class = "sigsplines_error_argument")
+  expect_error(predict(model, n.ahead = 10), "steps is `h`", class = "sigsplines_error_argument")
+})
