@@ -52,11 +52,26 @@ add_node <- function(graph, op, inputs, params = numeric(), width = 1L) {
   node <- new_node(op, inputs, params, width)
   index <- length(graph$nodes) + 1L
   signals <- length(graph$owner) + seq_len(width)
-  graph$nodes[[index]] <- node
-  graph$outputs[[index]] <- signals
-  graph$owner[signals] <- index
-  graph$values[signals] <- list(NULL)
+  set_in_place(graph, "nodes", index, list(node))
+  set_in_place(graph, "outputs", index, list(signals))
+  set_in_place(graph, "owner", signals, index)
+  set_in_place(graph, "values", signals, list(NULL))
   signals
+}
+
+#' Change elements of a vector in a graph
+#'
+#' `graph$name[at] <- value` copies the whole vector, which would make a wide fit quadratic.
+#' @inheritParams add_input
+#' @param name String.
+#' @param at Whole numbers.
+#' @param value Vector.
+#' @noRd
+set_in_place <- function(graph, name, at, value) {
+  elements <- graph[[name]]
+  graph[[name]] <- NULL
+  elements[at] <- value
+  graph[[name]] <- elements
 }
 
 #' The nodes that some signals need, with signals numbered afresh
@@ -129,7 +144,7 @@ stored_values <- function(graph, signal) {
   if (is.null(graph$values[[signal]])) {
     values <- signal_values(graph, signal)
     dim(values) <- NULL
-    graph$values[[signal]] <- values
+    set_in_place(graph, "values", signal, list(values))
   }
   graph$values[[signal]]
 }

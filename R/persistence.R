@@ -34,9 +34,12 @@ pull_to_mean <- function(y, pairs) {
   slope <- sum(before * after) / squares
   error <- after - slope * before
   statistic <- (slope - 1) / max(sqrt(mean(error^2) / squares), 1e-8)
+  # Growth that slows down passes the test too, but a level that returns has no net change.
+  change <- y[pairs$after] - y[pairs$before]
+  trends <- abs(sum(change)) > 3 * sqrt(sum(change^2))
   persistent <- slope * sqrt(squares) > least_persistence * sqrt(sum(after^2))
   list(
-    persistent = persistent, stationary = !persistent || statistic < unit_root_limit,
+    persistent = persistent, stationary = !persistent || (statistic < unit_root_limit && !trends),
     statistic = statistic, error = error
   )
 }

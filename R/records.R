@@ -17,7 +17,8 @@ shorten_records <- function(track, carrier, layers) {
   moves <- track$base$value[!is.na(track$base$value)]
   centre <- stats::median(moves)
   # A short series has shown less of its range.
-  reach <- pmax(abs(range(moves) - centre), typical_size(moves - centre)) * (1 + 100 / length(moves))
+  reach <- pmax(abs(range(moves) - centre), typical_size(moves - centre))
+  reach <- reach * (1 + 100 / length(moves))
   knots <- function(outer) centre + c(-outer, -1, 1, outer) * rep(reach, each = 2)
   layer <- new_layer("map", c(knots(1.5), knots(2.5), 8, 1, 1, 8))
   append(layers, list(layer), length(track$base$layers))

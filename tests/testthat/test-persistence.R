@@ -21,3 +21,10 @@ test_that("cointegrated levels stay together over long paths, and others drift a
   expect_lt(gap_at_end(c(stats::filter(noise[, 2], 0.9, "recursive"))), 5)
   expect_gt(gap_at_end(cumsum(noise[, 2])), 25)
 })
+
+test_that("growth that slows down is not taken for a pull to the mean", {
+  y <- cumsum(1 / sqrt(1:300) + with_seed(1, rnorm(300, sd = 0.02)))
+  pull <- pull_to_mean(y, successive_rows(y, 1L))
+  expect_lt(pull$statistic, unit_root_limit)
+  expect_false(pull$stationary)
+})
