@@ -2,6 +2,7 @@
 # point, for tools too slow for the whole suite. With `torture`, R collects garbage at every
 # allocation within a `.Call`, and each result must equal that of an ordinary run.
 library(sigsplines)
+options(cli.progress_show_after = Inf)
 
 returns <- 100 * diff(log(EuStockMarkets[1:201, 1:2]))
 
@@ -32,6 +33,10 @@ calls <- list(
     model <- update(sigspline(returns[1:90, ]), returns[91:99, ])
     simulate(model, nsim = 5, seed = 1, h = 3, given = data.frame(.step = 2, SMI = 1))
   },
+  autoencoder = function() {
+    saved <- readRDS("tests/testthat/fixtures/format-1/autoencoder.rds")
+    simulate(saved$model, nsim = 5, seed = 1, h = 3, newdata = saved$newdata)
+  },
   host = function() sigsplines:::host_info()
 )
 
@@ -54,6 +59,8 @@ torture_entry_points <- function() {
       body(definition, envir = tortured) <- body(definition)
       unlockBinding(name, namespace)
       assign(name, definition, namespace)
+      # An exported function is called through its attached copy, which this one hides.
+      assign(name, definition, globalenv())
     }
   }
 }
