@@ -17,7 +17,7 @@ fit_column <- function(study, tracks, j, carrier, earlier) {
     layers <- balance_changes(study, tracks, j, carrier, layers)
   }
   if (spline$route$name == "carrier") {
-    layers <- shorten_records(track, carrier, layers)
+    layers <- shorten_records(study, track, carrier, layers)
   }
   support <- track$support
   atoms <- if (length(support$atoms) > 0) fit_atoms(study, tracks, j, earlier$atoms)

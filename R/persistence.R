@@ -63,7 +63,7 @@ add_increments <- function(graph, track) {
   }
   unit <- typical_size(change * exp(-power * log_elapsed))
   log_unit <- mix_signal(graph, track$log_elapsed, a = power, shift = log(unit))
-  layer <- new_layer("affine", inputs = c(anchor_signal(graph, track), log_unit))
+  layer <- new_layer("affine", inputs = c(anchor_signal(graph, track, unit), log_unit))
   track$base <- extend_chain(graph, track$warped, layer)
   track$base$value[!seen] <- NA
   step <- difference_signal(graph, track$level, track$last)
@@ -79,8 +79,9 @@ add_increments <- function(graph, track) {
 #' on both sides for a column that returns to a mean, and otherwise only where the warp would let a
 #' path hide against a bound.
 #' @inheritParams add_increments
+#' @param unit Number: the size of a typical step.
 #' @noRd
-anchor_signal <- function(graph, track) {
+anchor_signal <- function(graph, track, unit) {
   warp <- track$warped$layers[[1]]
   limits <- warp$params[1:2]
   # A short series has shown less of its range.
@@ -95,7 +96,10 @@ anchor_signal <- function(graph, track) {
     walls <- ifelse(hides, extend_chain(new_graph(2), new_chain(near), warp)$value, c(-Inf, Inf))
   }
   inside <- held_signal(graph, track$last, walls[1], walls[2])
-  mix_signal(graph, track$last, inside, 1 - wall_pull, wall_pull)
+  excess <- difference_signal(graph, track$last, inside)
+  # A series that truly breaks out of its range must not look impossible ever after.
+  most <- if (track$stationary) 0.5 * unit / wall_pull else Inf
+  mix_signal(graph, track$last, held_signal(graph, excess, -most, most), 1, -wall_pull)
 }
 
 #' Features that keep wandering levels together where they are cointegrated

@@ -43,3 +43,14 @@ test_that("draws can set records, but not absurd ones", {
   expect_gt(max(draws), max(x))
   expect_lt(max(abs(draws)), 3 * max(abs(x)))
 })
+
+test_that("an era far outside the training range is still scored near the truth", {
+  noise <- with_seed(1, rnorm(2600))
+  later <- 2301:2600
+  wilder <- noise * rep(c(1, 4), c(2000, 600))
+  scores <- log_density(sigspline(wilder[1:2000]), wilder)
+  expect_gt(mean(scores[later]), mean(dnorm(wilder[later], sd = 4, log = TRUE)) - 6)
+  level <- c(stats::filter(noise, 0.95, "recursive")) + c(rep(0, 2000), 0.1 * 1:600)
+  scores <- log_density(sigspline(level[1:2000]), level)
+  expect_gt(mean(scores[later]), mean(dnorm(noise, log = TRUE)) - 3)
+})
