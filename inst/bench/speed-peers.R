@@ -18,7 +18,12 @@ peer_row <- function(work, ours, peer, theirs, target) {
 ridge_path_row <- function(values) {
   regression <- second_column_regression(values, preset = "paper")
   lambdas <- 10^seq(1, -2, by = -0.5)
-  ours <- function() regression$solve(lambdas, tolerance = 3e-4)
+  # glmnet is all but exact at the heavy penalties, and stops well short at the light ones.
+  ours <- function() {
+    heavy <- regression$solve(lambdas[1:3], tolerance = 1e-5)
+    light <- regression$solve(lambdas[4:7], tolerance = 1e-3, start = heavy$weights)
+    c(heavy[c("centre", "spread")], list(curve = c(heavy$curve, light$curve)))
+  }
   fit <- ours()
   x <- scale(regression$features(), fit$centre, fit$spread)[, fit$spread > 0]
   theirs <- NULL
@@ -34,8 +39,8 @@ ridge_path_row <- function(values) {
       observed <- logits[cbind(seq_len(nrow(x)), regression$bin)]
       mean(log(rowMeans(exp(logits))) - observed) + lambdas[k] * sum(weights^2) / 2
     }, 0)
-    # Our objective includes a ridge of 1e-8 on the intercepts.
-    stopifnot(all(fit$curve <= objectives + 1e-8))
+    message("Our objectives less glmnet's: ", toString(signif(fit$curve - objectives, 2)))
+    stopifnot(all(fit$curve <= objectives))
   }
   seconds <- median_seconds(list(ours, theirs))
   peer_row("Published model, path of 7 ridges", seconds[1], "glmnet", seconds[2], 8)
@@ -87,8 +92,9 @@ sampling_rows <- function(values) {
   theirs <- NA
   if (!is.null(fitter)) {
     peer <- fitter()
-    # One timing is enough here, and takes the longest of all.
-    theirs <- median_seconds(list(function() rmgarch::dccsim(peer, 250, m.sim = 10000)), 1)
+    # Its time grows faster than its number of paths, so it draws them 50 at a time.
+    batch <- function(k) suppressWarnings(rmgarch::dccsim(peer, 250, m.sim = 50, rseed = k + 1:50))
+    theirs <- median_seconds(list(function() lapply(50 * 0:199, batch)), 1)
   }
   work <- "10,000 paths of 250 steps"
   rbind(

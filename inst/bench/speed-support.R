@@ -70,6 +70,8 @@ second_column_regression <- function(values, ...) {
   study <- inside$link_columns(study, tracks)
   route <- inside$column_routes(study, tracks, 2, NULL)$direct
   regression <- inside$spline_regression(study, tracks, 2, route, inside$first_shape(study))
+  # The intercepts go free, as in glmnet.
+  regression$problem$cost[1] <- 0
   rows <- regression$used
   fold <- as.integer(rows)
   list(
