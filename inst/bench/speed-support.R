@@ -30,7 +30,7 @@ in_new_process <- function(work, ..., env = character()) {
   saveRDS(list(work = work, arguments = list(...)), file, compress = FALSE)
   code <- c(
     "options(sigsplines.threads = 1, cli.progress_show_after = Inf)",
-    "file <- commandArgs(TRUE)", "job <- readRDS(file)",
+    "library(sigsplines)", "file <- commandArgs(TRUE)", "job <- readRDS(file)",
     "value <- do.call(job$work, job$arguments)",
     "peak <- grep('^VmHWM', readLines('/proc/self/status'), value = TRUE)",
     "saveRDS(list(value = value, peak = as.numeric(gsub('[^0-9]', '', peak)) / 2^20), file)"
