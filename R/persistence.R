@@ -63,6 +63,11 @@ add_increments <- function(graph, track) {
   }
   unit <- typical_size(change * exp(-power * log_elapsed))
   log_unit <- mix_signal(graph, track$log_elapsed, a = power, shift = log(unit))
+  if (track$stationary) {
+    # However long the gap, such a column moves no further than its own spread.
+    spread <- typical_size(track$warped$value - mean(track$warped$value, na.rm = TRUE))
+    log_unit <- held_signal(graph, log_unit, -Inf, log(max(unit, spread)))
+  }
   layer <- new_layer("affine", inputs = c(anchor_signal(graph, track, unit), log_unit))
   track$base <- extend_chain(graph, track$warped, layer)
   track$base$value[!seen] <- NA

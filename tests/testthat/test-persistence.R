@@ -28,3 +28,10 @@ test_that("growth that slows down is not taken for a pull to the mean", {
   expect_lt(pull$statistic, unit_root_limit)
   expect_false(pull$stationary)
 })
+
+test_that("after a long gap, a column that returns to a mean is forecast with its own spread", {
+  y <- with_seed(1, c(arima.sim(list(ar = 0.9), 1000)))
+  model <- suppressMessages(sigspline(c(y, rep(NA, 500))))
+  draws <- simulate(model, 2000, seed = 1, h = 1)$value
+  expect_equal(sd(draws) / sd(y), 1, tolerance = 0.25)
+})
