@@ -7,27 +7,16 @@ sealed_parts <- c(
   "origin", "data", "added"
 )
 
-#' A checksum of each part, at a cost that does not grow with the history
-#' @param model A list.
-#' @noRd
 part_checksums <- function(model) {
   parts <- stats::setNames(unclass(model)[sealed_parts], sealed_parts)
   parts$added <- list(typeof(parts$added), length(parts$added))
   stats::setNames(.Call(ffi_checksums, parts, as.integer(sealed_parts != "data")), sealed_parts)
 }
 
-#' The checksum of a model's rows after one more batch of them
-#' @param before Number: the checksum so far.
-#' @param rows List: a model's `data`, or an element of its `added`.
-#' @noRd
 rows_checksum <- function(before, rows) {
   .Call(ffi_checksums, list(list(sprintf("%.0f", before), rows)), 1L)
 }
 
-#' Record that a model is as this package left it
-#' @param model A `sigspline`.
-#' @param rows List: the batch of rows that it has just gained, or `NULL`.
-#' @noRd
 seal_model <- function(model, rows = NULL) {
   before <- model[["seal"]][["rows"]] %||% 0
   model$seal <- c(
@@ -37,9 +26,7 @@ seal_model <- function(model, rows = NULL) {
   model
 }
 
-#' Refuse what is not a whole model of a known format
-#' @param model Any object.
-#' @noRd
+# Refuse what is not a whole model of a known format.
 check_model <- function(model) {
   if (!inherits(model, "sigspline") || !is.list(model)) {
     fail_argument("object", "a model from `sigspline()`", model)
@@ -56,9 +43,6 @@ check_model <- function(model) {
   invisible(model)
 }
 
-#' Check the values of a model's rows, which `check_model()` knows only by their shape
-#' @param model A `sigspline` that has passed `check_model()`.
-#' @noRd
 check_model_rows <- function(model) {
   if (Reduce(rows_checksum, c(list(model$data), model$added), 0) != model$seal[["rows"]]) {
     fail_damaged(c("data", if (length(model$added) > 0) "added"))
@@ -66,9 +50,7 @@ check_model_rows <- function(model) {
   invisible(model)
 }
 
-#' Refuse a model that a later version of the package saved
-#' @param format Any object: a model's `format`.
-#' @noRd
+# Refuse a model that a later version of the package saved.
 check_format <- function(format) {
   if (is_number(format) && format > model_format) {
     fail(
@@ -82,9 +64,7 @@ check_format <- function(format) {
   }
 }
 
-#' Report parts of a model that are not as they were left
-#' @param parts Character vector.
-#' @noRd
+# Report parts of a model that are not as they were left.
 fail_damaged <- function(parts) {
   fail(
     "damaged",

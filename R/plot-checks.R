@@ -1,8 +1,6 @@
 # Plots that need no simulation: of the residuals, and of validation.
 
-#' The uniform residuals to show. Constants have none worth seeing.
-#' @inheritParams shown_paths
-#' @noRd
+# The uniform residuals to show. Constants have none worth seeing.
 shown_uniforms <- function(view) {
   uniforms <- series_uniforms(view$model, view$data)
   if (is.null(view$model$coding$reduction)) {
@@ -12,9 +10,7 @@ shown_uniforms <- function(view) {
   uniforms[, shown_columns(view$series, colnames(uniforms)), drop = FALSE]
 }
 
-#' Histograms of the uniform residuals
-#' @inheritParams shown_paths
-#' @noRd
+# Histograms of the uniform residuals.
 calibration_chart <- function(view) {
   uniforms <- shown_uniforms(view)
   panels <- Map(function(u, name) {
@@ -39,16 +35,12 @@ calibration_chart <- function(view) {
   )
 }
 
-#' Two level lines that a statistic should stay between
-#' @param ends,limits Two numbers each: the lines' ends, and their heights.
-#' @noRd
+# Two level lines that a statistic should stay between.
 limit_lines <- function(ends, limits) {
   chart_line(rep(ends, 2), rep(limits, each = 2), "guide", "95 % limits", rep(1:2, each = 2))
 }
 
-#' Autocorrelation of the normal residuals and of their sizes
-#' @inheritParams shown_paths
-#' @noRd
+# Autocorrelation of the normal residuals and of their sizes.
 residual_chart <- function(view) {
   normal <- stats::qnorm(shown_uniforms(view))
   path <- path_of_rows(view$data)
@@ -75,9 +67,7 @@ residual_chart <- function(view) {
   )
 }
 
-#' Each spline's held-out gain along its penalties, or along a network's epochs
-#' @inheritParams shown_paths
-#' @noRd
+# Each spline's held-out gain along its penalties, or along a network's epochs.
 validation_chart <- function(view) {
   columns <- Filter(
     function(column) length(column$curve$score) + length(column$network$curve) > 0,
@@ -99,9 +89,7 @@ validation_chart <- function(view) {
   )
 }
 
-#' Ticks for a log axis of penalties, close enough that the shortest curve has two
-#' @param lambdas List of numeric vectors.
-#' @noRd
+# Ticks for a log axis of penalties, close enough that the shortest curve has two.
 penalty_ticks <- function(lambdas) {
   powers <- lapply(lambdas, function(lambda) log10(lambda[lambda > 0]))
   step <- if (min(vapply(powers, function(power) diff(range(power)), 0)) < 2) 0.5 else 1
@@ -109,9 +97,6 @@ penalty_ticks <- function(lambdas) {
   stats::setNames(at, vapply(signif(10^at, 1), tick_labels, ""))
 }
 
-#' One column's validation curve
-#' @param column List from `column_record()`.
-#' @noRd
 validation_panel <- function(column) {
   losses <- column$network$curve
   x <- if (is.null(losses)) log10(column$curve$lambda) else seq_along(losses) - 1

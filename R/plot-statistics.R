@@ -1,9 +1,4 @@
-#' A panel of the data's statistics within the band of the simulations'
-#' @param title String.
-#' @param x Numeric vector.
-#' @param figures Numeric matrix: a row for the data and each simulation, a column for each `x`.
-#' @param ... Marks to draw over the band.
-#' @noRd
+# A panel of the data's statistics within the band of the simulations'.
 band_panel <- function(title, x, figures, ...) {
   band <- apply(figures[-1, , drop = FALSE], 2, stats::quantile, c(0.025, 0.5, 0.975), na.rm = TRUE)
   data <- figures[1, ]
@@ -17,28 +12,16 @@ band_panel <- function(title, x, figures, ...) {
   )
 }
 
-#' The lags that a plot of correlations shows
-#' @inheritParams shown_paths
-#' @inheritParams steady_sample
-#' @param most Whole number to take for long paths.
-#' @noRd
 shown_lags <- function(view, path, most) {
   longest <- max(tabulate(path))
   seq_len(max(1, min(view$lags %||% min(most, max(2, longest %/% 4)), longest - 1)))
 }
 
-#' Whole-numbered ticks for an axis of lags
-#' @param lags Whole numbers.
-#' @noRd
 lag_ticks <- function(lags) {
   at <- unique(round(pretty(lags)))
   stats::setNames(at, at)
 }
 
-#' Correlations of each column with a later value: a row for each column, a column for each lag
-#' @inheritParams lagged_correlation
-#' @param lags Whole numbers; at a negative one, `late` comes first.
-#' @noRd
 correlations_at <- function(early, late, path, lags) {
   do.call(cbind, lapply(lags, function(lag) {
     pair <- if (lag < 0) list(late, early) else list(early, late)
@@ -46,11 +29,7 @@ correlations_at <- function(early, late, path, lags) {
   }))
 }
 
-#' Autocorrelation within simulated bands
-#' @inheritParams shown_paths
-#' @param scores Function that gives the standard scores to correlate, from a matrix.
-#' @param title String.
-#' @noRd
+# Autocorrelation within simulated bands.
 acf_chart <- function(view, scores = standard_scores, title = "Autocorrelation") {
   samples <- replayed_samples(view)
   lags <- shown_lags(view, samples$path, 30)
@@ -61,23 +40,16 @@ acf_chart <- function(view, scores = standard_scores, title = "Autocorrelation")
   new_chart(panels, "Lag, in rows", "Correlation", title, samples$note, x_ticks = lag_ticks(lags))
 }
 
-#' Autocorrelation of absolute deviations within simulated bands
-#' @inheritParams shown_paths
-#' @noRd
+# Autocorrelation of absolute deviations within simulated bands.
 volatility_chart <- function(view) {
   acf_chart(view, size_scores, "Autocorrelation of absolute deviations")
 }
 
-#' The standard scores of each column's absolute deviations
-#' @inheritParams steady_sample
-#' @noRd
 size_scores <- function(values) {
   standard_scores(abs(standard_scores(values)))
 }
 
-#' Cross-correlation within simulated bands
-#' @inheritParams shown_paths
-#' @noRd
+# Cross-correlation within simulated bands.
 ccf_chart <- function(view) {
   samples <- replayed_samples(view)
   count <- length(samples$values)
@@ -99,9 +71,7 @@ ccf_chart <- function(view) {
   )
 }
 
-#' Quantiles within simulated bands
-#' @inheritParams shown_paths
-#' @noRd
+# Quantiles within simulated bands.
 quantile_chart <- function(view) {
   samples <- replayed_samples(view)
   reach <- -stats::qnorm(max(0.001, 2 / length(samples$path)))
@@ -115,4 +85,54 @@ quantile_chart <- function(view) {
     panels, "Probability, %", "Quantile", "Quantiles", samples$note,
     x_ticks = stats::setNames(stats::qnorm(ticks / 100), ticks)
   )
+}
+
+# The samples behind a plot of statistics. Each series is a matrix whose first column is the data
+# and whose others are simulations, so one call gives a statistic of all.
+
+# A series wanders when its first autocorrelation is above this.
+wandering_correlation <- 0.9
+
+# The data and simulations of the same rows, with the same values missing. Gives a list: the
+# matrices `values` and the `titles` of the series, the `path` of each row, and a `note` on what was
+# taken of them all.
+replayed_samples <- function(view) {
+  model <- view$model
+  columns <- shown_columns(view$series, model$layout$names)
+  data <- view$data
+  paths <- lapply(path_rows(data), series_rows, series = data, path = path_of_rows(data))
+  rows <- lapply(paths, replay_rows, model = model, most = view$history %||% 2500)
+  path <- check_replay(rep(seq_along(rows), lengths(rows)), 10)
+  nsim <- draw_count(view, length(path), 200)
+  check_draws(nsim, length(path), length(model$layout$names))
+  parts <- lapply(unique(path), function(p) {
+    draws <- horizon_draws(model, replay_horizon(model, paths[[p]], rows[[p]]), nsim)
+    lapply(columns, function(j) cbind(paths[[p]]$values[rows[[p]], j], draws[[j]]))
+  })
+  samples <- lapply(seq_along(columns), function(k) {
+    values <- do.call(rbind, lapply(parts, `[[`, k))
+    values[is.na(values[, 1]), ] <- NA
+    steady_sample(values, path, view$changes)
+  })
+  names <- model$layout$names[columns]
+  forms <- vapply(samples, `[[`, "", "form")
+  mixed <- length(unique(forms)) > 1
+  list(
+    values = lapply(samples, `[[`, "values"), path = path,
+    titles = ifelse(mixed & forms != "values", paste0(names, " (", forms, ")"), names),
+    note = if (!mixed && forms[1] != "values") paste("Of", forms[1])
+  )
+}
+
+# A series' samples, in changes if it wanders, with the `form` that they take.
+steady_sample <- function(values, path, changes) {
+  scores <- standard_scores(values[, 1, drop = FALSE])
+  if (!(changes %||% isTRUE(lagged_correlation(scores, scores, path, 1) > wandering_correlation))) {
+    return(list(values = values, form = "values"))
+  }
+  positive <- all(values > 0, na.rm = TRUE)
+  values <- if (positive) log(values) else values
+  values <- rbind(NA, diff(values))
+  values[!duplicated(path), ] <- NA
+  list(values = values, form = if (positive) "log changes" else "changes")
 }

@@ -1,8 +1,5 @@
-#' Split lines into a grid of text cells
-#' @param lines Character vector in UTF-8.
-#' @return A list of `cells` (a character matrix), each row's number of `fields` and its place
-#'   among the `lines`, and the `separator`.
-#' @noRd
+# Split lines into a grid of text cells. Gives a list of `cells` (a character matrix), each row's
+# number of `fields` and its place among the `lines`, and the `separator`.
 split_cells <- function(lines) {
   declared <- captures(c(lines, "")[1], "^\"?sep=([,;|\t])")[1]
   if (nzchar(declared)) {
@@ -26,10 +23,8 @@ split_cells <- function(lines) {
   )
 }
 
-#' Join the lines that a line break inside a quoted cell has split
-#' @inheritParams split_cells
-#' @return A list of each record's `text` and the first of its `lines`.
-#' @noRd
+# Join the lines that a line break inside a quoted cell has split. Gives a list of each record's
+# `text` and the first of its `lines`.
 join_quoted_lines <- function(lines) {
   odd <- which(count_character(lines, "\"") %% 2 == 1)
   opens <- grepl("(?:^|[,;|\t])\"(?:[^\"]|\"\")*+$", lines[odd], perl = TRUE)
@@ -45,32 +40,20 @@ join_quoted_lines <- function(lines) {
   list(text = lines[kept], lines = which(kept))
 }
 
-#' Replace each quoted cell by a letter, so that the separators within it are not counted
-#' @param text Character vector of records.
-#' @param separators String of the characters that may separate cells.
-#' @noRd
+# Replace each quoted cell by a letter, so that the separators within it are not counted.
 mask_quoted <- function(text, separators) {
   gsub(quoted_cell_pattern(separators), "q", text, perl = TRUE)
 }
 
-#' The regular expression of a whole quoted cell
-#' @inheritParams mask_quoted
-#' @noRd
 quoted_cell_pattern <- function(separators) {
   paste0("(?<![^", separators, "]) *\\K\"(?:[^\"]|\"\")*+\"(?= *(?:[", separators, "]|$))")
 }
 
-#' How often a character occurs in each string
-#' @param text Character vector.
-#' @param character String of one ASCII character.
-#' @noRd
 count_character <- function(text, character) {
   nchar(text, "bytes") - nchar(gsub(character, "", text, fixed = TRUE), "bytes")
 }
 
-#' The character that separates cells; a tab for a single column
-#' @param text Character vector of records, with quoted cells masked.
-#' @noRd
+# The character that separates cells; a tab for a single column.
 find_separator <- function(text) {
   text <- utils::head(text, 2000)
   # The comma comes last because it also serves within numbers.
@@ -91,11 +74,7 @@ find_separator <- function(text) {
   if (is_even(count_character(squish(text), " "))) " " else "\t"
 }
 
-#' Read records as a character matrix
-#' @param text Character vector of records.
-#' @param separator String.
-#' @param fields Integer vector: the number of cells in each record.
-#' @noRd
+# Read records as a character matrix.
 fread_cells <- function(text, separator, fields) {
   # fread() drops the lines that do not fit its guess, so it gets a full grid with sound quotes.
   loose <- paste0(quoted_cell_pattern(separator), "(*SKIP)(*FAIL)|\"")

@@ -1,7 +1,4 @@
-#' A table's cells as a data frame of text
-#' @param table List from `find_table()`.
-#' @param text Character vector of names that must be among the columns, or `NULL`.
-#' @noRd
+# A table's cells as a data frame of text.
 text_frame <- function(table, text) {
   unknown <- setdiff(text, table$names)
   if (length(unknown) > 0) {
@@ -14,10 +11,7 @@ text_frame <- function(table, text) {
   list2DF(rlang::set_names(split(cells, col(cells)), table$names))
 }
 
-#' Join a column of clock times to the dates before it
-#' @param data Data frame of text.
-#' @param text Character vector: the names of columns to leave alone.
-#' @noRd
+# Join a column of clock times to the dates before it.
 join_clock_column <- function(data, text) {
   is_clock <- function(cells) all(grepl("^\\d\\d?:\\d\\d(?:$|[: apAP])", cells, perl = TRUE))
   clock <- which(vapply(data, is_clock, logical(1)))[1]
@@ -33,9 +27,7 @@ join_clock_column <- function(data, text) {
   data
 }
 
-#' Convert a date column that a spreadsheet saved as days since the end of 1899
-#' @param data Data frame.
-#' @noRd
+# Convert a date column that a spreadsheet saved as days since the end of 1899.
 convert_day_numbers <- function(data) {
   place <- match(TRUE, tolower(names(data)) %in% c("date", "datum", "fecha", "datetime"))
   days <- if (!is.na(place)) data[[place]]
@@ -52,9 +44,7 @@ convert_day_numbers <- function(data) {
   data
 }
 
-#' Name the unnamed columns, and drop a first one that only numbers the rows
-#' @param data Data frame.
-#' @noRd
+# Name the unnamed columns, and drop a first one that only numbers the rows.
 name_columns <- function(data) {
   names <- names(data)
   first <- data[[1]]
@@ -69,17 +59,11 @@ name_columns <- function(data) {
   rlang::set_names(data, names)
 }
 
-#' Which columns hold dates or times?
-#' @param data Data frame.
-#' @noRd
 holds_times <- function(data) {
   vapply(data, inherits, logical(1), what = c("Date", "POSIXct"), USE.NAMES = FALSE)
 }
 
-#' Warn when a table's times stayed text, because its rows then cannot be sorted
-#' @inheritParams join_clock_column
-#' @param data Data frame.
-#' @noRd
+# Warn when a table's times stayed text, because its rows then cannot be sorted.
 warn_of_unread_times <- function(data, text) {
   unread <- is_time_name(names(data)) & !names(data) %in% text & vapply(data, is.character, NA)
   if (any(unread) && !any(holds_times(data))) {
@@ -94,9 +78,7 @@ warn_of_unread_times <- function(data, text) {
   }
 }
 
-#' Sort rows by time, keeping those that share a time in the order in which they happened
-#' @param data Data frame.
-#' @noRd
+# Sort rows by time, keeping those that share a time in the order in which they happened.
 oldest_first <- function(data) {
   years <- tolower(names(data)) %in% c("year", "date") & vapply(data, is.numeric, logical(1))
   place <- c(which(holds_times(data)), which(years))[1]

@@ -1,7 +1,3 @@
-#' The lines of a text file, in UTF-8
-#' @param file String: a path.
-#' @param encoding String known to `iconv()`, or `NULL` to detect it.
-#' @noRd
 read_text_lines <- function(file, encoding = NULL) {
   text <- decode_bytes(read_bytes(file), encoding)
   text <- gsub("\r+\n|\r", "\n", text, perl = TRUE, useBytes = TRUE)
@@ -11,9 +7,7 @@ read_text_lines <- function(file, encoding = NULL) {
   gsub("^\ufeff+|\\x1a$", "", lines, perl = TRUE)
 }
 
-#' The bytes of a local file, decompressed if need be
-#' @inheritParams read_text_lines
-#' @noRd
+# The bytes of a local file, decompressed if need be.
 read_bytes <- function(file) {
   if (!utils::file_test("-f", file) || file.access(file, 4) != 0) {
     fail(
@@ -37,10 +31,6 @@ read_bytes <- function(file) {
   }
 }
 
-#' Bytes as one UTF-8 string
-#' @param bytes Raw vector.
-#' @inheritParams read_text_lines
-#' @noRd
 decode_bytes <- function(bytes, encoding) {
   encoding <- c(marked_encoding(bytes), encoding)[1]
   text <- convert_bytes(bytes, c(encoding, "UTF-8")[1])
@@ -59,17 +49,13 @@ decode_bytes <- function(bytes, encoding) {
   text
 }
 
-#' Are most of the bytes beyond ASCII valid UTF-8, which a code page would garble?
-#' @inheritParams decode_bytes
-#' @noRd
+# Are most of the bytes beyond ASCII valid UTF-8, which a code page would garble?
 is_damaged_utf8 <- function(bytes) {
   valid <- charToRaw(iconv(list(bytes[bytes != 0]), "UTF-8", "UTF-8", sub = ""))
   sum(valid > 127) > sum(bytes > 127) / 2
 }
 
-#' The encoding that a file's first bytes show, or `NULL`; refuses workbooks
-#' @inheritParams decode_bytes
-#' @noRd
+# The encoding that a file's first bytes show, or `NULL`; refuses workbooks.
 marked_encoding <- function(bytes) {
   start <- paste(utils::head(bytes, 4), collapse = "")
   if (start %in% c("504b0304", "d0cf11e0")) {
@@ -89,10 +75,7 @@ marked_encoding <- function(bytes) {
   if (length(found) > 0) found[1]
 }
 
-#' Bytes in a known encoding as a UTF-8 string, or `NA` if they are not such text
-#' @param bytes Raw vector.
-#' @param encoding String.
-#' @noRd
+# Bytes in a known encoding as a UTF-8 string, or `NA` if they are not such text.
 convert_bytes <- function(bytes, encoding) {
   text <- tryCatch(iconv(list(bytes), encoding, "UTF-8"), error = function(error) NA_character_)
   if (validUTF8(text)) text else NA_character_

@@ -1,18 +1,11 @@
-#' Refuse a time zone that R would silently take for UTC
-#' @param tz Any object.
-#' @noRd
+# Refuse a time zone that R would silently take for UTC.
 check_zone <- function(tz) {
   if (!rlang::is_string(tz) || tz != "UTC" && !tz %in% OlsonNames()) {
     fail_argument("tz", "a time zone from `OlsonNames()`, such as \"Europe/Berlin\"", tz)
   }
 }
 
-#' Put a table's date-times in a time zone
-#' @param data Data frame whose date-times were read as UTC.
-#' @param cells Data frame of the text that they were read from.
-#' @param zone String: a time zone.
-#' @param lines Integer vector: the line of the file for each row.
-#' @noRd
+# Put a table's date-times in a time zone.
 put_in_zone <- function(data, cells, zone, lines) {
   for (place in which(vapply(data, inherits, NA, "POSIXct"))) {
     seconds <- as.double(data[[place]])
@@ -34,18 +27,12 @@ put_in_zone <- function(data, cells, zone, lines) {
   data
 }
 
-#' Does the text of a time end in UTC or an offset from it?
-#' @param text Character vector or factor.
-#' @noRd
 names_zone <- function(text) {
   pattern <- "(Z|UTC|GMT|:\\d\\d[.0-9]* ?([ap]m ?)?[+-][0-9:]{2,5})\\s*$"
   grepl(pattern, text, ignore.case = TRUE, useBytes = TRUE)
 }
 
-#' The instants of clock readings; their order tells the two passes of a repeated hour apart
-#' @param wall Numeric vector, as from `wall_clock()`, oldest or newest first.
-#' @inheritParams put_in_zone
-#' @noRd
+# The instants of clock readings; their order tells the two passes of a repeated hour apart.
 instants_in_order <- function(wall, zone) {
   if (sum(sign(diff(wall))) < 0) {
     return(rev(instants_in_order(rev(wall), zone)))
@@ -62,10 +49,7 @@ instants_in_order <- function(wall, zone) {
   replace(first, again, second[again])
 }
 
-#' Which readings of a repeated hour come after the clock went back?
-#' @param wall Numeric vector: the readings of that hour, in order.
-#' @param usual Whole number of rows that share a reading at other times.
-#' @noRd
+# Which readings of a repeated hour come after the clock went back?
 is_second_pass <- function(wall, usual) {
   if (is.unsorted(wall)) {
     return(cumsum(c(0, diff(wall) < 0)) > 0)

@@ -38,10 +38,7 @@ signature_product <- function(first, second, channels = NULL) {
   terms
 }
 
-#' One or more signatures as a double matrix
-#' @param value Any object.
-#' @param name String: the argument's name.
-#' @noRd
+# One or more signatures as a double matrix.
 as_signature_rows <- function(value, name) {
   if (!is.numeric(value) || length(value) == 0 || length(dim(value)) > 2 ||
         !all(is.finite(range(value)))) {
@@ -54,9 +51,7 @@ as_signature_rows <- function(value, name) {
   value
 }
 
-#' Require two sets of signatures that can be multiplied
-#' @param left,right Matrices with a signature in each row.
-#' @noRd
+# Require two sets of signatures that can be multiplied.
 check_signatures_pair <- function(left, right) {
   named <- !is.null(colnames(left)) && !is.null(colnames(right))
   if (ncol(left) != ncol(right) || (named && !identical(colnames(left), colnames(right)))) {
@@ -74,12 +69,7 @@ check_signatures_pair <- function(left, right) {
   }
 }
 
-#' The channels and depth of a signature
-#' @param size Whole number of terms.
-#' @param words Character vector of their names, or `NULL`.
-#' @param channels Whole number, or `NULL` to find it from `words`.
-#' @return Integer vector: channels and depth.
-#' @noRd
+# The channels and depth of a signature. Gives an integer vector: channels and depth.
 signature_shape <- function(size, words, channels) {
   if (!is.null(channels)) {
     check_whole(channels, "channels")
@@ -105,10 +95,6 @@ signature_shape <- function(size, words, channels) {
   )
 }
 
-#' Are these the names that `path_signature()` gives?
-#' @param words Character vector, or `NULL`.
-#' @param channels,depth Whole numbers.
-#' @noRd
 are_signature_words <- function(words, channels, depth) {
   letters <- words[seq_len(channels)]
   !is.null(words) && !anyNA(words) && !any(startsWith(letters, "[")) &&

@@ -10,19 +10,3 @@
 #' @useDynLib sigsplines, .registration = TRUE
 #' @importFrom rlang %||%
 "_PACKAGE"
-
-#' The settings that every call into the C core takes
-#' @return Integer vector: threads, and whether vector kernels are allowed.
-#' @noRd
-host_settings <- function() {
-  threads <- getOption("sigsplines.threads", 2L)
-  check_whole(threads, "options(sigsplines.threads)", 1, 1024)
-  c(as.integer(threads), !isFALSE(getOption("sigsplines.simd")))
-}
-
-#' What the C core will use in this process
-#' @return Named integer vector: `threads` and vector `lanes`.
-#' @noRd
-host_info <- function() {
-  stats::setNames(.Call(ffi_host_info, host_settings()), c("threads", "lanes"))
-}

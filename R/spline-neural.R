@@ -1,9 +1,7 @@
 # The paper's baseline: a network on the masked window stands in for the signature.
 
-#' Fit a neural spline
-#' @inheritParams settled_spline
-#' @return List as from `settled_spline()`, with `terms`, the signals of the logits.
-#' @noRd
+# Fit a neural spline. Gives a list as from `settled_spline()`, with `terms`, the signals of the
+# logits.
 neural_spline <- function(study, tracks, j, route, shape) {
   graph <- study$graph
   channels <- path_channels(study, tracks, j, route$score)
@@ -35,11 +33,7 @@ neural_spline <- function(study, tracks, j, route, shape) {
   )
 }
 
-#' Add a trained network to the graph
-#' @inheritParams add_input
-#' @param signals Whole numbers: its inputs.
-#' @param layers List from `train_network()`.
-#' @noRd
+# Add a trained network to the graph.
 network_signals <- function(graph, signals, layers) {
   for (layer in layers) {
     signals <- linear_signal(graph, signals, rbind(layer$weights, layer$bias))

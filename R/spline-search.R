@@ -4,9 +4,7 @@
 most_design_cells <- 4.5e7
 most_searched_words <- 200
 
-#' The shape at which a search starts
-#' @param study List from `new_study()`.
-#' @noRd
+# The shape at which a search starts.
 first_shape <- function(study) {
   spec <- study$spec
   paper <- spec$preset == "paper"
@@ -19,11 +17,7 @@ first_shape <- function(study) {
   )
 }
 
-#' The values of one setting that a search tries next
-#' @inheritParams first_shape
-#' @param shape List; see `spline_features()`.
-#' @param setting String.
-#' @noRd
+# The values of one setting that a search tries next.
 next_values <- function(study, shape, setting) {
   rows <- sum(study$usable)
   room <- min(rows / 8, most_design_cells / rows, most_searched_words)
@@ -40,10 +34,7 @@ next_values <- function(study, shape, setting) {
   )
 }
 
-#' Validate a spline of one shape on one route
-#' @inheritParams spline_features
-#' @param near A trial whose best penalty shows where to start, or `NULL`.
-#' @noRd
+# Validate a spline of one shape on one route.
 try_spline <- function(study, tracks, j, route, shape, near = NULL) {
   regression <- spline_regression(study, tracks, j, route, shape)
   lambdas <- spline_penalties(study$spec, sum(route$rows))
@@ -58,11 +49,7 @@ try_spline <- function(study, tracks, j, route, shape, near = NULL) {
   )
 }
 
-#' Climb from a trial to better shapes, one setting at a time
-#' @inheritParams spline_features
-#' @param best List from `try_spline()`.
-#' @param settings Character vector.
-#' @noRd
+# Climb from a trial to better shapes, one setting at a time.
 improve_spline <- function(study, tracks, j, best, settings) {
   for (setting in settings) {
     queue <- next_values(study, best$shape, setting)
@@ -79,9 +66,7 @@ improve_spline <- function(study, tracks, j, best, settings) {
   best
 }
 
-#' The best trial of the first shape, among the routes that could win
-#' @inheritParams choose_spline
-#' @noRd
+# The best trial of the first shape, among the routes that could win.
 try_routes <- function(study, tracks, j, routes) {
   best <- NULL
   for (route in routes) {
@@ -93,11 +78,8 @@ try_routes <- function(study, tracks, j, routes) {
   best
 }
 
-#' Choose a column's route and spline, and fit it
-#' @inheritParams spline_features
-#' @param routes List from `column_routes()`, the most promising first.
-#' @return List: the `route`, and unless the spline is off its `shape`, `bins`, `fit` and `gain`.
-#' @noRd
+# Choose a column's route and spline, and fit it. Gives a list: the `route`, and unless the spline
+# is off its `shape`, `bins`, `fit` and `gain`.
 choose_spline <- function(study, tracks, j, routes) {
   if (identical(study$spec$lambda, Inf)) {
     return(list(route = routes[[which.max(vapply(routes, `[[`, 0, "gain"))]]))
@@ -115,10 +97,7 @@ choose_spline <- function(study, tracks, j, routes) {
   c(best, gain = best$fit$score)
 }
 
-#' Fit a spline whose route and shape are settled
-#' @inheritParams spline_features
-#' @param earlier The spline's record in a model that is being refitted, or `NULL`.
-#' @noRd
+# Fit a spline whose route and shape are settled.
 settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
   spec <- study$spec
   regression <- spline_regression(study, tracks, j, route, shape)
@@ -135,4 +114,64 @@ settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
     route = route, shape = shape, bins = study$bins(shape$terms), fit = fit,
     gain = fit$score %||% NA_real_
   )
+}
+
+# A column reaches its spline through a carrier, or directly through its marginal map.
+
+# The ways in which a column can reach its spline. Gives a named list. A route has its `chain` and
+# `rows`; the `score` that its path runs through; further `features`; its `gain` over the marginal
+# map; and the most that a spline could `hope` to add.
+column_routes <- function(study, tracks, j, carrier) {
+  track <- tracks[[j]]
+  terms <- carrier$own$seasons$location
+  if (is.null(carrier) && study$spec$preset != "paper" || study$seasons_forced) {
+    terms <- study$seasons$term
+  }
+  seasons <- pick_features(study$seasons$features, study$seasons$term %in% terms, cost = 2)
+  direct <- list(
+    name = "direct", chain = track$marginal, rows = study$usable & !is.na(track$marginal$value),
+    score = "score", features = join_features(study$covariates, seasons), gain = 0, hope = Inf
+  )
+  if (is.null(carrier)) {
+    return(list(direct = direct))
+  }
+  carried <- list(
+    name = "carrier", chain = carrier$chain, rows = carrier$rows, score = "move_score",
+    features = join_features(state_features(study, tracks, j, carrier), direct$features),
+    gain = sum(carrier$gains), hope = Inf
+  )
+  # The marginal map's tails are the less safe, so the direct route must win clearly.
+  direct$gain <- -3 * needed_gain(sum(direct$rows)) / sum(direct$rows)
+  # A few lags cannot match a carrier that has earned much; the direct route wins on shape.
+  direct$hope <- if (carried$gain > 0.7 || track$persistent && !track$stationary) 0 else Inf
+  c(list(carrier = carried), if (!isTRUE(study$spec$carrier)) list(direct = direct))
+}
+
+# What a spline sees of the carrier below it, so that the shape of the law can follow its state.
+state_features <- function(study, tracks, j, carrier) {
+  graph <- study$graph
+  track <- tracks[[j]]
+  if (study$short) {
+    return(NULL)
+  }
+  own <- carrier$own
+  features <- join_features(
+    new_features(c(own$location$signal, own$scale$signal), c("own location", "own log scale")),
+    if (!is.null(carrier$joint)) {
+      signals <- c(carrier$joint$location$signal, carrier$log_scale)
+      new_features(signals, c("same-step location", "log scale"))
+    }
+  )
+  if (is.null(level_feature(track))) {
+    return(features)
+  }
+  level <- lag_signals(graph, track$score, 1)
+  gaps <- lapply(tracks[study$neighbours[[j]]], function(other) {
+    if (!is.null(level_feature(other))) {
+      gap <- difference_signal(graph, lag_signals(graph, other$score, 1), level)
+      new_features(gap, paste(other$name, "level over", track$name), cost = 0.3)
+    }
+  })
+  own_level <- new_features(level, paste(track$name, "level"))
+  join_features(features, own_level, track$bends, sets = gaps)
 }

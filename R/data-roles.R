@@ -1,0 +1,135 @@
+# Check the arguments that name columns.
+check_roles <- function(roles, present) {
+  for (role in names(Filter(Negate(is.null), roles))) {
+    given <- roles[[role]]
+    single <- role %in% c("time", "id")
+    most <- if (single) 1 else Inf
+    if (!is.character(given) || length(given) > most || length(given) < (role != "xreg")) {
+      fail_argument(role, if (single) "the name of one column" else "names of columns", given)
+    }
+  }
+  named <- unlist(roles, use.names = FALSE)
+  check_columns(named, present, "data")
+  if (anyDuplicated(named)) {
+    fail(
+      "column", paste0("Column ", quoted(named[anyDuplicated(named)]), " is named twice."),
+      "Name each column once, in one of `series`, `time`, `id` and `xreg`."
+    )
+  }
+}
+
+# Choose the series when the user names none, and say what is left out.
+default_series <- function(columns, has_time, path) {
+  empty <- vapply(columns, function(column) anyNA(column) && all(is.na(column)), NA)
+  numeric <- vapply(columns, is_series_column, NA) & !empty
+  other <- names(columns)[!numeric & !empty]
+  if (!any(numeric)) {
+    fail("data", "`data` has no numeric column to model.", c(
+      if (length(other) > 0) paste0("Not numbers: ", quoted(other), "."),
+      if (any(empty)) paste0("Empty: ", quoted(names(columns)[empty]), "."),
+      "Convert the series to numbers, or read the file with `read_series()`."
+    ))
+  }
+  if (sum(numeric) > 1 && holds_row_numbers(columns[1])) {
+    numeric[1] <- FALSE
+    notify("left_out", paste0("Left out as row numbers: ", quoted(names(columns)[1]), "."))
+  }
+  if (any(empty)) {
+    notify("left_out", paste0("Left out as empty: ", quoted(names(columns)[empty]), "."))
+  }
+  if (length(other) > 0) {
+    notify("left_out", paste0("Left out as not numeric: ", quoted(other), "."))
+  }
+  if (!has_time) {
+    mention_counters(columns[numeric], path)
+  }
+  names(columns)[numeric]
+}
+
+holds_row_numbers <- function(columns) {
+  column <- columns[[1]]
+  names(columns) %in% c("X", "...1") && is.numeric(column) &&
+    identical(as.double(column), as.double(seq_along(column)))
+}
+
+# Point out a series that may have been meant as the time.
+mention_counters <- function(columns, path) {
+  words <- c("time", "t", "date", "timestamp", "index", "step", "day", "week", "month", "period")
+  suspects <- Filter(
+    function(column) is_monotone(column, path), columns[has_name_among(names(columns), words)]
+  )
+  # A year that repeats is usually one half of a date.
+  suspects <- c(suspects, columns[has_name_among(names(columns), "year")])
+  if (length(suspects) > 0) {
+    name <- quoted(names(suspects)[1])
+    notify("counter", paste(name, "is taken as a series. If it is the time, set `time`."))
+  }
+}
+
+# Refuse names that results use for their own columns.
+check_result_names <- function(names) {
+  reserved <- intersect(names, result_columns)
+  if (length(reserved) > 0) {
+    fail(
+      "column", paste0("Results need the column name ", quoted(reserved), " for themselves."),
+      "Rename it, or leave it out of `data`."
+    )
+  }
+}
+
+check_observed <- function(values) {
+  empty <- if (anyNA(values)) colnames(values)[colSums(!is.na(values)) == 0]
+  if (length(empty) > 0) {
+    fail("column", paste0("No values in ", quoted(empty), "."), "Leave it out of `series`.")
+  }
+}
+
+# Number the paths in order of first appearance.
+path_numbers <- function(ids, rows) {
+  if (length(ids) == 0) {
+    return(rep(1L, rows))
+  }
+  id <- ids[[1]]
+  if (!is.atomic(id) || length(id) != rows) {
+    fail(
+      "id", paste0("The id ", quoted(names(ids)), " must hold one label in each row."),
+      "Use a column of text, numbers or factor levels."
+    )
+  }
+  if (anyNA(id)) {
+    fail(
+      "id", paste0("The id ", quoted(names(ids)), " is missing in row ", which(is.na(id))[1], "."),
+      "Give every row an id, or remove the rows that have none."
+    )
+  }
+  match(unclass(id), unique(unclass(id)))
+}
+
+# Sort rows by path, then time, and refuse repeated times. Gives a list of the `order`, the `starts`
+# of the paths, and the sorted `time` and `id`.
+sort_rows <- function(time, ids, path) {
+  rows <- if (is.null(time)) order(path) else order(path, as.double(time))
+  sizes <- tabulate(path)
+  starts <- cumsum(sizes) - sizes + 1L
+  time <- time[rows]
+  id <- if (length(ids) > 0) unname(ids[[1]][rows])
+  repeated <- setdiff(which(diff(as.double(time)) == 0) + 1L, starts)[1]
+  if (!is.na(repeated)) {
+    fail(
+      "duplicate_time",
+      paste0(
+        "The time ", show_time(time[repeated]), " occurs more than once",
+        if (!is.null(id)) paste0(" for ", quoted(id[repeated])),
+        ", in rows ", rows[repeated - 1], " and ", rows[repeated], "."
+      ),
+      c(
+        "Keep one row for each time, or combine the rows that share one.",
+        if (inherits(time, "POSIXct") && zone_of(time) == "UTC") {
+          "If this is a local clock going back, read the file with `read_series()` and its `tz`."
+        },
+        if (is.null(id)) "If the table holds several paths, name their label column in `id`."
+      )
+    )
+  }
+  list(order = rows, starts = starts, time = time, id = id)
+}

@@ -1,0 +1,137 @@
+# A backtest's `job` is a list of its `series`, `plan`, `settings` and `progress`. A chain is a
+# fresh fit and the warm refits that follow it.
+
+# Fit and forecast along one chain. Gives a list with a result of `run_fit()` for each fit, and the
+# `notes` that it raised.
+run_chain <- function(chain, job) {
+  model <- NULL
+  lapply(chain, function(k) {
+    notes <- list()
+    keep <- function(note) {
+      notes[[length(notes) + 1]] <<- note
+      rlang::cnd_muffle(note)
+    }
+    result <- withCallingHandlers(
+      run_fit(k, job, model),
+      sigsplines_message = keep, sigsplines_warning = keep
+    )
+    model <<- result$model
+    if (!is.null(job$progress)) {
+      job$progress(1)
+    }
+    c(result[names(result) != "model"], list(notes = notes))
+  })
+}
+
+# Make one fit and its forecasts. Gives a list: the `model`, a one-row data frame on the `fit`, and
+# its forecasts' `figures`.
+run_fit <- function(k, job, earlier) {
+  plan <- job$plan
+  inside <- plan$tick > if (plan$window == "rolling") plan$cuts[k] - plan$initial else 0
+  rows <- which(inside & plan$tick <= plan$cuts[k])
+  training <- series_rows(job$series, rows)
+  layout <- window_layout(training)
+  if (!can_continue(earlier, training$values, layout)) {
+    earlier <- NULL
+  }
+  layout <- earlier$layout %||% layout
+  ends <- row_times(job$series)[rows[c(which.min(plan$tick[rows]), which.max(plan$tick[rows]))]]
+  model <- in_window(ends, fit_series(job$settings$spec, under_layout(training, layout), earlier))
+  origins <- plan$origins[[k]]
+  seen <- which(inside & plan$tick <= max(plan$tick[origins + plan$h]))
+  series <- under_layout(series_rows(job$series, seen), layout)
+  list(
+    model = model,
+    fit = data.frame(from = ends[1], to = ends[2], rows = length(rows), afresh = is.null(earlier)),
+    figures = with_seed(
+      plan$seeds[k], forecast_figures(model, series, match(origins, seen), job$settings)
+    )
+  )
+}
+
+# Say which window an error of fitting comes from.
+in_window <- function(ends, code) {
+  tryCatch(code, sigsplines_error = function(error) {
+    where <- paste0(
+      "This is the backtest's fit from ", show_time(ends[1]), " to ", show_time(ends[2]),
+      "; `initial` and `window` set its rows."
+    )
+    error$body <- c(error$body, rlang::format_error_bullets(c(i = where)))
+    stop(error)
+  })
+}
+
+# Do the choices of an earlier model still suit a window?
+can_continue <- function(earlier, values, layout) {
+  if (is.null(earlier) || !identical(earlier$layout$xreg, layout$xreg)) {
+    return(FALSE)
+  }
+  earlier$layout$calendar$label == layout$calendar$label && tryCatch(
+    {
+      warn_outside_support(earlier, values)
+      TRUE
+    },
+    sigsplines_warning_support = function(warning) FALSE
+  )
+}
+
+# The layout that some rows would have had on their own.
+window_layout <- function(series) {
+  layout <- series$layout
+  layout$calendar <- find_calendar(series$time, series$starts, layout$calendar$frequency)
+  layout$xreg[] <- Map(function(encoding, column) {
+    if (encoding$type == "factor") {
+      encoding$levels <- intersect(encoding$levels, column)
+    }
+    encoding
+  }, layout$xreg, covariate_columns(series))
+  layout
+}
+
+covariate_columns <- function(series) {
+  encodings <- series$layout$xreg
+  widths <- vapply(encodings, function(x) if (x$type == "factor") length(x$levels) - 1 else 1, 0)
+  Map(function(encoding, width, end) {
+    block <- series$xreg[, end - width + seq_len(width), drop = FALSE]
+    if (encoding$type == "factor") encoding$levels[1 + block %*% seq_len(width)] else c(block)
+  }, encodings, widths, cumsum(widths))
+}
+
+under_layout <- function(series, layout) {
+  columns <- Map(known_levels, covariate_columns(series), layout$xreg, names(layout$xreg))
+  count <- length(series$gap)
+  rows <- c(series[c("time", "id", "starts")], list(order = seq_len(count)))
+  assemble_series(series$values, covariate_matrix(columns, layout$xreg, count), rows, layout)
+}
+
+# A covariate with the first level in place of any that a fit has not seen.
+known_levels <- function(column, encoding, name) {
+  unseen <- encoding$type == "factor" & !column %in% encoding$levels
+  if (any(unseen)) {
+    caution(
+      "level",
+      paste0(
+        "The covariate ", quoted(name), " takes the new level ", quoted(unique(column[unseen])),
+        ", which counts as ", quoted(encoding$levels[1]), " until a fit has seen it."
+      ),
+      "Raise `initial`, or merge rare levels."
+    )
+    column[unseen] <- encoding$levels[1]
+  }
+  column
+}
+
+# Signal the first message or warning of each kind that the fits raised.
+repeat_notes <- function(notes) {
+  fit <- rep(seq_along(notes), lengths(notes))
+  raised <- unlist(notes, recursive = FALSE)
+  kinds <- vapply(raised, function(note) class(note)[1], "")
+  # Missing values are counted once, over the whole table.
+  for (kind in setdiff(kinds, "sigsplines_message_missing")) {
+    note <- raised[[match(kind, kinds)]]
+    share <- paste(length(unique(fit[kinds == kind])), "of", counted(length(notes), "fit"))
+    signal <- if (inherits(note, "warning")) rlang::warn else rlang::inform
+    text <- c(conditionMessage(note), i = paste0("A note of this kind came from ", share, "."))
+    signal(text, class = class(note)[1:2])
+  }
+}

@@ -1,0 +1,122 @@
+#' Score rows under a model
+#'
+#' The log density of each row given the rows before it in `newdata`, in the data's own units, with
+#' the model's parameters fixed. To score a test period, pass the training rows too, and keep the
+#' end of the result.
+#'
+#' # Missing values, atoms and rounding
+#' A row with missing values is scored on its observed columns alone.
+#'
+#' A value that the training data repeat often, such as the zero of a dry day, is an *atom*: it
+#' contributes the log of its probability. For a column of counts, every value contributes the log
+#' of its probability. For one rounded to a coarse step, such as 0.1 mm, it contributes the log of
+#' its probability divided by the step, which is comparable with a density.
+#' [summary()][summary.sigspline] says which columns are treated so.
+#'
+#' A value outside a column's bounds has log density `-Inf`, with a warning; the rows after it treat
+#' it as missing.
+#'
+#' @param object A model from [sigspline()].
+#' @param newdata A table like the training data, matched by column name. `NULL` is the training
+#'   data.
+#' @return Numeric vector with one number for each row of `newdata`, in its order. It is `NA` for
+#'   the first row of a path (the first `lags` rows, if that was set), which has too little
+#'   history, and for a row with no observed value.
+#' @examples
+#' returns <- diff(log(EuStockMarkets[, 1:2]))
+#' model <- sigspline(returns[1:1400, ])
+#' mean(log_density(model, returns)[-(1:1400)])
+#' @export
+log_density <- function(object, newdata = NULL) {
+  check_model(object)
+  series <- model_series(object, newdata)
+  in_user_order(series_log_density(object, series), series)
+}
+
+series_log_density <- function(model, series) {
+  reduction <- model$coding$reduction
+  if (!is.null(reduction) && !reduction$exact) {
+    fail(
+      "lossy",
+      paste0(
+        "This model has no density in the data's units: it compresses ",
+        counted(length(reduction$columns), "column"),
+        " to ", counted(length(reduction$codes), "code"), ", which loses information."
+      ),
+      "For exact densities, fit without `reduce`, or with \"pca\" or \"ica\" and all components."
+    )
+  }
+  scored <- score_series(model, series)
+  total <- rowSums(scored$log_density, na.rm = TRUE) + rowSums(scored$log_jacobian, na.rm = TRUE)
+  total[rowSums(!is.na(scored$log_density)) == 0 & total > -Inf] <- NA
+  total
+}
+
+# Run a model's flow over a series. `positions`: numeric matrix: where to land within a jump of the
+# distribution function. By default, halfway. Gives a list of matrices: for the flow's columns the
+# uniform `value` and the `log_density`, both `NA` where unobserved or too early, and for the user's
+# columns the `log_jacobian`.
+score_series <- function(model, series, positions = NULL) {
+  warn_outside_support(model, series$values)
+  rows <- flow_rows(model, series)
+  scored <- .Call(ffi_score, model$flow, rows, NULL, positions, host_settings())
+  early <- sequence(path_lengths(series)) <= model$warm_up
+  unscored <- early | vapply(rows$inputs[seq_len(ncol(scored$value))], is.na, logical(rows$n))
+  outside <- !unscored & scored$log_density == -Inf
+  if (anyNA(outside)) {
+    fail_internal("parameter, and gave a density that is not a number")
+  }
+  scored$value[unscored] <- NA
+  scored$log_density[unscored] <- NA
+  rows$log_jacobian[early, ] <- 0
+  c(scored, rows["log_jacobian"])
+}
+
+in_user_order <- function(x, series) {
+  if (is.matrix(x)) x[order(series$order), , drop = FALSE] else x[order(series$order)]
+}
+
+# Warn of values that a model cannot produce.
+warn_outside_support <- function(model, values) {
+  coding <- model$coding
+  outside <- logical(ncol(values))
+  outside[coding$kept] <- vapply(seq_along(coding$kept), function(k) {
+    any(is_outside(values[, coding$kept[k]], column_support(model, k)), na.rm = TRUE)
+  }, NA)
+  if (any(outside)) {
+    caution(
+      "support",
+      paste(
+        "Column", quoted(colnames(values)[outside]),
+        "has values outside the fitted support, which have density zero."
+      ),
+      "To allow them, fit again with wider `bounds`, such as c(-Inf, Inf)."
+    )
+  }
+  if (length(coding$kept) < ncol(values)) {
+    impossible <- encode_columns(coding, values)$log_jacobian == -Inf
+    broken <- colSums(impossible, na.rm = TRUE) > 0 & !outside
+    if (any(broken)) {
+      caution(
+        "support",
+        paste(
+          "Column", quoted(colnames(values)[broken]),
+          "was a constant or a copy in the training data; other values have density zero."
+        ),
+        "Fit again on rows in which it varies, or leave it out. `bounds` cannot widen it."
+      )
+    }
+  }
+}
+
+column_support <- function(model, k) {
+  if (is.null(model$coding$reduction)) {
+    return(model$columns[[k]]$support)
+  }
+  warp <- model$coding$warps$columns[[k]]$layers[[1]]
+  list(limits = warp$params[1:2], lattice = c(0, 0), atoms = numeric())
+}
+
+is_outside <- function(x, support) {
+  (x <= support$limits[1] | x >= support$limits[2]) & atom_index(x, support) == 0
+}

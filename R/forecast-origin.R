@@ -1,0 +1,69 @@
+# An origin is where forecasts start: for each path, the flow's memory after its last row, with
+# that row's time and position.
+
+flow_rows <- function(model, series, index = NULL) {
+  coded <- encode_columns(model$coding, series$values)
+  known <- known_inputs(series, model$seasons[model$seasons_used], index)
+  c(plain_rows(c(matrix_columns(coded$values), known), series$starts), coded["log_jacobian"])
+}
+
+series_origin <- function(model, series, from = NULL) {
+  lengths <- path_lengths(series)
+  before <- from$rows %||% 0L
+  rows <- flow_rows(model, series, sequence(lengths) - 1 + rep(before + 0 * lengths, lengths))
+  ends <- series$starts + lengths - 1L
+  list(
+    state = .Call(ffi_advance, model$flow, rows, from$state, host_settings()),
+    time = series$time[ends], id = series$id[ends], rows = before + lengths
+  )
+}
+
+origin_paths <- function(origin, paths) {
+  list(
+    state = origin$state[, paths, drop = FALSE], time = origin$time[paths], id = origin$id[paths],
+    rows = origin$rows[paths]
+  )
+}
+
+# The origin that `predict()` and `simulate()` start from.
+forecast_origin <- function(model, newdata) {
+  if (is.null(newdata)) {
+    return(model$origin)
+  }
+  if (is_number(newdata) && length(model$layout$names) > 1) {
+    fail("argument", "`newdata` is one number, not a history.", "Give a number of steps as `h =`.")
+  }
+  series <- model_series(model, newdata)
+  check_history(model, series)
+  warn_outside_support(model, series$values)
+  series_origin(model, series)
+}
+
+# Origins for new paths: one after the first rows of each training path.
+fresh_origin <- function(model) {
+  series <- model_series(model)
+  path <- path_of_rows(series)
+  rows <- seq_along(path)
+  # The head of a path reaches to its first complete row, so that every level has a start.
+  complete <- rows[stats::complete.cases(series$values)]
+  first <- complete[match(seq_along(series$starts), path[complete])]
+  reach <- pmax(first, series$starts + max(0, model$warm_up - 1L), na.rm = TRUE)
+  heads <- series_origin(model, series_rows(series, which(rows <= reach[path])))
+  heads["id"] <- list(NULL)
+  # A path that lacks a column has no start for it.
+  origin_paths(heads, if (all(is.na(first))) seq_along(first) else which(!is.na(first)))
+}
+
+# Require a last value for every column that is modelled in increments.
+check_history <- function(model, series) {
+  persistent <- vapply(model$columns, function(x) x$persistent && x$route == "carrier", NA)
+  needed <- model$coding$kept[if (is.null(model$coding$reduction)) persistent else any(persistent)]
+  empty <- needed[colSums(!is.na(series$values[, needed, drop = FALSE])) == 0]
+  if (length(empty) > 0) {
+    fail(
+      "history",
+      paste0("`newdata` has no value of ", quoted(model$layout$names[empty]), " to continue from."),
+      "Give a history in which each column is observed at least once."
+    )
+  }
+}

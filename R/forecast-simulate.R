@@ -1,0 +1,206 @@
+#' Simulate futures
+#'
+#' Draws paths that continue a history, in the data's own units, names and calendar.
+#'
+#' # Scenarios
+#' `given` fixes any series at any steps, in the data's units. All else is drawn from its law
+#' given those values, so the steps before a crash, and the other columns on its day, change too.
+#' The paths are equally weighted and hold the fixed values exactly.
+#'
+#' When nothing free comes before a fixed value, the draws are exact and independent. Otherwise
+#' they come from sequential Monte Carlo, and may share parts. The attribute `ess` estimates how
+#' many independent paths they are worth, at the step and column where they share most. A warning
+#' of class `sigsplines_warning_ess` says when the sampler's own particles are worth fewer than 100
+#' paths, or than `nsim / 20`. No such figure can show an explanation that the sampler never found,
+#' so compare seeds for an extreme scenario.
+#'
+#' A model with `reduce` takes only whole rows, and only if the reduction loses nothing.
+#'
+#' # Large simulations
+#' One call holds at most 500 million values. With `summarise`, paths are drawn and reduced
+#' `chunk_size` at a time, so any number fits in memory. If you have set a [future::plan()] with
+#' several workers, large simulations run on it. A seed gives the same paths under any plan, number
+#' of threads or chunk size (with a lossy `reduce`, for the same chunk size).
+#'
+#' @param object A model from [sigspline()].
+#' @param nsim Whole number of futures. For a panel, each future continues every path.
+#' @param seed Whole number or `NULL`, as in [stats::simulate()]: with a number, the session's
+#'   generator is left as it was.
+#' @param h Whole number of steps. By default as many as `times` or `xreg` have, or else 20, or
+#'   up to the last step of `given` if that is later.
+#' @param newdata The history to continue: a table like the training data. By default, the
+#'   training data.
+#' @param given Data frame of `.step` and the columns to fix at those steps, `NA` where free.
+#'   To continue a panel it needs the id column too.
+#' @param ... Must be empty.
+#' @param xreg Data frame of future covariates: a row for each step, or one row for all. For a
+#'   panel it may have the id column, and those rows for each path. Other columns are not read, so
+#'   its times go in `times`.
+#' @param times Vector of future times. By default the history's calendar goes on.
+#' @param start String. `"continue"` goes on from the end of the history. `"new"` starts each
+#'   future from the first row of a training path, drawn at random.
+#' @param summarise Function or `NULL`. It is called on each chunk of paths, a data frame like the
+#'   usual result.
+#' @param chunk_size Whole number of futures in a chunk. By default, about two million values.
+#' @return A data frame of class `sigspline_paths` with columns `.sim`, `.step`, the id and time
+#'   if the data had them, and one for each series. `as.array()` turns it into an array of step x
+#'   series x sim; a panel's paths follow one another along the last dimension. With `summarise`,
+#'   the list of its results. Either has the attribute `seed`, and with `given` also `ess`.
+#' @examples
+#' model <- sigspline(EuStockMarkets[, c("DAX", "FTSE")])
+#' paths <- simulate(model, nsim = 100, seed = 1, h = 250)
+#' head(paths)
+#' matplot(as.array(paths)[, "DAX", ], type = "l", lty = 1, xlab = "Day", ylab = "DAX")
+#'
+#' # What if the FTSE stands 5 % lower on day 3?
+#' fall <- data.frame(.step = 3, FTSE = 0.95 * EuStockMarkets[1860, "FTSE"])
+#' stressed <- simulate(model, nsim = 200, seed = 1, h = 5, given = fall)
+#' aggregate(cbind(DAX, FTSE) ~ .step, stressed, median)
+#' attr(stressed, "ess")
+#'
+#' # The lowest level on each of many paths, without holding them all
+#' lows <- simulate(model, 2000, seed = 1, h = 50, chunk_size = 500, summarise = function(chunk) {
+#'   apply(as.array(chunk)[, "DAX", ], 2, min)
+#' })
+#' quantile(unlist(lows), 0.01)
+#' @importFrom stats simulate
+#' @export
+simulate.sigspline <- function(object, nsim = 1, seed = NULL, h = NULL, newdata = NULL,
+                               given = NULL, ..., xreg = NULL, times = NULL, start = "continue",
+                               summarise = NULL, chunk_size = NULL) {
+  check_model(object)
+  check_no_dots(...)
+  check_whole(nsim, "nsim")
+  fresh <- check_choice(start, "start", c("continue", "new")) == "new"
+  if (fresh && !is.null(newdata)) {
+    fail("argument", "New paths continue no history.", "Drop `newdata`, or `start = \"new\"`.")
+  }
+  origin <- if (fresh) fresh_origin(object) else forecast_origin(object, newdata)
+  paths <- if (fresh) 1L else length(origin$rows)
+  scenario <- read_scenario(object, given, origin$id, paths)
+  steps <- horizon_steps(h, xreg, times, max(0L, scenario$step), paths, object$layout$id)
+  columns <- length(object$layout$names)
+  sizes <- chunk_sizes(nsim, summarise, chunk_size, as.double(steps) * paths * columns)
+  check_draws(as.double(sizes[1]) * paths, steps, columns)
+  horizon <- new_horizon(object, origin, steps, xreg, times)
+  horizon$paths <- paths
+  seeded(seed, draw_futures(object, horizon, scenario, sizes, summarise))
+}
+
+# The result of `simulate()`, but for its seed.
+draw_futures <- function(model, horizon, scenario, sizes, summarise) {
+  nsim <- sum(sizes)
+  origins <- ncol(horizon$state)
+  if (origins > horizon$paths) {
+    # Each new path has a start of its own. Past a million futures the starts repeat.
+    horizon$starts <- sample.int(origins, min(nsim, 1e6), replace = TRUE)
+  }
+  if (!is.null(scenario)) {
+    horizon <- condition_horizon(model, horizon, scenario, nsim)
+  }
+  result <- if (is.null(summarise)) {
+    draw_paths(model, horizon, nsim)
+  } else {
+    summarise_paths(model, horizon, sizes, summarise)
+  }
+  attr(result, "ess") <- horizon$ess
+  result
+}
+
+# Run code under the rules of `stats::simulate()` for its seed. Gives the value of `code`, with the
+# attribute `seed`.
+seeded <- function(seed, code) {
+  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
+    stats::runif(1)
+  }
+  state <- get(".Random.seed", globalenv())
+  if (!is.null(seed)) {
+    check_number(seed, "seed", -.Machine$integer.max, .Machine$integer.max)
+    kinds <- RNGkind()
+    before <- state
+    on.exit(restore_generator(before, kinds))
+    set.seed(seed)
+    state <- structure(seed, kind = as.list(kinds))
+  }
+  result <- code
+  attr(result, "seed") <- state
+  result
+}
+
+draw_paths <- function(model, horizon, nsim) {
+  values <- sample_values(model, horizon, nsim)
+  columns <- decode_columns(model$coding, values, restoring_noise(model, length(values[[1]])))
+  paths_frame(model, started_horizon(horizon, seq_len(nsim), "time"), columns)
+}
+
+# Noise that gives decoded rows the variance that a lossy reduction dropped, or else 0.
+restoring_noise <- function(model, rows) {
+  reduction <- model$coding$reduction
+  if (!is.null(reduction) && model$spec$restore) dropped_noise(reduction, rows) else 0
+}
+
+# Simulated columns as the data frame that the user receives.
+paths_frame <- function(model, horizon, columns, first = 1L) {
+  rows <- length(columns[[1]])
+  each <- horizon$steps * horizon$paths
+  futures <- rows %/% each
+  frame <- c(
+    list(
+      .sim = rep.int(first - 1L + seq_len(futures), rep.int(each, futures)),
+      .step = rep.int(seq_len(horizon$steps), rows %/% horizon$steps)
+    ),
+    horizon_labels(model$layout, horizon, rows),
+    stats::setNames(restore_given(columns, horizon), model$layout$names)
+  )
+  structure(
+    frame,
+    row.names = c(NA, -rows), series = model$layout$names,
+    class = c("sigspline_paths", "data.frame")
+  )
+}
+
+# The id and time columns of a result, where there are any.
+horizon_labels <- function(layout, horizon, rows) {
+  labels <- list()
+  if (!is.null(horizon$id)) {
+    path <- rep(seq_along(horizon$id), each = horizon$steps)
+    labels[[layout$id]] <- horizon$id[rep_len(path, rows)]
+  }
+  if (!is.null(horizon$time)) {
+    time <- rep_len(unclass(horizon$time), rows)
+    attributes(time) <- attributes(horizon$time)
+    labels[[layout$time]] <- time
+  }
+  labels
+}
+
+#' @rdname simulate.sigspline
+#' @param x A data frame from `simulate()`, or whole paths taken from it.
+#' @export
+as.array.sigspline_paths <- function(x, ...) {
+  series <- attr(x, "series") %||% names(x)[vapply(x, is.numeric, NA)]
+  series <- intersect(series, setdiff(names(x), result_columns))
+  steps <- unique(x[[".step"]])
+  if (length(steps) == 0 || nrow(x) %% length(steps) != 0 || any(x[[".step"]] != steps)) {
+    fail(
+      "argument", "The rows of `x` are not whole paths in order.",
+      "Keep `.step`, and the same steps of every path."
+    )
+  }
+  paths <- nrow(x) %/% length(steps)
+  labels <- list(step = NULL, series = series, sim = NULL)
+  result <- array(0, c(length(steps), length(series), paths), labels)
+  for (j in seq_along(series)) {
+    result[, j, ] <- x[[series[j]]]
+  }
+  result
+}
+
+# Part of a simulation, which still knows which of its columns are series.
+`[.sigspline_paths` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part)) {
+    attr(part, "series") <- attr(x, "series")
+  }
+  part
+}

@@ -1,0 +1,51 @@
+# A chain is a column part of the way through its flow: its layers so far, and what they make of
+# the training values.
+
+# Values that have passed through no layer yet.
+new_chain <- function(value) {
+  list(layers = list(), value = value, log_slope = 0)
+}
+
+# Pass a chain's values through further layers.
+extend_chain <- function(graph, chain, ...) {
+  layers <- list(...)
+  part <- layers_flow(graph, layers, chain$value)
+  result <- .Call(ffi_score, part$flow, part$rows, NULL, NULL, host_settings())
+  list(
+    layers = c(chain$layers, layers), value = drop(result$value),
+    log_slope = chain$log_slope + drop(result$log_density)
+  )
+}
+
+invert_layers <- function(graph, layers, values) {
+  lapply(layer_inputs(layers), stored_values, graph = graph)
+  part <- layers_flow(graph, layers, values[, 1])
+  vapply(matrix_columns(values), function(value) {
+    .Call(ffi_invert, part$flow, part$rows, NULL, value, host_settings())
+  }, numeric(graph$n))
+}
+
+# Some layers as a flow of one column. Gives a list: the `flow` and its `rows`.
+layers_flow <- function(graph, layers, value) {
+  part <- extract_flow(graph, layer_inputs(layers))
+  rows <- graph_rows(graph, part$inputs)
+  rows$inputs <- c(list(value), rows$inputs)
+  flow <- list(
+    n_inputs = length(rows$inputs),
+    nodes = renumber_nodes(part$flow$nodes, seq_along(part$number) + 1L),
+    columns = list(flow_column(renumber_nodes(layers, part$number + 1L)))
+  )
+  list(flow = flow, rows = rows)
+}
+
+layer_inputs <- function(layers) {
+  unlist(lapply(layers, function(layer) layer$inputs[-1]))
+}
+
+flow_column <- function(layers, lattice = c(0, 0), atoms = numeric(), atom_logits = integer()) {
+  layers <- lapply(layers, function(layer) {
+    layer$inputs[1] <- 1L
+    layer
+  })
+  list(layers = layers, lattice = lattice, atoms = atoms, atom_logits = as.integer(atom_logits))
+}

@@ -1,0 +1,167 @@
+new_features <- function(signal = integer(), name = character(), cost = 1, held = TRUE) {
+  count <- length(signal)
+  list(
+    signal = signal, name = rep_len(name, count), cost = rep_len(as.double(cost), count),
+    held = rep_len(held, count)
+  )
+}
+
+join_features <- function(..., sets = list()) {
+  sets <- c(list(new_features(), ...), sets)
+  part <- function(name) unlist(lapply(sets, `[[`, name), use.names = FALSE)
+  list(signal = part("signal"), name = part("name"), cost = part("cost"), held = part("held"))
+}
+
+pick_features <- function(features, keep = seq_along(features$signal), cost = 1) {
+  features <- lapply(features, `[`, keep)
+  features$cost <- features$cost * cost
+  features
+}
+
+# The losses that the core can minimise; src/design.h defines them.
+
+location_loss <- function(threshold = 1.3) {
+  list(kind = 0L, shape = threshold, curvature = 0.7)
+}
+
+scale_loss <- function(freedom) {
+  list(kind = 1L, shape = freedom, curvature = 2 * freedom / (freedom + 3))
+}
+
+# Residuals as the response of a scale. Without a floor, a run of exact zeros would drive the scale
+# to nothing.
+scale_response <- function(residual) {
+  sqrt(residual^2 + 1e-6)
+}
+
+softmax_loss <- function(widths, basis = NULL) {
+  curvature <- if (is.null(basis)) widths else colSums(widths * basis^2)
+  list(kind = 2L, widths = widths, basis = basis, curvature = curvature)
+}
+
+# Every stage of a model is one penalised convex regression on signals of the graph.
+
+n_folds <- 4L
+fold_block <- 50L
+# Past this many rows, validation runs on evenly spread blocks; the final solve uses every row.
+most_validation_rows <- 40000
+# A richer choice must gain this many nats in all, or validation noise alone could select it.
+least_gain <- 2
+
+# Folds made of blocks of rows, so that neighbours in time stay together. Gives an integer vector: a
+# fold for each row, or 0.
+blocked_folds <- function(rows) {
+  count <- sum(rows)
+  block <- (seq_len(count) - 1L) %/% max(1L, min(fold_block, count %/% (2L * n_folds)))
+  fold <- block %% n_folds + 1L
+  if (count > most_validation_rows) {
+    fold[(block %/% n_folds) %% ceiling(count / most_validation_rows) > 0] <- 0L
+  }
+  replace(integer(length(rows)), rows, fold)
+}
+
+# A regression that is ready to solve.
+new_regression <- function(graph, features, response, rows, loss, ..., intercept_cost = 0) {
+  problem <- list(
+    loss = loss, response = as.double(response), cost = c(intercept_cost, features$cost),
+    multiplier = NULL, start = NULL, clip = Inf, alpha = 0, tolerance = 1e-5,
+    give_up = max(1e-3, 1.5 / sum(rows)), max_iterations = 1000L, patience = 0L, refit = 1L
+  )
+  changes <- list(...)
+  problem[names(changes)] <- changes
+  part <- extract_flow(graph, features$signal)
+  problem$signals <- part$number[features$signal]
+  list(
+    features = features, used = rows, problem = problem,
+    flow = part$flow, rows = graph_rows(graph, part$inputs)
+  )
+}
+
+# Call the core's solver. Gives the core's result, with the `features`, the chosen `lambda`, and
+# `lambdas`.
+run_regression <- function(regression, lambdas, fold, ...) {
+  problem <- regression$problem
+  changes <- list(lambdas = as.double(lambdas), fold = fold, n_folds = max(fold), ...)
+  problem[names(changes)] <- changes
+  if (as.double(sum(fold > 0)) * length(problem$cost) > 1e7) {
+    # Frees the last large design before the next is built.
+    gc(FALSE)
+  }
+  fit <- .Call(ffi_regress, regression$flow, regression$rows, problem, host_settings())
+  c(fit, list(features = regression$features, lambdas = lambdas, lambda = lambdas[fit$chosen]))
+}
+
+# Solve a regression at one penalty on all its rows.
+solve_regression <- function(regression, lambda, start = NULL, ...) {
+  weights <- regression$problem$start
+  if (NCOL(start$weights) == length(regression$problem$loss$curvature) && !is.null(start)) {
+    at <- c(match(regression$features$name, start$features$name), nrow(start$weights))
+    weights <- start$weights[at, , drop = FALSE]
+    weights[is.na(weights)] <- 0
+  }
+  run_regression(regression, lambda, as.integer(regression$used), start = weights, ...)
+}
+
+validate_regression <- function(regression, lambdas, refit = TRUE) {
+  fold <- blocked_folds(regression$used)
+  complete <- sum(fold > 0) == sum(regression$used)
+  fit <- run_regression(regression, lambdas, fold, refit = as.integer(refit && complete))
+  fit$validated <- sum(fold > 0)
+  fit$score <- -fit$curve[fit$chosen]
+  if (refit && !complete) finish_regression(regression, fit) else fit
+}
+
+finish_regression <- function(regression, validated) {
+  lambda <- validated$lambda * (validated$validated / sum(regression$used))
+  fit <- solve_regression(regression, lambda, validated)
+  kept <- c("curve", "lambdas", "chosen", "held_loss", "held_predictor", "validated", "score")
+  fit[kept] <- validated[kept]
+  fit
+}
+
+# The nats in all that a richer choice must gain. Validation is noisier on few rows.
+needed_gain <- function(rows) {
+  least_gain + 200 / rows
+}
+
+is_clear_gain <- function(gain) {
+  gain <- gain[!is.na(gain)]
+  sum(gain) > max(least_gain, sqrt(sum((gain - mean(gain))^2)))
+}
+
+# A fitted regression becomes signals of the graph, with limits that keep a path from exploding.
+
+# Add a fitted regression's predictors to the graph. `complete`: logical: does a missing feature
+# make the result missing? If not, its training mean stands in.
+predictor_signal <- function(graph, fit, margin = 0, complete = FALSE) {
+  used <- rowSums(fit$weights != 0)[seq_along(fit$spread)] > 0
+  room <- ifelse(fit$features$held, margin * (fit$highest - fit$lowest), Inf)
+  linear_signal(
+    graph, fit$features$signal[used], fit$weights[c(used, TRUE), , drop = FALSE],
+    lowest = (fit$lowest - room)[used], highest = (fit$highest + room)[used],
+    fill = if (complete) NA else fit$centre[used]
+  )
+}
+
+damped_signal <- function(graph, signal, limits, slopes) {
+  parts <- held_signal(graph, signal, c(limits[1], -Inf, limits[2]), c(limits[2], limits[1], Inf))
+  linear_signal(graph, parts, c(1, slopes, -sum(slopes * limits)), fill = NA)
+}
+
+widened_range <- function(values, margin) {
+  ends <- range(values, na.rm = TRUE)
+  ends + c(-1, 1) * margin * (ends[2] - ends[1])
+}
+
+regression_record <- function(fit) {
+  if (is.null(fit)) {
+    return(NULL)
+  }
+  record <- fit[c("weights", "spread", "lambda", "iterations", "gradient_norm", "converged")]
+  record$features <- fit$features["name"]
+  if (!is.null(fit$validated)) {
+    tried <- !is.na(fit$curve)
+    record$curve <- list(lambda = fit$lambdas[tried], score = -fit$curve[tried])
+  }
+  record
+}

@@ -1,0 +1,91 @@
+# Half the number of points over which a row's mean is taken.
+mean_pairs <- 128L
+
+#' One-step conditional means
+#'
+#' The mean of each value given the earlier rows and any covariates. Nothing else in the value's
+#' own row is used, so these are forecasts one step ahead, with the parameters fixed.
+#'
+#' The mean has no closed form. It is the average of the flow's inverse over 256 fixed points, which
+#' are spread evenly in every column. The result is repeatable, leaves the session's generator
+#' alone, and does not see the outer 0.2 % of each tail. For the mean of a very skewed column, use
+#' [predict()][predict.sigspline] with a large `nsim`.
+#'
+#' @inheritParams residuals.sigspline
+#' @return Numeric matrix with a row for each row of the data, in its order, and a column for each
+#'   series, in the data's units. It is `NA` for a row with too little history. A missing value has
+#'   a mean like any other.
+#' @examples
+#' model <- sigspline(nottem)
+#' plot(c(fitted(model)), c(nottem), xlab = "Forecast", ylab = "Temperature")
+#' abline(0, 1)
+#' @importFrom stats fitted
+#' @export
+fitted.sigspline <- function(object, newdata = NULL, ...) {
+  check_model(object)
+  check_no_dots(...)
+  series <- model_series(object, newdata)
+  in_user_order(series_means(object, series), series)
+}
+
+# The one-step means of a series, in its own order.
+series_means <- function(model, series) {
+  rows <- flow_rows(model, series)
+  points <- with_seed(1, mirrored_points(length(model$flow$columns)))
+  noise <- with_seed(2, restoring_noise(model, mean_pairs))
+  noise <- matrix(noise, mean_pairs, length(model$coding$kept))
+  noise <- rbind(noise, -noise)
+  means <- 0
+  for (k in seq_len(nrow(points))) {
+    u <- matrix(points[k, ], rows$n, ncol(points), byrow = TRUE)
+    codes <- .Call(ffi_invert, model$flow, rows, NULL, u, host_settings())
+    columns <- decode_columns(model$coding, matrix_columns(codes), rep(noise[k, ], each = rows$n))
+    means <- means + do.call(cbind, columns) / nrow(points)
+  }
+  means[sequence(path_lengths(series)) <= model$warm_up | is.nan(means)] <- NA
+  colnames(means) <- model$layout$names
+  means
+}
+
+# A Latin hypercube whose second half mirrors its first, so that symmetric errors cancel.
+mirrored_points <- function(columns) {
+  half <- replicate(columns, {
+    (sample.int(mean_pairs) - 0.5) * sample(c(-1, 1), mean_pairs, replace = TRUE)
+  })
+  0.5 + rbind(half, -half) / (2 * mean_pairs)
+}
+
+#' Residuals of a model
+#'
+#' The uniform residual of a value is the probability that the model gave to a smaller one, given
+#' the earlier rows and the earlier columns of its row. The normal residual is its normal quantile.
+#' If the model is right, both kinds are independent across rows and columns, whatever the shape of
+#' the data. Counts and atoms get randomised residuals, which are repeatable; see [to_uniform()].
+#'
+#' @inheritParams log_density
+#' @param type String: `"normal"`, `"uniform"`, or `"response"` for the value less its
+#'   [fitted mean][fitted.sigspline].
+#' @param ... Must be empty.
+#' @return Numeric matrix with a row for each row of the data, in its order, and a column for each
+#'   series. It is `NA` where a value is missing or has too little history. With `reduce`, normal
+#'   and uniform residuals have a column for each code.
+#' @seealso [plot.sigspline()], which says how to check a fit.
+#' @examples
+#' model <- sigspline(EuStockMarkets[1:600, c("DAX", "FTSE")])
+#' z <- residuals(model)
+#' qqnorm(z[, "DAX"])
+#' Box.test(z[, "DAX"]^2, lag = 10, type = "Ljung-Box")
+#' @importFrom stats residuals
+#' @export
+residuals.sigspline <- function(object, type = "normal", newdata = NULL, ...) {
+  check_model(object)
+  check_no_dots(...)
+  check_choice(type, "type", c("normal", "uniform", "response"))
+  series <- model_series(object, newdata)
+  result <- switch(type,
+    normal = stats::qnorm(series_uniforms(object, series)),
+    uniform = series_uniforms(object, series),
+    response = series$values - series_means(object, series)
+  )
+  in_user_order(result, series)
+}

@@ -1,0 +1,172 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' The terms of a model, and how much each matters
+#'
+#' Lists the features of each layer of each series, strongest first.
+#'
+#' # Finding lead-lag effects
+#' The carrier's layers hold the linear effects, under names such as `DAX lag 1`. The spline holds
+#' what they leave, on signature words in brackets. A word is read over the window of recent rows:
+#'
+#' * `(a)` is the latest value of `a`.
+#' * `(time,a)` and `(a,time)` weigh the late and the early moves of `a`.
+#' * `(a,b)` is large when moves of `a` come before like moves of `b`.
+#'
+#' If `(a,b)` and `(b,a)` have estimates of opposite sign, it matters which of the two moved first.
+#' If they have the same sign, it is their product that matters. Words overlap, and a ridge penalty
+#' shares an effect among those that carry it, so read the top few together. To see linear effects
+#' as words too, fit with `carrier = FALSE`.
+#'
+#' Penalised weights have no standard errors. [summary()][summary.sigspline] shows whether a layer
+#' earned anything in validation.
+#'
+#' @param x A model from [sigspline()].
+#' @param by String: a row for each `"term"`, or for each `"weight"` of [coef()][coef.sigspline].
+#'   A neural spline has weights but no terms.
+#' @param ... Ignored.
+#' @return A tibble, or a data frame if that package is not installed, with `series`, `layer`,
+#'   `term` and, by term:
+#'   * `estimate`, the term's weight on the model's internal scale. A spline has a weight for each
+#'     bin or basis function; its estimate is the shift in the mean normal score for one unit of
+#'     the term, to first order. It is `NA` for a layer of several atoms.
+#'   * `effect`, the size of the change when the term moves by one standard deviation. In a spline
+#'     this is the root mean square change in log density, so changes of spread and shape count
+#'     too. Compare effects within a layer. An intercept has none.
+#'
+#'   By weight, it has the `index` of the bin or basis function, and the `estimate`.
+#' @seealso [glance.sigspline()], [augment.sigspline()]
+#' @examples
+#' # y rises when a has moved before b
+#' set.seed(1)
+#' a <- rnorm(1002)
+#' b <- rnorm(1002)
+#' y <- a[1:1000] * b[2:1001] - b[1:1000] * a[2:1001] + rnorm(1000)
+#' terms <- tidy(sigspline(cbind(y, a = a[-(1:2)], b = b[-(1:2)]), depth = 2, lags = 2))
+#' head(terms[terms$layer == "spline", ])
+#' @export
+tidy.sigspline <- function(x, by = "term", ...) {
+  check_model(x)
+  check_choice(by, "by", c("term", "weight"))
+  if (by == "weight") {
+    return(tidy_table(weight_table(x)[c("series", "layer", "term", "index", "estimate")]))
+  }
+  tables <- lapply(x$columns, function(column) {
+    records <- column_regressions(column)
+    Map(function(record, layer) {
+      bins <- if (layer == "spline") new_bins(x$spec, column$shape$terms)
+      data.frame(series = column$name, layer = layer, term_effects(record, bins))
+    }, records, names(records))
+  })
+  tidy_table(bind_tables(unlist(tables, recursive = FALSE), list(
+    series = character(), layer = character(), term = character(), estimate = numeric(),
+    effect = numeric()
+  )))
+}
+
+# The terms of one regression, strongest first.
+term_effects <- function(record, bins) {
+  weights <- record$weights
+  estimate <- if (ncol(weights) == 1) weights[, 1] else NA_real_
+  if (!is.null(bins)) {
+    widths <- diff(bins$edges)
+    logits <- if (is.null(bins$basis)) weights else tcrossprod(weights, bins$basis)
+    # A softmax ignores what its logits share.
+    logits <- logits - c(logits %*% widths)
+    estimate <- c(logits %*% -diff(stats::dnorm(stats::qnorm(bins$edges))))
+    weights <- logits * rep(sqrt(widths), each = nrow(logits))
+  }
+  table <- data.frame(
+    term = c(record$features$name, "intercept"), estimate = estimate,
+    effect = sqrt(rowSums(weights^2)) * c(record$spread, NA)
+  )
+  if (identical(record$lambda, Inf)) table[nrow(table), ] else table[order(-table$effect), ]
+}
+
+tidy_table <- function(columns) {
+  table <- list2DF(lapply(columns, identity))
+  if (rlang::is_installed("tibble")) tibble::as_tibble(table, .name_repair = "minimal") else table
+}
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' A model in one row
+#'
+#' @inheritParams tidy.sigspline
+#' @return A tibble, or a data frame if that package is not installed, with one row:
+#'   * `n_series`, `n_paths` and `nobs`, the size of the training data;
+#'   * `df`, `logLik`, `AIC` and `BIC`, as from [logLik()][logLik.sigspline]. They count every
+#'     penalised weight in full. The last three are `NA` after a lossy `reduce`;
+#'   * `gain`, the nats a row that all layers earned in validation over independent rows;
+#'   * `converged`, whether every solve did.
+#' @examples
+#' glance(sigspline(cbind(mdeaths, fdeaths)))
+#' @export
+glance.sigspline <- function(x, ...) {
+  check_model(x)
+  count <- nobs(x)
+  df <- nrow(weight_table(x))
+  likelihood <- if (has_density(x)) as.double(logLik(x)) else NA_real_
+  tidy_table(list(
+    n_series = length(x$layout$names), n_paths = length(x$data$starts), nobs = count, df = df,
+    logLik = likelihood, AIC = 2 * df - 2 * likelihood, BIC = log(count) * df - 2 * likelihood,
+    gain = sum(unlist(lapply(x$columns, `[[`, "gains"))),
+    converged = all(solver_table(x)$converged)
+  ))
+}
+
+has_density <- function(model) {
+  !isFALSE(model$coding$reduction$exact)
+}
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' Add a model's forecasts and residuals to data
+#'
+#' @inheritParams tidy.sigspline
+#' @param data,newdata A table like the training data; `newdata` is used if both are given. A data
+#'   frame keeps all its columns. By default, the training data's id, time and series.
+#' @return A tibble, or a data frame if that package is not installed, with the rows of the data in
+#'   their order, and these columns added:
+#'   * `.fitted`, the [one-step mean][fitted.sigspline];
+#'   * `.resid`, the value less that mean;
+#'   * `.std.resid`, the [normal residual][residuals.sigspline];
+#'   * `.log_density` of the row, which is `NA` after a lossy `reduce`.
+#'
+#'   With several series, the first three come once for each, as in `.fitted_DAX`. With `reduce`,
+#'   `.std.resid` comes once for each code.
+#' @examples
+#' head(augment(sigspline(nottem)))
+#' @export
+augment.sigspline <- function(x, data = NULL, newdata = NULL, ...) {
+  check_model(x)
+  data <- newdata %||% data
+  series <- model_series(x, data)
+  means <- series_means(x, series)
+  named <- function(values, prefix) {
+    names <- if (ncol(means) == 1) prefix else paste0(prefix, "_", colnames(values))
+    stats::setNames(matrix_columns(values), names)
+  }
+  added <- c(
+    named(means, ".fitted"), named(series$values - means, ".resid"),
+    named(stats::qnorm(series_uniforms(x, series)), ".std.resid"),
+    list(.log_density = if (has_density(x)) series_log_density(x, series) else NA + series$gap)
+  )
+  columns <- if (is.data.frame(data)) as.list(data) else series_columns(series)
+  columns[names(added)] <- lapply(added, in_user_order, series)
+  tidy_table(columns)
+}
+
+# The id, time and values of a series as a list of columns, in the user's order of rows.
+series_columns <- function(series) {
+  layout <- series$layout
+  labels <- Filter(Negate(is.null), series[c("id", "time")])
+  columns <- c(labels, matrix_columns(series$values))
+  names(columns) <- c(unlist(layout[names(labels)]), layout$names)
+  lapply(columns, in_user_order, series)
+}

@@ -1,0 +1,217 @@
+#' Plot a model's forecasts, and check its fit
+#'
+#' `plot()` draws with base graphics. `ggplot2::autoplot()` takes the same arguments and returns the
+#' same figure as a ggplot. Simulations are seeded, and leave the session's generator alone.
+#'
+#' # Forecasts
+#' * `"fan"`: the end of the history, then the median and the central 50, 80 and 95 % of the
+#'   futures at each step. With `at`, the fan starts inside the data, which are drawn over it.
+#' * `"density"`: the distribution of each series one step ahead, or at `at`, given the rows before.
+#'   It is a histogram of draws. An atom's probability is in the panel's title.
+#'
+#' A model with covariates needs `xreg` to look past the data. Without it, these two plots forecast
+#' the last rows of the data.
+#'
+#' # How to check a fit
+#' First ask whether forecasts are right one step ahead. The training rows flatter a model, so pass
+#' later rows as `newdata` if you have them.
+#'
+#' 1. `"calibration"`: a histogram of the uniform [residuals][residuals.sigspline]. It should be
+#'    flat, with about one bar in twenty outside the dashed limits. A U means that forecasts are
+#'    too narrow, a hump that they are too wide, and a slope that they are biased. A spike points
+#'    to a limit that the model does not know: set `bounds`.
+#' 2. `"residuals"`: autocorrelation of the normal residuals, and of their sizes. The first shows
+#'    what the mean has missed, and the second what the spread has. For a peak at one lag, try that
+#'    period as `season`, or more `lags`. For a slow decay, look for a break or a covariate.
+#'
+#' Small errors can add up over a long path, so next check what the model writes by itself. These
+#' plots start from the data and simulate the same times, with the same covariates.
+#'
+#' 3. `"paths"`: the data beside simulations, on one scale. They should be hard to tell apart. Look
+#'    for paths that drift off, die down or stick at a limit.
+#' 4. `"acf"`, `"volatility"`, `"quantiles"` and `"ccf"`: the data's autocorrelation,
+#'    autocorrelation of absolute deviations, quantiles and cross-correlation, within the band that
+#'    holds 95 % of simulations. Neighbouring points move together, so a short run just outside is
+#'    weak evidence, and a different shape is strong evidence. [compare_paths()] gives figures.
+#'
+#' Last, see what the signature earned.
+#'
+#' 5. `"validation"`: the spline's held-out gain at each penalty tried. A peak above zero means that
+#'    it found structure which the other layers left. A curve that never clears zero is no fault:
+#'    the spline is left out. If the best point is the smallest penalty, offer smaller ones in
+#'    `lambda`. A neural spline shows its gain at each epoch. The paper's preset has no curve
+#'    unless it is given several values of `lambda`, and a refit has none.
+#'
+#' @param x,object A model from [sigspline()].
+#' @param type String: one of the plots described below.
+#' @param ... For `autoplot()`, the arguments of `plot()`. For `plot()`, must be empty.
+#' @param series Character vector: the series to show, by default the first twelve. With `reduce`,
+#'   `"calibration"`, `"residuals"` and `"validation"` show codes. Above five series, `"ccf"` pairs
+#'   each with the next.
+#' @param newdata A table like the training data, to use in its place.
+#' @param id Vector: the paths of a panel to use. By default, forecasts and `"paths"` show the first
+#'   few, and the other checks pool all.
+#' @param h Whole number of steps in the fan. By default a tenth of the history, from 12 to 60.
+#' @param at The time of the first row to forecast, or its number if the data have no times.
+#' @param history Whole number: the last rows of each path to show or simulate. By default twice
+#'   `h` (at least 36) for the fan, 500 for `"paths"` and 2,500 for the statistics.
+#' @param changes Logical: take the statistics of changes, which for a positive series are changes
+#'   of its log? By default, for each series whose first autocorrelation is above 0.9.
+#' @param lags Whole number: the longest lag of a correlation.
+#' @param nsim Whole number of simulations, or `NULL` for a number that suits the plot.
+#' @param seed Whole number.
+#' @param main String: a title in place of the usual one.
+#' @inheritParams simulate.sigspline
+#' @return `plot()` returns `x`, invisibly. `autoplot()` returns a ggplot.
+#' @seealso [plot.sigspline_paths()] for simulations and comparisons.
+#' @examples
+#' model <- sigspline(window(EuStockMarkets[, c("DAX", "FTSE")], end = 1995))
+#' plot(model)
+#' plot(model, "density", at = 1994.5)
+#'
+#' # One step ahead, on later rows
+#' later <- window(EuStockMarkets, start = 1995)
+#' plot(model, "calibration", newdata = later)
+#' plot(model, "residuals", newdata = later)
+#'
+#' # Long paths
+#' plot(model, "paths")
+#' plot(model, "volatility", nsim = 100)
+#'
+#' if (requireNamespace("ggplot2", quietly = TRUE)) {
+#'   ggplot2::autoplot(model, series = "DAX", h = 20) + ggplot2::labs(y = "Index")
+#' }
+#' @export
+plot.sigspline <- function(x, type = "fan", ..., series = NULL, newdata = NULL, id = NULL, h = NULL,
+                           at = NULL, history = NULL, xreg = NULL, times = NULL, changes = NULL,
+                           lags = NULL, nsim = NULL, seed = 1, main = NULL) {
+  draw_chart(model_chart(
+    x, type, ...,
+    series = series, newdata = newdata, id = id, h = h, at = at, history = history, xreg = xreg,
+    times = times, changes = changes, lags = lags, nsim = nsim, seed = seed, main = main
+  ))
+  invisible(x)
+}
+
+#' @rdname plot.sigspline
+#' @exportS3Method ggplot2::autoplot
+autoplot.sigspline <- function(object, type = "fan", ...) { # nolint: object_name_linter.
+  ggplot_chart(model_chart(object, type, ...))
+}
+
+model_chart <- function(model, type = "fan", ..., series = NULL, newdata = NULL, id = NULL,
+                        h = NULL, at = NULL, history = NULL, xreg = NULL, times = NULL,
+                        changes = NULL, lags = NULL, nsim = NULL, seed = 1, main = NULL) {
+  check_model(model)
+  check_no_dots(...)
+  builders <- list(
+    fan = fan_chart, density = density_chart, calibration = calibration_chart,
+    residuals = residual_chart, paths = paths_chart, acf = acf_chart, volatility = volatility_chart,
+    quantiles = quantile_chart, ccf = ccf_chart, validation = validation_chart
+  )
+  check_choice(type, "type", names(builders))
+  counts <- Filter(Negate(is.null), list(h = h, history = history, lags = lags, nsim = nsim))
+  Map(check_whole, counts, names(counts))
+  view <- list(
+    model = model, data = chosen_paths(model_series(model, newdata), id), series = series,
+    id = id, h = h, at = at, history = history, xreg = xreg, times = times, lags = lags,
+    nsim = nsim, changes = if (!is.null(changes)) check_flag(changes, "changes")
+  )
+  retitled(with_seed(seed, builders[[type]](view)), main)
+}
+
+# A chart under the user's title, if there is one.
+retitled <- function(chart, main) {
+  if (!is.null(main) && !rlang::is_string(main)) {
+    fail_argument("main", "a string", main)
+  }
+  chart$title <- main %||% chart$title
+  chart
+}
+
+# A view is what the user asked to see: the `model`, the `data` as a series, and the arguments of
+# `plot()`.
+
+most_panels <- 12L
+
+shown_columns <- function(series, names) {
+  if (is.null(series)) {
+    if (length(names) > most_panels) {
+      notify("panels", paste0(
+        "Showing the first ", most_panels, " of ", length(names), " series. Choose with `series`."
+      ))
+    }
+    return(utils::head(seq_along(names), most_panels))
+  }
+  if (!is.character(series) || length(series) == 0) {
+    fail_argument("series", "one or more names", series)
+  }
+  known_positions(series, names, "series")
+}
+
+# The positions of chosen names, all of which must exist.
+known_positions <- function(chosen, offered, name) {
+  at <- match(as.character(chosen), as.character(offered))
+  if (anyNA(at)) {
+    fail(
+      "argument", paste0("`", name, "` names ", quoted(chosen[is.na(at)]), ", not in this plot."),
+      if (length(offered) > 0) paste0("Choose among ", quoted(offered), ".") else "Leave it out."
+    )
+  }
+  unique(at)
+}
+
+chosen_paths <- function(data, id) {
+  if (length(id) == 0) {
+    return(data)
+  }
+  paths <- known_positions(id, data$id[data$starts], "id")
+  series_rows(data, unlist(path_rows(data)[paths], use.names = FALSE))
+}
+
+path_rows <- function(data) {
+  unname(split(seq_along(data$gap), path_of_rows(data)))
+}
+
+shown_paths <- function(view, most) {
+  rows <- path_rows(view$data)
+  if (length(view$id) == 0) {
+    usable <- vapply(rows, function(path) {
+      isTRUE(settled_row(view$model, view$data$values[path, , drop = FALSE]) < length(path))
+    }, NA)
+    rows <- utils::head(if (any(usable)) rows[usable] else rows, max(1, most))
+  }
+  lapply(rows, series_rows, series = view$data)
+}
+
+# The panels of some series along the paths that are shown. Gives a list: the `panels`, and the
+# `columns` that give each path a row of them.
+panels_by_path <- function(view, panels) {
+  columns <- shown_columns(view$series, view$model$layout$names)
+  paths <- shown_paths(view, min(3, most_panels %/% length(columns)))
+  list(
+    panels = unlist(lapply(paths, panels, columns), recursive = FALSE),
+    columns = if (length(paths) > 1 && length(columns) <= 4) length(columns)
+  )
+}
+
+panel_title <- function(path, j) {
+  paste(c(as.character(path$id[1]), colnames(path$values)[j]), collapse = ": ")
+}
+
+path_times <- function(path) {
+  chart_times(path$time %||% seq_along(path$gap))
+}
+
+time_label <- function(time, name) {
+  if (is.null(time)) {
+    return("Row")
+  }
+  if (inherits(time, "Date")) "Date" else if (is_dated(time) || name == "time") "Time" else name
+}
+
+# Observed values as marks: a line, and points for values that have no neighbour to join.
+observed_marks <- function(x, y) {
+  lone <- !is.na(y) & is.na(c(NA, y[-length(y)])) & is.na(c(y[-1], NA))
+  list(chart_line(x, y, label = "Data"), chart_points(x[lone], y[lone]))
+}

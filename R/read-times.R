@@ -1,0 +1,166 @@
+# Convert text to dates or times. Gives a `Date`; a `POSIXct` in UTC if any clock time is not
+# midnight; or `NULL` unless every value is a time or a missing-value marker. Stops when day and
+# month cannot be told apart.
+parse_times <- function(text) {
+  column <- distinct_cells(text)
+  readings <- best_readings(time_readings(column$values))
+  if (length(column$values) == 0 || anyNA(readings[[1]])) {
+    return(NULL)
+  }
+  if (length(readings) > 1) {
+    fail_ambiguous(c(column, list(readings = readings)), text_rules())
+  }
+  readings[[1]][column$index]
+}
+
+# Read text as times under each order of day, month and year. Gives a named list of `Date` or
+# `POSIXct` vectors: `NA` where the text is no such time.
+time_readings <- function(text, order = NULL) {
+  clock <- split_clock(tolower(text))
+  dates <- unique(clock$date)
+  index <- match(clock$date, dates)
+  lapply(date_readings(dates, order), function(days) {
+    days <- replace(days[index], is.na(clock$seconds), NA)
+    if (all(clock$seconds[!is.na(days)] == 0)) {
+      return(.Date(days))
+    }
+    .POSIXct(days * 86400 - clock$offset + clock$seconds, tz = "UTC")
+  })
+}
+
+# Split the time of day from the date before it. Gives a list of `date` (text), `seconds` since
+# midnight and the zone's `offset` in seconds.
+split_clock <- function(text) {
+  parts <- captures(text, paste0(
+    "^(.+?)(?:t|,? | at )(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?(?:([ap])\\.?m\\.?)?",
+    " ?(?:z|utc|gmt)? ?(?:([-+])([01]\\d)(?::?([0-5]\\d))?)?$"
+  ))
+  number <- function(part) {
+    value <- as.numeric(sub(",", ".", parts[, part], fixed = TRUE))
+    replace(value, is.na(value), 0)
+  }
+  hour <- number(2)
+  half_day <- nzchar(parts[, 5])
+  valid <- hour <= ifelse(half_day, 12, 24) & number(3) < 60 & number(4) < 61
+  hour <- ifelse(half_day, hour %% 12 + 12 * (parts[, 5] == "p"), hour)
+  seconds <- hour * 3600 + number(3) * 60 + number(4)
+  list(
+    date = ifelse(nzchar(parts[, 1]), parts[, 1], text),
+    seconds = replace(seconds, !valid | seconds > 86400, NA),
+    offset = ifelse(parts[, 6] == "-", -1, 1) * (number(7) * 3600 + number(8) * 60)
+  )
+}
+
+captures <- function(text, pattern) {
+  found <- regexpr(pattern, text, perl = TRUE)
+  start <- attr(found, "capture.start")
+  groups <- substring(text, start, start + attr(found, "capture.length") - 1)
+  matrix(groups, length(text), ncol(start))
+}
+
+# strptime() is of no use on raw text: its month names follow the locale, and it ignores whatever
+# comes after the part that it could read.
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch.
+month_names <- strsplit(c(
+  "january januar janvier enero gennaio janeiro januari j\u00e4nner",
+  "february februar f\u00e9vrier febrero febbraio fevereiro februari",
+  "march m\u00e4rz mrz mars marzo mar\u00e7o maart mrt",
+  "april avril abril aprile",
+  "may mai mayo maggio maio mei",
+  "june juni juin junio giugno junho",
+  "july juli juillet julio luglio julho",
+  "august ao\u00fbt agosto augustus",
+  "september septembre septiembre settembre setembro",
+  "october oktober octobre octubre ottobre outubro",
+  "november novembre noviembre novembro",
+  "december dezember d\u00e9cembre diciembre dicembre dezembro"
+), " ", fixed = TRUE)
+
+# Read dates under each order of day, month and year. Gives a named list of numeric vectors: days
+# since 1970, or `NA`.
+date_readings <- function(text, order = NULL) {
+  fields <- date_fields(text)
+  orders <- if (is.null(order)) c("dmy", "mdy", "ymd") else order
+  readings <- lapply(rlang::set_names(orders), days_in_order, fields = fields)
+  if (length(readings) == 1) {
+    return(readings)
+  }
+  # No country writes month.day.year with points.
+  if (!anyNA(readings$dmy) && all(grepl("^\\d+\\. ?\\d+\\.", text, perl = TRUE))) {
+    readings$mdy <- NULL
+  }
+  # 29/01/21 could be in 2029, but not if that alone scatters the rows. 29-Jan-21 never is.
+  scattered <- vapply(readings, function(days) all(is.na(days)) || !in_order(days), logical(1))
+  if (scattered[["ymd"]] && !all(scattered) || any(grepl("\\D", fields[, 2], perl = TRUE))) {
+    readings$ymd <- NULL
+  }
+  readings
+}
+
+# Do values only rise, or only fall?
+in_order <- function(values) {
+  !is.unsorted(values, na.rm = TRUE) || !is.unsorted(rev(values), na.rm = TRUE)
+}
+
+# Split dates into three fields; a month or quarter stands for its first day. Gives a character
+# matrix of three columns, `""` in rows that are no date.
+date_fields <- function(text) {
+  rewrites <- list(
+    c("^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", ""),
+    c("(?<=\\d)(?:st|nd|rd|th)\\b| (?:of|de)(?= )|[\u65e5.]$", ""),
+    c("^(\\d{4})\u5e74(\\d+)\u6708(\\d+)$", "\\1-\\2-\\3"),
+    c("^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3"),
+    c("^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)$", "\\1-\\2-1"),
+    c("^(\\d\\d?)([a-z]{3})(\\d{4}|\\d\\d)$", "\\1-\\2-\\3"),
+    c("^(\\d{4})(?:[-/]|[- ]?m)(\\d\\d?)$", "\\1-\\2-1"),
+    c("^(\\d\\d?)[-/](\\d{4})$", "\\2-\\1-1"),
+    c("^(\\d{4})[-/ ]?(q[1-4]|\\p{L}{3,})$", "\\1-\\2-1"),
+    c("^(q[1-4]|\\p{L}{3,})[-/., ]+(\\d{4}|\\d\\d)$", "\\1-1-\\2")
+  )
+  for (rewrite in rewrites) {
+    text <- gsub(rewrite[1], rewrite[2], text, perl = TRUE)
+  }
+  field <- "(\\d{1,4}|q[1-4]|\\p{L}{3,})"
+  captures(text, paste0("^", field, "[-/., ]+", field, "[-/., ]+(\\d{1,4})$"))
+}
+
+# Days since 1970, taking fields in the given order where their spelling leaves it open.
+days_in_order <- function(order, fields) {
+  worded <- function(field) grepl("\\D", fields[, field], perl = TRUE)
+  orders <- rep(order, nrow(fields))
+  orders[worded(2) & (order == "mdy" | nchar(fields[, 3]) == 4)] <- "dmy"
+  orders[nchar(fields[, 1]) == 4] <- "ymd"
+  orders[worded(1)] <- "mdy"
+  part <- function(letter) {
+    fields[cbind(seq_along(orders), regexpr(letter, orders, fixed = TRUE))]
+  }
+  day <- replace(part("d"), nchar(part("d")) > 2, "")
+  iso <- paste(year_number(part("y")), month_number(part("m")), day, sep = "-")
+  as.numeric(as.Date(iso, format = "%Y-%m-%d"))
+}
+
+# The number of a month, from its digits, its name, the start of its name, or its quarter.
+month_number <- function(text) {
+  names <- unlist(month_names)
+  numbers <- rep(1:12, lengths(month_names))
+  spellings <- c(
+    1:12, sprintf("%02d", 1:12), paste0("q", 1:4), names, substr(names, 1, 3), substr(names, 1, 4)
+  )
+  c(1:12, 1:12, c(1, 4, 7, 10), rep(numbers, 3))[match(text, spellings)]
+}
+
+# A year in full; two digits stand for the latest such year at most ten years from now.
+year_number <- function(text) {
+  year <- as.numeric(replace(text, !grepl("^(?:\\d\\d|[12]\\d{3})$", text, perl = TRUE), NA))
+  latest <- as.POSIXlt(Sys.Date())$year + 1910
+  short <- which(year < 100)
+  year[short] <- latest - (latest - year[short]) %% 100
+  # A series that runs on from year to year does not leap a century where that rule turns over.
+  steps <- (diff(year[short]) + 50) %% 100 - 50
+  running <- cumsum(c(0, steps))
+  if (length(steps) > 0 && all(abs(steps) <= 1) && in_order(running)) {
+    year[short] <- year[short][which.max(running)] + running - max(running)
+  }
+  year
+}

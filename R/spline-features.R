@@ -1,0 +1,95 @@
+# The path whose signature conditions a column's spline: a base point at zero, the last rows, and
+# the new row, in which this column and the later ones repeat the row before. Time is channel 1.
+
+fading_half_life <- 8
+
+# The channels of a column's path. Gives a list: for each channel but time, its `signal`, its
+# `name`, and whether the new row's value is `known`.
+path_channels <- function(study, tracks, j, score) {
+  columns <- sort(c(j, study$neighbours[[j]]))
+  list(
+    signal = vapply(tracks[columns], `[[`, 0L, score), name = study$names[columns],
+    known = columns < j
+  )
+}
+
+masked_row <- function(graph, channels, before) {
+  known <- channels$known
+  if (any(known)) {
+    before[known] <- filled_signal(graph, channels$signal[known], before[known])
+  }
+  before
+}
+
+# The time channel of a window: from 0 at the base point to 1 at the new row if gaps are even.
+window_times <- function(study, lags) {
+  points <- lags + 1
+  if (!study$uneven) {
+    return(constant_signal(study$graph, seq_len(points) / points))
+  }
+  gaps <- rev(c(study$path_gap, lag_signals(study$graph, study$path_gap, lags, 1)))
+  weights <- rbind(upper.tri(diag(points), diag = TRUE) / points, 0)
+  linear_signal(study$graph, gaps, weights)
+}
+
+window_points <- function(graph, channels, lags) {
+  past <- t(vapply(channels$signal, lag_signals, integer(lags), graph = graph, count = lags))
+  dim(past) <- c(length(channels$signal), lags)
+  before <- if (lags > 0) past[, 1] else rep(constant_signal(graph, 0), nrow(past))
+  cbind(past[, rev(seq_len(lags)), drop = FALSE], masked_row(graph, channels, before))
+}
+
+# The signature of a column's masked path.
+signature_features <- function(study, channels, depth, lags, half_life = Inf) {
+  graph <- study$graph
+  count <- length(channels$signal) + 1
+  words <- signature_size(count, depth)
+  if (is.finite(lags)) {
+    points <- rbind(window_times(study, lags), window_points(graph, channels, lags))
+    points <- cbind(constant_signal(graph, 0), points)
+    start <- NULL
+  } else {
+    rows <- window_points(graph, channels, 1)
+    keep <- 2^(-1 / half_life)
+    tick <- mix_signal(graph, study$path_gap, a = max(1 - keep, 1 / study$longest_path))
+    steps <- difference_signal(graph, filled_signal(graph, channels$signal, rows[, 1]), rows[, 1])
+    start <- add_node(graph, "history", c(tick, steps), c(numeric(words), depth, keep), words)
+    points <- rbind(c(constant_signal(graph, 0), tick), rows)
+  }
+  params <- c(count, depth, ncol(points), !is.null(start))
+  level <- rep(seq_len(depth), count^seq_len(depth))
+  names <- signature_words(c(study$time_letter, channels$name), depth)
+  new_features(
+    add_node(graph, "signature", c(points, start), params, words),
+    paste0(if (is.finite(half_life)) "fading ", "(", names, ")"),
+    cost = study$level_cost^(level - 1)
+  )
+}
+
+# The words that a lead-lag path adds at depth 2: a leading channel, then a lagging one.
+lead_lag_features <- function(study, channels, lags) {
+  graph <- study$graph
+  points <- cbind(constant_signal(graph, 0), window_points(graph, channels, lags))
+  count <- nrow(points)
+  twice <- rep(seq_len(ncol(points)), each = 2)
+  path <- rbind(points[, twice[-1], drop = FALSE], points[, twice[-length(twice)], drop = FALSE])
+  params <- c(2 * count, 2, ncol(path), 0)
+  words <- add_node(graph, "signature", path, params, signature_size(2 * count, 2))
+  lead <- rep(seq_len(count), each = count)
+  lag <- rep(seq_len(count), count)
+  names <- paste0("(lead ", channels$name[lead], ",lag ", channels$name[lag], ")")
+  new_features(words[2 * count * lead + count + lag], names, cost = study$level_cost)
+}
+
+# The features of a spline. `shape`: list: the window's `depth` and `lags`; whether to add its
+# `lead_lag` words, and a `fading` signature of the whole history; the standard deviations at which
+# to `clip` them; and the basis' number of `terms`.
+spline_features <- function(study, tracks, j, route, shape) {
+  channels <- path_channels(study, tracks, j, route$score)
+  join_features(
+    signature_features(study, channels, shape$depth, shape$lags),
+    if (shape$lead_lag) lead_lag_features(study, channels, shape$lags),
+    if (shape$fading) signature_features(study, channels, 2, Inf, fading_half_life),
+    route$features
+  )
+}

@@ -1,0 +1,117 @@
+# Where a column's values can lie: between bounds, on a lattice, and on atoms.
+
+# A lattice is coarse when a typical move is no more than this many of its steps.
+coarse_steps <- 30
+least_atom_share <- 0.1
+# A pile-up on a bound is a stronger sign of an atom than one in the middle.
+least_bound_atom_share <- 0.01
+least_continuous_rows <- 20
+
+# Describe the support of a column. Gives a list: `bounds` of the column; `lattice` (origin, step);
+# `atoms`; and `limits`, the open interval of the continuous part before rounding.
+find_support <- function(x, bounds = NULL, discrete = TRUE) {
+  x <- x[!is.na(x)]
+  runs <- rle(sort(x))
+  lattice <- if (discrete) find_lattice(runs$values, x) else c(0, 0)
+  bounds <- reachable_bounds(bounds %||% guess_bounds(runs$values, lattice), runs$values)
+  on_bound <- runs$values %in% bounds
+  atoms <- find_atoms(runs, on_bound, lattice, discrete)
+  list(
+    bounds = bounds, lattice = lattice, atoms = atoms,
+    limits = continuous_limits(bounds, lattice, atoms, runs$values)
+  )
+}
+
+guess_bounds <- function(values, lattice) {
+  if (length(values) == 2 && lattice[2] > 0) {
+    return(values)
+  }
+  c(if (values[1] >= 0) 0 else -Inf, if (values[length(values)] <= 0) 0 else Inf)
+}
+
+# Lift bounds so remote that the distance from them would lose the digits of the values.
+reachable_bounds <- function(bounds, values) {
+  ends <- range(values)
+  if (min(abs(ends - bounds)) > 1e8 * (ends[2] - ends[1])) c(-Inf, Inf) else bounds
+}
+
+# The origin and step to which values are rounded; a step of 0 if they are not.
+find_lattice <- function(values, x) {
+  span <- values[length(values)] - values[1]
+  step <- span / round(span / min(diff(values)))
+  move <- min(mean(abs(diff(x))), mean(abs(x - stats::median(x))))
+  steps <- (values - values[1]) / step
+  if (isTRUE(move <= coarse_steps * step && all(abs(steps - round(steps)) < 1e-3))) {
+    # Rounding noise in the data must not reach the draws.
+    step <- if (abs(signif(step, 3) / step - 1) < 1e-6) signif(step, 3) else step
+    through_zero <- abs(values[1] / step - round(values[1] / step)) < 1e-3
+    return(c(if (through_zero) 0 else values[1], step))
+  }
+  whole <- all(values == round(values)) && max(abs(values)) < 2^50
+  c(0, if (whole) 1 else 0)
+}
+
+# Values that occur so often that they need a probability of their own.
+find_atoms <- function(runs, on_bound, lattice, discrete) {
+  counts <- runs$lengths
+  share <- counts / sum(counts)
+  rounded <- lattice[2] > 0
+  # Without rounding a value on a bound has no density, so it must be an atom.
+  forced <- on_bound & !rounded
+  common <- counts >= 5 & share >= ifelse(on_bound, least_bound_atom_share, least_atom_share)
+  if (rounded) {
+    beside <- pmax(c(0, counts[-length(counts)]), c(counts[-1], 0))
+    common <- common & counts > ifelse(on_bound, 1, 3) * beside
+    if (sum(counts[!common]) < least_continuous_rows || sum(!common) < 3) {
+      return(numeric())
+    }
+  }
+  chosen <- which(forced | (common & discrete))
+  sort(runs$values[utils::head(chosen[order(-forced[chosen], -counts[chosen])], 8)])
+}
+
+# The open interval from which the continuous part draws, before rounding.
+continuous_limits <- function(bounds, lattice, atoms, values) {
+  step <- lattice[2]
+  if (step == 0) {
+    return(bounds)
+  }
+  position <- (bounds - lattice[1]) / step
+  ends <- c(ceiling(position[1] - 1e-6), floor(position[2] + 1e-6))
+  seen <- round((range(values) - lattice[1]) / step)
+  # A bound's own cell is closed to the continuous part if an atom has it, or if the data stay
+  # far from it, as prices in whole units stay far from zero.
+  closed <- bounds %in% atoms | (bounds == 0 & abs(seen - ends) > 10)
+  # A hair inside the cell's edge, so that rounding cannot carry a draw across it.
+  lattice[1] + step * (ends + c(1, -1) * (ifelse(closed, 0.5, -0.5) + 1e-6))
+}
+
+atom_index <- function(x, support) {
+  index <- replace(integer(length(x)), is.na(x), NA)
+  for (k in seq_along(support$atoms)) {
+    index[abs(x - support$atoms[k]) <= support$lattice[2] / 2] <- k
+  }
+  index
+}
+
+# The values that the continuous part is fitted to. Atoms become `NA`, and a rounded value is spread
+# over its cell, in the same way in every fit.
+continuous_values <- function(x, support, column) {
+  step <- support$lattice[2]
+  if (length(support$atoms) > 0) {
+    rest <- atom_index(x, support) == 0
+    if (sum(rest, na.rm = TRUE) >= least_continuous_rows && length(unique(x[which(rest)])) > 2) {
+      x[!rest] <- NA
+    } else {
+      # Too little is left to fit: the rare continuous draws then fall near the atoms.
+      step <- max(step, min(diff(sort(unique(x)))) / 2)
+      x <- pmin(pmax(x, support$limits[1] + step / 2), support$limits[2] - step / 2)
+    }
+  }
+  if (step == 0) {
+    return(x)
+  }
+  spread <- x + step * with_seed(column, stats::runif(length(x), -0.499, 0.499))
+  # In a cell only a few doubles wide, the sum can round onto a limit.
+  ifelse(spread > support$limits[1] & spread < support$limits[2], spread, x)
+}
