@@ -78,7 +78,7 @@ fit_series <- function(spec, series, earlier = NULL) {
   class(model) <- "sigspline"
   model$origin <- series_origin(model, series)
   warn_unconverged(model)
-  seal_model(model, model$data)
+  set_checksums(model, model$data)
 }
 
 # The user's bounds for each column, checked against its values. Gives a list with two numbers or

@@ -28,7 +28,7 @@
 #' mean(log_density(model, returns)[-(1:1400)])
 #' @export
 log_density <- function(object, newdata = NULL) {
-  check_model(object)
+  object <- open_model(object)
   series <- model_series(object, newdata)
   in_user_order(series_log_density(object, series), series)
 }

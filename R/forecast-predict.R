@@ -23,7 +23,7 @@
 predict.sigspline <- function(object, newdata = NULL, h = NULL,
                               probs = c(0.05, 0.25, 0.5, 0.75, 0.95), ..., xreg = NULL,
                               times = NULL, nsim = NULL, seed = 1) {
-  check_model(object)
+  object <- open_model(object)
   check_no_dots(...)
   probs <- unique(check_probabilities(probs, "probs"))
   origin <- forecast_origin(object, newdata)

@@ -68,7 +68,7 @@
 simulate.sigspline <- function(object, nsim = 1, seed = NULL, h = NULL, newdata = NULL,
                                given = NULL, ..., xreg = NULL, times = NULL, start = "continue",
                                summarise = NULL, chunk_size = NULL) {
-  check_model(object)
+  object <- open_model(object)
   check_no_dots(...)
   check_whole(nsim, "nsim")
   fresh <- check_choice(start, "start", c("continue", "new")) == "new"

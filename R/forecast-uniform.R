@@ -31,7 +31,7 @@
 #' from_uniform(model, matrix(0.05, 3, 2), continue = TRUE)
 #' @export
 to_uniform <- function(object, newdata = NULL) {
-  check_model(object)
+  object <- open_model(object)
   series <- model_series(object, newdata)
   in_user_order(series_uniforms(object, series), series)
 }
@@ -59,7 +59,7 @@ uniform_names <- function(model) {
 #' @export
 from_uniform <- function(object, u, newdata = NULL, ..., continue = NULL, xreg = NULL,
                          times = NULL) {
-  check_model(object)
+  object <- open_model(object)
   check_no_dots(...)
   u <- read_uniforms(object, u)
   series <- model_series(object, newdata)

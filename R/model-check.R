@@ -1,57 +1,26 @@
 # A model carries a checksum of each part, so that any damage is found before it can give a wrong
-# number. docs/format.md describes the layout and the rule for changing it.
-model_format <- 1L
+# number. docs/format.md describes each layout and the rule for changing it.
+model_format <- 2L
 
-sealed_parts <- c(
-  "format", "spec", "layout", "coding", "flow", "columns", "seasons", "seasons_used", "warm_up",
-  "origin", "data", "added"
-)
-
-part_checksums <- function(model) {
-  parts <- stats::setNames(unclass(model)[sealed_parts], sealed_parts)
-  parts$added <- list(typeof(parts$added), length(parts$added))
-  stats::setNames(.Call(ffi_checksums, parts, as.integer(sealed_parts != "data")), sealed_parts)
-}
-
-rows_checksum <- function(before, rows) {
-  .Call(ffi_checksums, list(list(sprintf("%.0f", before), rows)), 1L)
-}
-
-seal_model <- function(model, rows = NULL) {
-  before <- model[["seal"]][["rows"]] %||% 0
-  model$seal <- c(
-    part_checksums(model),
-    rows = if (is.null(rows)) before else rows_checksum(before, rows)
+# For each format: the element that holds its checksums, and the parts that they cover.
+format_rules <- local({
+  parts <- c(
+    "format", "spec", "layout", "coding", "flow", "columns", "seasons", "seasons_used", "warm_up",
+    "origin", "data", "added"
   )
-  model
-}
+  list(list(holder = "seal", parts = parts), list(holder = "checksums", parts = parts))
+})
 
-# Refuse what is not a whole model of a known format.
-check_model <- function(model) {
+# Every function that takes a model starts here, so the rest of the package knows one format only.
+open_model <- function(model) {
   if (!inherits(model, "sigspline") || !is.list(model)) {
     fail_argument("object", "a model from `sigspline()`", model)
   }
-  check_format(model[["format"]])
-  seal <- model[["seal"]]
-  if (!is.double(seal) || !identical(names(seal), c(sealed_parts, "rows")) || anyNA(seal)) {
-    fail_damaged("seal")
-  }
-  changed <- part_checksums(model) != seal[sealed_parts]
-  if (any(changed)) {
-    fail_damaged(sealed_parts[changed])
-  }
-  invisible(model)
+  check_checksums(model, format_rules[[checked_format(model[["format"]])]])
+  upgrade_model(model)
 }
 
-check_model_rows <- function(model) {
-  if (Reduce(rows_checksum, c(list(model$data), model$added), 0) != model$seal[["rows"]]) {
-    fail_damaged(c("data", if (length(model$added) > 0) "added"))
-  }
-  invisible(model)
-}
-
-# Refuse a model that a later version of the package saved.
-check_format <- function(format) {
+checked_format <- function(format) {
   if (is_number(format) && format > model_format) {
     fail(
       "format",
@@ -59,16 +28,60 @@ check_format <- function(format) {
         "This model has format ", format, "; this version of sigsplines reads up to ",
         model_format, "."
       ),
-      "Install the newer version of sigsplines that saved it."
+      "Install the newer version of sigsplines that saved it.",
+      format = format
     )
+  }
+  if (!is_number(format) || !format %in% seq_len(model_format)) {
+    fail_damaged("format")
+  }
+  format
+}
+
+check_checksums <- function(model, rules) {
+  stored <- model[[rules$holder]]
+  if (!is.double(stored) || !identical(names(stored), c(rules$parts, "rows")) || anyNA(stored)) {
+    fail_damaged(rules$holder)
+  }
+  changed <- part_checksums(model, rules$parts) != stored[rules$parts]
+  if (any(changed)) {
+    fail_damaged(rules$parts[changed])
   }
 }
 
-# Report parts of a model that are not as they were left.
+# `open_model()` knows the rows only by their shape, so that it costs no more on a long history.
+check_model_rows <- function(model) {
+  if (Reduce(rows_checksum, c(list(model$data), model$added), 0) != model$checksums[["rows"]]) {
+    fail_damaged(c("data", if (length(model$added) > 0) "added"))
+  }
+  invisible(model)
+}
+
+# `rows` is a batch that the model has gained since its checksums were last set.
+set_checksums <- function(model, rows = NULL) {
+  before <- model[["checksums"]][["rows"]] %||% 0
+  model$checksums <- c(
+    part_checksums(model, format_rules[[model_format]]$parts),
+    rows = if (is.null(rows)) before else rows_checksum(before, rows)
+  )
+  model
+}
+
+part_checksums <- function(model, names) {
+  parts <- stats::setNames(unclass(model)[names], names)
+  parts$added <- list(typeof(parts$added), length(parts$added))
+  stats::setNames(.Call(ffi_checksums, parts, as.integer(names != "data")), names)
+}
+
+rows_checksum <- function(before, rows) {
+  .Call(ffi_checksums, list(list(sprintf("%.0f", before), rows)), 1L)
+}
+
 fail_damaged <- function(parts) {
   fail(
     "damaged",
     paste0("This model is damaged: something was edited or lost in its ", quoted(parts), "."),
-    "Load an intact copy, or fit it again. To add rows, use `update()`."
+    "Load an intact copy, or fit it again. To add rows, use `update()`.",
+    parts = parts
   )
 }

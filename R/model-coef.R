@@ -21,7 +21,7 @@
 #' @importFrom stats coef
 #' @export
 coef.sigspline <- function(object, ...) {
-  table <- weight_table(check_model(object))
+  table <- weight_table(open_model(object))
   index <- ifelse(is.na(table$index), "", paste0(": ", table$index))
   names <- paste0(table$series, ": ", table$layer, ": ", table$term, index, recycle0 = TRUE)
   stats::setNames(table$estimate, names)
@@ -31,7 +31,8 @@ coef.sigspline <- function(object, ...) {
 #' @importFrom stats logLik
 #' @export
 logLik.sigspline <- function(object, ...) {
-  scores <- series_log_density(check_model_rows(check_model(object)), object$data)
+  object <- check_model_rows(open_model(object))
+  scores <- series_log_density(object, object$data)
   structure(
     sum(scores, na.rm = TRUE),
     df = nrow(weight_table(object)), nobs = sum(!is.na(scores)), class = "logLik"
@@ -42,7 +43,8 @@ logLik.sigspline <- function(object, ...) {
 #' @importFrom stats nobs
 #' @export
 nobs.sigspline <- function(object, ...) {
-  data <- check_model_rows(check_model(object))$data
+  object <- check_model_rows(open_model(object))
+  data <- object$data
   coded <- encode_columns(object$coding, data$values)$values
   sum(sequence(path_lengths(data)) > object$warm_up & rowSums(!is.na(coded)) > 0)
 }

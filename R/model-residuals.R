@@ -22,7 +22,7 @@ mean_pairs <- 128L
 #' @importFrom stats fitted
 #' @export
 fitted.sigspline <- function(object, newdata = NULL, ...) {
-  check_model(object)
+  object <- open_model(object)
   check_no_dots(...)
   series <- model_series(object, newdata)
   in_user_order(series_means(object, series), series)
@@ -78,7 +78,7 @@ mirrored_points <- function(columns) {
 #' @importFrom stats residuals
 #' @export
 residuals.sigspline <- function(object, type = "normal", newdata = NULL, ...) {
-  check_model(object)
+  object <- open_model(object)
   check_no_dots(...)
   check_choice(type, "type", c("normal", "uniform", "response"))
   series <- model_series(object, newdata)

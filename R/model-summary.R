@@ -18,7 +18,7 @@
 #' summary(model)$solver
 #' @export
 summary.sigspline <- function(object, ...) {
-  check_model(object)
+  object <- open_model(object)
   coding <- object$coding
   names <- object$layout$names
   aside <- seq_along(names)[-coding$kept]
@@ -57,7 +57,7 @@ print.summary.sigspline <- function(x, ...) {
 #' @rdname summary.sigspline
 #' @export
 print.sigspline <- function(x, ...) {
-  writeLines(c(model_header(check_model(x)), "summary() says what was chosen for each column."))
+  writeLines(c(model_header(open_model(x)), "summary() says what was chosen for each column."))
   invisible(x)
 }
 

@@ -47,7 +47,7 @@ generics::tidy
 #' head(terms[terms$layer == "spline", ])
 #' @export
 tidy.sigspline <- function(x, by = "term", ...) {
-  check_model(x)
+  x <- open_model(x)
   check_choice(by, "by", c("term", "weight"))
   if (by == "weight") {
     return(tidy_table(weight_table(x)[c("series", "layer", "term", "index", "estimate")]))
@@ -106,7 +106,7 @@ generics::glance
 #' glance(sigspline(cbind(mdeaths, fdeaths)))
 #' @export
 glance.sigspline <- function(x, ...) {
-  check_model(x)
+  x <- open_model(x)
   count <- nobs(x)
   df <- nrow(weight_table(x))
   likelihood <- if (has_density(x)) as.double(logLik(x)) else NA_real_
@@ -144,7 +144,7 @@ generics::augment
 #' head(augment(sigspline(nottem)))
 #' @export
 augment.sigspline <- function(x, data = NULL, newdata = NULL, ...) {
-  check_model(x)
+  x <- open_model(x)
   data <- newdata %||% data
   series <- model_series(x, data)
   means <- series_means(x, series)

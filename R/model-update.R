@@ -18,7 +18,7 @@
 #' @importFrom stats update
 #' @export
 update.sigspline <- function(object, newdata = NULL, refit = FALSE, ...) {
-  check_model(object)
+  object <- open_model(object)
   check_no_dots(...)
   check_flag(refit, "refit")
   if (is.null(newdata) && !refit) {
@@ -69,7 +69,7 @@ append_series <- function(model, series) {
   model$origin <- origin
   batch <- series[names(series) != "layout"]
   model$added <- c(model$added, list(batch))
-  seal_model(model, batch)
+  set_checksums(model, batch)
 }
 
 # New rows, with the times and gaps that join them to the rows before.

@@ -102,7 +102,7 @@ autoplot.sigspline <- function(object, type = "fan", ...) { # nolint: object_nam
 model_chart <- function(model, type = "fan", ..., series = NULL, newdata = NULL, id = NULL,
                         h = NULL, at = NULL, history = NULL, xreg = NULL, times = NULL,
                         changes = NULL, lags = NULL, nsim = NULL, seed = 1, main = NULL) {
-  check_model(model)
+  model <- open_model(model)
   check_no_dots(...)
   builders <- list(
     fan = fan_chart, density = density_chart, calibration = calibration_chart,

@@ -1,19 +1,19 @@
 # Messages are pasted together and never interpolated, so that a column name
 # cannot act as a template.
 
-# Signal a classed error from the call that the user made.
-fail <- function(kind, problem, cure = character()) {
+# Named arguments in `...` become fields of the condition.
+fail <- function(kind, problem, cure = character(), ...) {
   rlang::abort(
     c(problem, rlang::set_names(cure, "i")),
     class = c(paste0("sigsplines_error_", kind), "sigsplines_error"),
-    call = user_call()
+    ..., call = user_call()
   )
 }
 
-caution <- function(kind, problem, cure = character()) {
+caution <- function(kind, problem, cure = character(), ...) {
   rlang::warn(
     c(problem, rlang::set_names(cure, "i")),
-    class = c(paste0("sigsplines_warning_", kind), "sigsplines_warning")
+    class = c(paste0("sigsplines_warning_", kind), "sigsplines_warning"), ...
   )
 }
 

@@ -20,7 +20,7 @@ gaussian_var <- function(weights, correlation, last = c(1, -1)) {
     flow_column(list(affine, normal, new_layer("logistic")))
   })
   model$origin$state <- matrix(last)
-  list(model = seal_model(model), weights = weights, correlation = correlation, last = last)
+  list(model = set_checksums(model), weights = weights, correlation = correlation, last = last)
 }
 
 # The mean and standard deviation, step x column, of that VAR given some of its values.

@@ -64,10 +64,10 @@ test_that("a mutated model is called damaged, unless the call never reads the ch
   }
 })
 
-test_that("the core survives a mutated flow that bears a valid seal", {
+test_that("the core survives a mutated flow that has valid checksums", {
   without_backtraces()
   for (kind in c("spline", "history", "atoms", "neural", "paper")) {
-    model <- read_fixture(kind)$model
+    model <- open_model(read_fixture(kind)$model)
     rows <- flow_rows(model, series_rows(model_series(model), 1:9))
     horizon <- new_horizon(model, model$origin, 2)
     paths <- element_paths(model$flow)
