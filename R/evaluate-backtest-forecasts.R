@@ -123,7 +123,7 @@ outcome_figures <- function(draws, actual, settings) {
 
 # The log density of the rows that follow each origin.
 path_log_scores <- function(model, series, origins, h) {
-  if (isFALSE(model$coding$reduction$exact)) {
+  if (is_lossy(model$coding)) {
     return(rep(NA_real_, length(origins)))
   }
   densities <- matrix(series_log_density(model, series)[rep(origins, each = h) + seq_len(h)], h)

@@ -54,8 +54,8 @@ new_chunk <- function(model, horizon, before, nsim) {
   paths <- nsim * horizon$paths
   futures <- before + seq_len(nsim)
   columns <- length(model$flow$columns)
-  uniforms <- matrix(stats::runif(paths * horizon$steps * columns), columns)
-  uniforms <- t(lead_uniforms(uniforms, horizon, futures))
+  uniforms <- random_uniforms(horizon$steps * columns, paths)
+  uniforms <- core_uniforms(lead_uniforms(uniforms, horizon, futures), columns)
   horizon <- started_horizon(horizon, futures)
   horizon[c("leads", "starts")] <- NULL
   list(horizon = horizon, paths = paths, uniforms = uniforms, first = as.integer(before + 1))

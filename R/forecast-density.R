@@ -34,8 +34,8 @@ log_density <- function(object, newdata = NULL) {
 }
 
 series_log_density <- function(model, series) {
-  reduction <- model$coding$reduction
-  if (!is.null(reduction) && !reduction$exact) {
+  if (is_lossy(model$coding)) {
+    reduction <- coding_reduction(model$coding)
     fail(
       "lossy",
       paste0(
@@ -79,9 +79,10 @@ in_user_order <- function(x, series) {
 # Warn of values that a model cannot produce.
 warn_outside_support <- function(model, values) {
   coding <- model$coding
+  modelled <- modelled_columns(coding)
   outside <- logical(ncol(values))
-  outside[coding$kept] <- vapply(seq_along(coding$kept), function(k) {
-    any(is_outside(values[, coding$kept[k]], column_support(model, k)), na.rm = TRUE)
+  outside[modelled] <- vapply(seq_along(modelled), function(k) {
+    any(is_outside(values[, modelled[k]], column_support(model, k)), na.rm = TRUE)
   }, NA)
   if (any(outside)) {
     caution(
@@ -93,7 +94,7 @@ warn_outside_support <- function(model, values) {
       "To allow them, fit again with wider `bounds`, such as c(-Inf, Inf)."
     )
   }
-  if (length(coding$kept) < ncol(values)) {
+  if (length(modelled) < ncol(values)) {
     impossible <- encode_columns(coding, values)$log_jacobian == -Inf
     broken <- colSums(impossible, na.rm = TRUE) > 0 & !outside
     if (any(broken)) {
@@ -107,14 +108,6 @@ warn_outside_support <- function(model, values) {
       )
     }
   }
-}
-
-column_support <- function(model, k) {
-  if (is.null(model$coding$reduction)) {
-    return(model$columns[[k]]$support)
-  }
-  warp <- model$coding$warps$columns[[k]]$layers[[1]]
-  list(limits = warp$params[1:2], lattice = c(0, 0), atoms = numeric())
 }
 
 is_outside <- function(x, support) {

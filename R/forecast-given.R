@@ -81,53 +81,15 @@ given_column <- function(name, given) {
   as.double(x)
 }
 
-# The fixed values of a scenario must be ones that the model can produce.
-
-# A scenario's values for the flow's columns.
+# A scenario's values for the flow's columns. They must be values that the model can produce.
 code_given <- function(model, values) {
-  coding <- model$coding
-  values <- merge_set_aside(coding, values)
-  for (k in seq_along(coding$kept)) {
-    j <- coding$kept[k]
+  values <- merge_set_aside(model$coding, values)
+  modelled <- modelled_columns(model$coding)
+  for (k in seq_along(modelled)) {
+    j <- modelled[k]
     check_given_support(values[, j], column_support(model, k), colnames(values)[j])
   }
-  kept <- values[, coding$kept, drop = FALSE]
-  fixed <- rowSums(!is.na(kept))
-  if (is.null(coding$reduction)) {
-    return(kept)
-  }
-  coded <- matrix(NA_real_, nrow(values), length(coding$names))
-  if (any(fixed > 0)) {
-    if (!coding$reduction$exact || any(fixed > 0 & fixed < ncol(kept))) {
-      fail(
-        "scenario", "With `reduce`, `given` can fix only whole rows, and only if nothing is lost.",
-        "Fit the model without `reduce`."
-      )
-    }
-    coded[fixed > 0, ] <- encode_columns(coding, values[fixed > 0, , drop = FALSE])$values
-  }
-  coded
-}
-
-# Pass what is fixed of a copy on to its original, and refuse to move a constant.
-merge_set_aside <- function(coding, values) {
-  names <- colnames(values)
-  for (j in seq_along(names)[-coding$kept]) {
-    original <- coding$kept[coding$source[j]]
-    is_copy <- is.na(coding$constant[j])
-    expected <- if (is_copy) values[, original] else coding$constant[j]
-    if (any(abs(values[, j] - expected) > 1e-12 * abs(expected), na.rm = TRUE)) {
-      reason <- set_aside_reason(coding, j, names)
-      fail(
-        "scenario", paste0("Column ", quoted(names[j]), " ", reason, ", but `given` differs."),
-        "Leave it out of `given`, or fit on rows in which it varies on its own."
-      )
-    }
-    if (is_copy) {
-      values[, original] <- ifelse(is.na(expected), values[, j], expected)
-    }
-  }
-  values
+  encode_given(model$coding, values)
 }
 
 # Require values within a column's bounds and on its lattice.

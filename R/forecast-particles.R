@@ -51,7 +51,7 @@ extend_particles <- function(task, particles, stage) {
   particles <- move_anchor(task, particles, min(stage$from - 1, stage$to - task$window))
   count <- length(particles$origin)
   cells <- length(step_cells(task, stage$from, stage$to))
-  particles$uniforms <- rbind(particles$uniforms, matrix(stats::runif(cells * count), cells))
+  particles$uniforms <- rbind(particles$uniforms, random_uniforms(cells, count))
   particles$excess <- c(particles$excess, numeric(cells))
   for (cell in stage$scouts) {
     far <- which(stats::runif(count) < scout_share / length(stage$scouts))
@@ -136,7 +136,7 @@ run_span <- function(task, particles, uniforms, from, to, keep_state = FALSE) {
   count <- length(particles$origin)
   given <- task$given[, seq(from + 1, to), drop = FALSE]
   given <- if (!all(is.na(given))) lapply(matrix_columns(t(given)), rep.int, count)
-  uniforms <- matrix(uniforms, ncol = nrow(task$given), byrow = TRUE)
+  uniforms <- core_uniforms(uniforms, nrow(task$given))
   run <- run_horizon(task$model, span, count, uniforms, given, keep_state)
   run$log_weight <- run$log_weight %||% numeric(count)
   run

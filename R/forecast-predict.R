@@ -36,9 +36,9 @@ predict.sigspline <- function(object, newdata = NULL, h = NULL,
   horizon <- new_horizon(object, origin, steps, xreg, times)
   columns <- with_seed(seed, stratified_columns(object, horizon, nsim))
   figures <- lapply(columns, function(draws) draw_figures(matrix(draws, ncol = nsim), probs))
-  if (is.null(object$coding$reduction)) {
+  if (!is_reduced(object$coding)) {
     exact <- first_quantiles(object, horizon, probs)
-    for (j in which(object$coding$source == 1)) {
+    for (j in which(source_columns(object$coding) == 1)) {
       figures[[j]][seq(1, by = steps, length.out = paths), -1] <- exact
     }
   }
@@ -60,11 +60,7 @@ quantile_names <- function(probs) {
 # Simulated columns whose first step covers the unit interval evenly, which steadies its figures.
 stratified_columns <- function(model, horizon, nsim) {
   paths <- ncol(horizon$state)
-  shape <- c(horizon$steps, paths, nsim, length(model$flow$columns))
-  uniforms <- array(stats::runif(prod(shape)), shape)
-  for (j in seq_len(shape[4])) {
-    uniforms[1, , , j] <- rep((sample.int(nsim) - 0.5) / nsim, each = paths)
-  }
+  uniforms <- stratified_uniforms(horizon$steps, paths, nsim, length(model$flow$columns))
   values <- run_horizon(model, horizon, nsim * paths, uniforms)$values
   decode_columns(model$coding, values, restoring_noise(model, length(values[[1]])))
 }
@@ -82,6 +78,6 @@ first_quantiles <- function(model, horizon, probs) {
   paths <- ncol(horizon$state)
   horizon$known <- lapply(horizon$known, `[`, seq(1, by = horizon$steps, length.out = paths))
   horizon$steps <- 1L
-  uniforms <- rep(rep(as.double(probs), each = paths), length(model$flow$columns))
+  uniforms <- level_uniforms(probs, paths, length(model$flow$columns))
   matrix(run_horizon(model, horizon, paths * length(probs), uniforms)$values[[1]], paths)
 }

@@ -95,11 +95,10 @@ warn_low_ess <- function(leads, nsim) {
 
 # Put a scenario's uniforms in the place of freely drawn ones.
 lead_uniforms <- function(uniforms, horizon, futures) {
-  size <- nrow(uniforms) * horizon$steps
   for (lead in horizon$leads) {
-    before <- size * (horizon$paths * (seq_along(futures) - 1) + lead$path - 1)
+    paths <- path_in_futures(lead$path, horizon$paths, length(futures))
     taken <- (futures - 1) %% ncol(lead$uniforms) + 1
-    uniforms[c(outer(lead$cells, before, `+`))] <- lead$uniforms[, taken]
+    uniforms[lead$cells, paths] <- lead$uniforms[, taken]
   }
   uniforms
 }

@@ -135,7 +135,7 @@ draw_paths <- function(model, horizon, nsim) {
 
 # Noise that gives decoded rows the variance that a lossy reduction dropped, or else 0.
 restoring_noise <- function(model, rows) {
-  reduction <- model$coding$reduction
+  reduction <- coding_reduction(model$coding)
   if (!is.null(reduction) && model$spec$restore) dropped_noise(reduction, rows) else 0
 }
 

@@ -37,22 +37,19 @@ to_uniform <- function(object, newdata = NULL) {
 }
 
 series_uniforms <- function(model, series) {
-  coding <- model$coding
+  columns <- length(flow_names(model$coding))
   n <- nrow(series$values)
   # Row by row, so that a row's position does not depend on how many follow it.
-  positions <- with_seed(20231127, matrix(stats::runif(n * length(coding$names)), n, byrow = TRUE))
+  positions <- with_seed(20231127, matrix(stats::runif(n * columns), n, byrow = TRUE))
   uniform <- score_series(model, series, positions)$value
   uniform <- pmin(pmax(uniform, .Machine$double.xmin), 1 - .Machine$double.eps / 2)
-  if (is.null(coding$reduction)) {
-    uniform <- uniform[, coding$source, drop = FALSE]
-    uniform[, !is.na(coding$constant)] <- 0.5
-  }
+  uniform <- user_uniforms(model$coding, uniform)
   colnames(uniform) <- uniform_names(model)
   uniform
 }
 
 uniform_names <- function(model) {
-  if (is.null(model$coding$reduction)) model$layout$names else model$coding$names
+  if (is_reduced(model$coding)) flow_names(model$coding) else model$layout$names
 }
 
 #' @rdname to_uniform
@@ -115,8 +112,7 @@ read_uniforms <- function(model, u) {
   if (!is.numeric(u) || length(u) == 0 || length(dim(u)) > 2 || any(u < 0 | u > 1, na.rm = TRUE)) {
     fail_argument("u", "a matrix of numbers from 0 to 1", u)
   }
-  u <- uniform_columns(u, names)
-  if (is.null(model$coding$reduction)) u[, model$coding$kept, drop = FALSE] else u
+  flow_uniforms(model$coding, uniform_columns(u, names))
 }
 
 # Uniforms as a matrix of the columns wanted, by name if they have the names.

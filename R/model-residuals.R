@@ -33,7 +33,7 @@ series_means <- function(model, series) {
   rows <- flow_rows(model, series)
   points <- with_seed(1, mirrored_points(length(model$flow$columns)))
   noise <- with_seed(2, restoring_noise(model, mean_pairs))
-  noise <- matrix(noise, mean_pairs, length(model$coding$kept))
+  noise <- matrix(noise, mean_pairs, length(modelled_columns(model$coding)))
   noise <- rbind(noise, -noise)
   means <- 0
   for (k in seq_len(nrow(points))) {

@@ -110,6 +110,114 @@ decode_columns <- function(coding, columns, noise = 0) {
   })
 }
 
+# The flow's columns from the fixed values of a scenario, `NA` where they are free.
+encode_given <- function(coding, values) {
+  kept <- values[, coding$kept, drop = FALSE]
+  if (!is_reduced(coding)) {
+    return(kept)
+  }
+  fixed <- rowSums(!is.na(kept))
+  coded <- matrix(NA_real_, nrow(values), length(coding$names))
+  if (any(fixed > 0)) {
+    if (is_lossy(coding) || any(fixed > 0 & fixed < ncol(kept))) {
+      fail(
+        "scenario", "With `reduce`, `given` can fix only whole rows, and only if nothing is lost.",
+        "Fit the model without `reduce`."
+      )
+    }
+    coded[fixed > 0, ] <- encode_columns(coding, values[fixed > 0, , drop = FALSE])$values
+  }
+  coded
+}
+
+# Pass what is fixed of a copy on to its original, and refuse to move a constant.
+merge_set_aside <- function(coding, values) {
+  names <- colnames(values)
+  for (j in seq_along(names)[-coding$kept]) {
+    original <- coding$kept[coding$source[j]]
+    is_copy <- is.na(coding$constant[j])
+    expected <- if (is_copy) values[, original] else coding$constant[j]
+    if (any(abs(values[, j] - expected) > 1e-12 * abs(expected), na.rm = TRUE)) {
+      reason <- set_aside_reason(coding, j, names)
+      fail(
+        "scenario", paste0("Column ", quoted(names[j]), " ", reason, ", but `given` differs."),
+        "Leave it out of `given`, or fit on rows in which it varies on its own."
+      )
+    }
+    if (is_copy) {
+      values[, original] <- ifelse(is.na(expected), values[, j], expected)
+    }
+  }
+  values
+}
+
+# Uniforms of the flow's columns as the user sees them, and back.
+user_uniforms <- function(coding, uniforms) {
+  if (!is_reduced(coding)) {
+    uniforms <- uniforms[, coding$source, drop = FALSE]
+    uniforms[, is.na(coding$source)] <- 0.5
+  }
+  uniforms
+}
+
+flow_uniforms <- function(coding, uniforms) {
+  if (is_reduced(coding)) uniforms else uniforms[, coding$kept, drop = FALSE]
+}
+
+# Accessors. No other file reads the fields of a coding.
+
+flow_names <- function(coding) {
+  coding$names
+}
+
+# The user's columns from which the flow's are made.
+modelled_columns <- function(coding) {
+  coding$kept
+}
+
+# For each of the user's columns, the modelled column that has the same values, or else `NA`.
+source_columns <- function(coding) {
+  coding$source
+}
+
+# Which of the user's columns have uniforms that vary?
+has_uniforms <- function(coding) {
+  !is.na(coding$source)
+}
+
+coding_reduction <- function(coding) {
+  coding$reduction
+}
+
+is_reduced <- function(coding) {
+  !is.null(coding$reduction)
+}
+
+is_lossy <- function(coding) {
+  isFALSE(coding$reduction$exact)
+}
+
+# The bounds of the flow's columns, from those of the user's.
+flow_bounds <- function(coding, bounds) {
+  if (is_reduced(coding)) rep(list(c(-Inf, Inf)), length(coding$names)) else bounds[coding$kept]
+}
+
+# The support of the `k`th modelled column.
+column_support <- function(model, k) {
+  if (!is_reduced(model$coding)) {
+    return(model$columns[[k]]$support)
+  }
+  transformation <- model$coding$warps$columns[[k]]$layers[[1]]
+  list(limits = transformation$params[1:2], lattice = c(0, 0), atoms = numeric())
+}
+
+# The summary's sentences on identities, named by the column that each is about.
+describe_identities <- function(coding, names) {
+  aside <- seq_along(names)[-coding$kept]
+  reasons <- vapply(aside, set_aside_reason, "", coding = coding, names = names)
+  stats::setNames(paste0("It ", reasons, ".", recycle0 = TRUE), names[aside])
+}
+
 plain_rows <- function(inputs, starts = 1L) {
   list(n = length(inputs[[1]]), inputs = inputs, starts = starts)
 }
