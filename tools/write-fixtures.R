@@ -1,6 +1,6 @@
 # Usage: Rscript tools/write-fixtures.R. Saves a small model of each kind in the installed
 # package's format, with the results that it must give for good. A file that exists is never
-# overwritten: docs/format.md says why.
+# overwritten: docs/format.md says why. A new operation needs a kind below whose fit uses it.
 library(sigsplines)
 source("tests/testthat/helper-saved.R")
 
@@ -15,16 +15,46 @@ moments <- as.POSIXct("2021-03-01", tz = "UTC") + cumsum(ceiling(stats::rexp(n, 
 weekly <- sin(2 * pi * seq_len(n) / 7)
 offers <- data.frame(price = noise[, 3], shop = factor(sample(c("open", "shut"), n, TRUE)))
 
-#' Fit all but the last rows, and keep those as new data
-#' @param data Data frame.
-#' @param ... Arguments of `sigspline()`.
-#' @param future Data frame of covariates for three steps, or `NULL`.
-example <- function(data, ..., future = NULL) {
+# A strong cycle, so that the fit keeps its season.
+cycle <- function(position, period) {
+  round(4 * sin(2 * pi * as.double(position) / period) + stats::rnorm(length(position)), 4)
+}
+
+month_ends <- seq(as.Date("2009-02-01"), by = "month", length.out = n) - 1
+working_days <- Filter(\(day) format(day, "%u") <= "5", as.Date("2021-03-01") + 0:195)
+# These and the hours are followed by a change to summer time.
+trading_hours <- as.POSIXct(
+  paste(rep(working_days[1:20] - 21, each = 7), paste0(9:15, ":30")), tz = "America/New_York"
+)
+hours <- as.POSIXct("2021-03-06", tz = "Europe/London") + 3600 * 1:520
+weekend <- format(hours, "%u") > "5"
+shifts <- as.POSIXct("2021-01-01", tz = "UTC") + 8 * 3600 * 1:1100
+
+last_rows <- function(data, keep) {
+  if (!stats::is.ts(data)) {
+    return(if (keep) utils::tail(data, 20) else utils::head(data, -20))
+  }
+  times <- stats::time(data)[NROW(data) - 20:19]
+  if (keep) stats::window(data, start = times[2]) else stats::window(data, end = times[1])
+}
+
+# Fixing the first step is exact, and fixing the second needs particles.
+scenarios_for <- function(saved) {
+  draws <- list2DF(saved_draws(saved))
+  layout <- saved$model$layout
+  fixed <- if (is.null(saved$model$spec$reduce)) layout$names[1] else layout$names
+  lapply(1:2, function(step) draws[step, c(".step", layout$id, fixed)])
+}
+
+# `future` holds the covariates of three steps. A `lossy` model has no density and no scenario.
+example <- function(data, ..., future = NULL, lossy = FALSE) {
   function() {
-    list(
-      model = sigspline(utils::head(data, -20), ...), newdata = utils::tail(data, 20),
-      xreg = future
-    )
+    set.seed(1)
+    model <- sigspline(last_rows(data, keep = FALSE), ...)
+    saved <- list(model = model, newdata = last_rows(data, keep = TRUE), xreg = future)
+    saved$scenarios <- if (!lossy) scenarios_for(saved)
+    uses <- setdiff(names(saved_uses), if (lossy) c("log_density", "log_likelihood", "scenarios"))
+    c(saved, list(results = saved_results(saved, uses)))
   }
 }
 
@@ -41,7 +71,7 @@ kinds <- list(
   lasso = example(pair, penalty = "lasso", depth = 2, lambda = 0.01),
   pca = example(triple, reduce = "pca"),
   ica = example(triple, reduce = "ica"),
-  autoencoder = example(triple, reduce = "autoencoder"),
+  autoencoder = example(triple, reduce = "autoencoder", lossy = TRUE),
   atoms = example(data.frame(rain = pmax(0, a), count = stats::rpois(n, 3 + 2 * weekly))),
   gaps = example(data.frame(a = replace(a, c(30:33, 130), NA), b = pair$b, copy = pair$b, k = 2)),
   panel = example(data.frame(unit = rep(c("x", "y", "z", "w"), n / 4), pair), id = "unit"),
@@ -49,7 +79,28 @@ kinds <- list(
     data.frame(sales = a - 3 * offers$price + 4 * (offers$shop == "open"), offers),
     xreg = names(offers), future = offers[1:3, ]
   ),
-  irregular = example(data.frame(moment = moments, level = cumsum(noise[, 2]), a = a))
+  irregular = example(data.frame(moment = moments, level = cumsum(noise[, 2]), a = a)),
+  months = example(data.frame(month = month_ends, sales = 50 + cycle(1:n, 12), a = a)),
+  weekdays = example(data.frame(day = working_days, calls = cycle(1:n, 5), level = cumsum(a))),
+  sessions = example(data.frame(hour = trading_hours, volume = exp(cycle(1:n, 7) / 4))),
+  hours = example(data.frame(
+    hour = hours,
+    load = round(2 * stats::rnorm(520) + ifelse(weekend, 2 - cycle(1:520, 24), cycle(1:520, 24)), 4)
+  )),
+  years = example(data.frame(
+    shift = shifts, heat = cycle(1:1100, 1096) + cycle(1:1100, 3) * cos(2 * pi * 1:1100 / 1096)
+  )),
+  ts = example(stats::ts(cbind(sales = cycle(1:n, 4), a = a), start = c(1980, 2), frequency = 4)),
+  periods = example(data.frame(tide = cycle(1:n, 12.4) + cycle(1:n, 5)), season = c(12.4, 5)),
+  shops = example(
+    data.frame(
+      shop = rep(c("x", "y"), n / 2), day = rep(days[1:(n / 2)], each = 2),
+      sold = stats::rpois(n, exp(1 + 0.5 * offers$price)), price = offers$price
+    ),
+    id = "shop", xreg = "price", future = offers[1:3, "price", drop = FALSE]
+  ),
+  whitened = example(pair, reduce = "pca"),
+  compressed = example(triple, reduce = "pca", components = 2, lossy = TRUE)
 )
 
 folder <- file.path("tests/testthat/fixtures", paste0("format-", kinds$default()$model$format))
@@ -59,8 +110,7 @@ for (kind in names(kinds)) {
   if (file.exists(file)) {
     message("Refusing to overwrite ", file)
   } else {
-    saved <- kinds[[kind]]()
-    saveRDS(c(saved, list(results = saved_results(saved))), file, compress = "xz")
+    saveRDS(kinds[[kind]](), file, compress = "xz")
     message("Wrote ", file)
   }
 }
