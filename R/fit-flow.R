@@ -3,42 +3,44 @@
 # a list: the `flow`, a record of each of its `columns`, the `seasons` that it uses, and the
 # `warm_up` rows that it needs.
 fit_flow <- function(series, spec, seasons, bounds, earlier = NULL) {
-  study <- new_study(series, spec, seasons, bounds)
-  check_enough_rows(series$values, study$usable, study$warm_up)
-  check_design_size(study)
+  context <- new_context(series, spec, seasons, bounds)
+  check_enough_rows(series$values, context$usable, context$warm_up)
+  check_design_size(context)
   d <- ncol(series$values)
   progress <- new_progress("Fitting", d)
-  study$progress <- function() progress(0)
-  tracks <- new_tracks(study, earlier)
-  study <- link_columns(study, tracks)
-  study$spreads <- spread_features(study, tracks)
+  context$progress <- function() progress(0)
+  states <- column_states(context, earlier)
+  context <- link_columns(context, states)
+  context$spreads <- spread_features(context, states)
   carriers <- list()
   columns <- vector("list", d)
   for (j in seq_len(d)) {
-    carrier <- if (study$has_carrier) fit_carrier(study, tracks, j, carriers, earlier[[j]])
-    study$seasons_found <- union(study$seasons_found, carrier$own$seasons$location)
-    columns[[j]] <- fit_column(study, tracks, j, carrier, earlier[[j]])
+    carrier <- if (context$has_carrier) {
+      fit_carrier(context, states, j, carriers, earlier[[j]]$components)
+    }
+    context$seasons_found <- union(context$seasons_found, carrier$own$seasons$location)
+    columns[[j]] <- fit_column(context, states, j, carrier, earlier[[j]])
     carriers[[j]] <- as_parent(carrier)
     progress(1)
   }
-  c(assemble_flow(study, columns, seasons), list(warm_up = study$warm_up))
+  c(assemble_flow(context, columns, seasons), list(warm_up = context$warm_up))
 }
 
 # Only what later columns need of a carrier, so that the rest can be freed.
 as_parent <- function(carrier) {
   own <- carrier$own[c("raw", "size", "standard")]
-  c(carrier[c("name", "residual", "log_scale", "surprise")], list(own = own))
+  c(carrier[c("name", "residual", "log_scale", "squared")], list(own = own))
 }
 
 # Take from the graph just what the columns use.
-assemble_flow <- function(study, columns, seasons) {
+assemble_flow <- function(context, columns, seasons) {
   parts <- lapply(columns, `[[`, "column")
   wanted <- unlist(lapply(parts, function(part) c(layer_inputs(part$layers), part$atom_logits)))
-  waves <- study$seasons$features$signal
-  read <- extract_flow(study$graph, wanted, stored = FALSE)$inputs
-  used <- seq_along(seasons) %in% study$seasons$term[waves %in% read]
-  inputs <- c(seq_along(parts), setdiff(study$known, waves[!used[study$seasons$term]]))
-  whole <- extract_flow(study$graph, wanted, inputs, stored = FALSE)
+  waves <- context$seasons$features$signal
+  read <- extract_flow(context$graph, wanted, stored = FALSE)$inputs
+  used <- seq_along(seasons) %in% context$seasons$term[waves %in% read]
+  inputs <- c(seq_along(parts), setdiff(context$known, waves[!used[context$seasons$term]]))
+  whole <- extract_flow(context$graph, wanted, inputs, stored = FALSE)
   whole$flow$columns <- lapply(parts, function(part) {
     part$layers <- renumber_nodes(part$layers, whole$number)
     part$atom_logits <- whole$number[part$atom_logits]
@@ -48,110 +50,98 @@ assemble_flow <- function(study, columns, seasons) {
   list(flow = whole$flow, columns = records, seasons = seasons, seasons_used = used)
 }
 
-# Fit a column's spline and atoms. Gives a list: the `column` of the flow, and its `record`.
-fit_column <- function(study, tracks, j, carrier, earlier) {
-  spec <- study$spec
-  track <- tracks[[j]]
-  routes <- column_routes(study, tracks, j, carrier)
-  spline <- column_spline(study, tracks, j, routes, earlier)
-  layers <- spline$route$chain$layers
-  if (!is.null(spline$bins)) {
-    terms <- spline$terms %||% predictor_signal(study$graph, spline$fit)
-    layers <- c(layers, list(spline_layer(terms, spline$bins, spec)))
-  }
-  if (spline$route$name == "carrier" && track$persistent && sum(carrier$rows) >= least_slow_rows) {
-    layers <- balance_changes(study, tracks, j, carrier, layers)
-  }
-  if (spline$route$name == "carrier") {
-    layers <- shorten_records(study, track, carrier, layers)
-  }
-  support <- track$support
-  atoms <- if (length(support$atoms) > 0) fit_atoms(study, tracks, j, earlier$atoms)
-  record <- column_record(track, carrier, spline, atoms)
-  record$gains <- earlier$gains %||% record$gains
-  list(column = flow_column(layers, support$lattice, support$atoms, atoms$logits), record = record)
-}
-
-column_spline <- function(study, tracks, j, routes, earlier) {
-  spec <- study$spec
-  if (spec$conditioner == "neural") {
-    neural_spline(study, tracks, j, routes[[1]], first_shape(study))
-  } else if (!is.null(earlier$spline)) {
-    settled_spline(study, tracks, j, routes[[earlier$route]], earlier$shape, earlier$spline)
-  } else if (!is.null(earlier)) {
-    list(route = routes[[earlier$route]])
-  } else if (spec$preset == "paper" && !identical(spec$lambda, Inf)) {
-    settled_spline(study, tracks, j, routes[[1]], first_shape(study))
-  } else {
-    choose_spline(study, tracks, j, routes)
-  }
-}
-
-# What a model keeps of a column's fit, for its summary and for refits.
-column_record <- function(track, carrier, spline, atoms) {
-  gains <- c(
-    location = 0, scale = 0, same_step = 0, spline = spline$gain %||% 0, atoms = atoms$gain %||% 0
+# Gives the `column` of the flow, and its `record`.
+fit_column <- function(context, states, j, carrier, earlier) {
+  state <- states[[j]]
+  before <- earlier$components
+  spline <- column_spline(context, states, j, column_routes(context, states, j, carrier), before)
+  components <- c(
+    list(transform = transform_component(state)),
+    if (spline$route$name == "carrier") {
+      carrier$components
+    } else {
+      list(marginal = marginal_component(state))
+    },
+    list(spline = spline_component(context, spline))
   )
   if (spline$route$name == "carrier") {
-    gains[names(carrier$gains)] <- carrier$gains
+    components <- balance_components(context, states, j, carrier, components)
+  }
+  support <- state$support
+  atoms <- if (length(support$atoms) > 0) fit_atoms(context, states, j, before$atoms)
+  components$atoms <- atoms$component
+  # A refit validates nothing, so it keeps the gains of the first fit.
+  for (name in intersect(names(components), names(before))) {
+    components[[name]]["gain"] <- before[[name]]["gain"]
   }
   list(
-    name = track$name, support = track$support, knee = track$warped$layers[[1]]$params[3],
-    persistent = track$persistent, stationary = track$stationary, gap_power = track$gap_power,
-    route = spline$route$name, own = layer_record(carrier$own), joint = layer_record(carrier$joint),
-    freedom = carrier$freedom, shape = spline$shape, spline = regression_record(spline$fit),
-    curve = regression_record(spline$fit %||% spline$tried)$curve,
-    network = spline$network, atoms = atoms$record, gains = gains
+    column = flow_column(component_layers(components), support$lattice, support$atoms, atoms$logits),
+    record = list(name = state$name, support = support, components = component_records(components))
   )
+}
+
+balance_components <- function(context, states, j, carrier, components) {
+  state <- states[[j]]
+  balance <- if (state$persistent && sum(carrier$rows) >= least_slow_rows) {
+    balance_changes(context, states, j, carrier, component_layers(components))
+  }
+  added <- list(records = shorten_records(context, state, carrier), balance = balance)
+  append(components, added[lengths(added) > 0], 2)
 }
 
 # The carrier takes a column's location and scale out, so that the spline sees a steady target.
 
-# Fit a column's carrier. Gives a list: the `chain` up to a uniform, the layers `own` and `joint`,
+# Fit a column's carrier. Gives a list: the `partial` up to a uniform, the layers `own` and `joint`,
 # the `gains` of each in validation, and signals for later columns.
-fit_carrier <- function(study, tracks, j, carriers, earlier = NULL) {
-  graph <- study$graph
-  track <- tracks[[j]]
-  rows <- study$usable & !is.na(track$base$value)
+fit_carrier <- function(context, states, j, carriers, earlier = NULL) {
+  graph <- context$graph
+  state <- states[[j]]
+  rows <- context$usable & !is.na(state$base$value)
   stage <- list(
-    target = track$base$value, signal = track$move, rows = rows, complete = FALSE, track = track,
-    location = location_features(study, tracks, j), scale = setting_features(study, track)
+    target = state$base$value, signal = state$move, rows = rows, complete = FALSE, state = state,
+    location = location_features(context, states, j), scale = setting_features(context, state)
   )
-  own <- fit_location_scale(study, stage, earlier$own)
-  chain <- extend_chain(graph, track$base, own$layer)
+  own <- fit_location_scale(context, stage, earlier_stage(earlier$mean, earlier$scale))
+  partial <- extend_partial(graph, state$base, own$layer)
   own$size <- exp_signal(graph, own$scale$signal)
   own$standard <- ratio_signal(graph, own$raw, own$size)
   stored_values(graph, own$standard)
-  joint <- if (is.null(earlier) || !is.null(earlier$joint)) {
-    fit_same_step(study, track, j, own, chain$value, carriers, earlier$joint)
+  joint <- if (is.null(earlier) || !is.null(earlier$dependence)) {
+    fit_same_step(context, state, j, own, partial$value, carriers, earlier_dependence(earlier))
   }
   if (!is.null(joint)) {
-    chain <- extend_chain(graph, chain, joint$layer)
+    partial <- extend_partial(graph, partial, joint$layer)
   }
   last <- joint %||% own
-  tails <- tails_layer(chain$value[rows], last$student)
+  tails <- tails_layer(partial$value[rows], last$student)
   result <- list(
-    name = track$name, own = own, joint = joint, rows = rows, freedom = last$student$freedom,
-    chain = extend_chain(graph, chain, tails, new_layer("logistic"))
+    name = state$name, own = own, joint = joint, rows = rows, df = last$student$df,
+    partial = extend_partial(graph, partial, tails$layer, new_layer("logistic"))
   )
   if (is.null(earlier)) {
-    result$gains <- carrier_gains(track, result, chain)
+    result$gains <- carrier_gains(state, result, partial)
   }
+  result$components <- list(
+    mean = mean_component(context, state, own, result$gains),
+    scale = scale_component(own, result$gains),
+    dependence = dependence_component(joint, result$gains),
+    tail = tail_component(tails, last$student)
+  )
   c(result, parent_signals(graph, own, joint))
 }
 
 # The nats a row that each layer of a carrier earns in validation, over the marginal map.
-carrier_gains <- function(track, carrier, residuals) {
+carrier_gains <- function(state, carrier, residuals) {
   own <- carrier$own
-  rows <- !is.na(own$held)
-  error <- (track$base$value - own$location$held_predictor)[rows]
-  base <- mean((track$base$log_slope - track$marginal$log_slope)[rows]) + track$marginal$optimism
-  location <- base + mean(student_log_density(error, fit_student(error, carrier$freedom)))
+  rows <- !is.na(own$held_out)
+  error <- (state$base$value - own$location$held_predictor)[rows]
+  base <- mean((state$base$log_slope - state$marginal$log_slope)[rows]) + state$marginal$optimism
+  location <- base + mean(student_log_density(error, fit_student(error, carrier$df)))
   symmetric <- student_log_density(residuals$value, (carrier$joint %||% own)$student)
-  skewed <- carrier$chain$log_slope - residuals$log_slope
+  skewed <- carrier$partial$log_slope - residuals$log_slope
   skew <- mean((skewed - symmetric)[rows]) - 3 / sum(carrier$rows)
   c(
-    location = location, scale = base + mean(own$held[rows]) - location + skew,
+    location = location, scale = base + mean(own$held_out[rows]) - location + skew,
     same_step = carrier$joint$gain %||% 0
   )
 }

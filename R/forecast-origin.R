@@ -56,7 +56,7 @@ fresh_origin <- function(model) {
 
 # Require a last value for every column that is modelled in increments.
 check_history <- function(model, series) {
-  persistent <- vapply(model$columns, function(x) x$persistent && x$route == "carrier", NA)
+  persistent <- vapply(model$columns, function(x) isTRUE(x$components$mean$choices$persistent), NA)
   needed <- model$coding$kept[if (is.null(model$coding$reduction)) persistent else any(persistent)]
   empty <- needed[colSums(!is.na(series$values[, needed, drop = FALSE])) == 0]
   if (length(empty) > 0) {

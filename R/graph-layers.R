@@ -1,19 +1,19 @@
-# A chain is a column part of the way through its flow: its layers so far, and what they make of
+# A partial is a column part of the way through its flow: its layers so far, and what they make of
 # the training values.
 
 # Values that have passed through no layer yet.
-new_chain <- function(value) {
+new_partial <- function(value) {
   list(layers = list(), value = value, log_slope = 0)
 }
 
-# Pass a chain's values through further layers.
-extend_chain <- function(graph, chain, ...) {
+# Pass a partial's values through further layers.
+extend_partial <- function(graph, partial, ...) {
   layers <- list(...)
-  part <- layers_flow(graph, layers, chain$value)
+  part <- layers_flow(graph, layers, partial$value)
   result <- .Call(ffi_score, part$flow, part$rows, NULL, NULL, host_settings())
   list(
-    layers = c(chain$layers, layers), value = drop(result$value),
-    log_slope = chain$log_slope + drop(result$log_density)
+    layers = c(partial$layers, layers), value = drop(result$value),
+    log_slope = partial$log_slope + drop(result$log_density)
   )
 }
 

@@ -1,20 +1,20 @@
-new_features <- function(signal = integer(), name = character(), cost = 1, held = TRUE) {
+new_features <- function(signal = integer(), name = character(), penalty = 1, clamped = TRUE) {
   count <- length(signal)
   list(
-    signal = signal, name = rep_len(name, count), cost = rep_len(as.double(cost), count),
-    held = rep_len(held, count)
+    signal = signal, name = rep_len(name, count), penalty = rep_len(as.double(penalty), count),
+    clamped = rep_len(clamped, count)
   )
 }
 
 join_features <- function(..., sets = list()) {
   sets <- c(list(new_features(), ...), sets)
   part <- function(name) unlist(lapply(sets, `[[`, name), use.names = FALSE)
-  list(signal = part("signal"), name = part("name"), cost = part("cost"), held = part("held"))
+  list(signal = part("signal"), name = part("name"), penalty = part("penalty"), clamped = part("clamped"))
 }
 
-pick_features <- function(features, keep = seq_along(features$signal), cost = 1) {
+pick_features <- function(features, keep = seq_along(features$signal), penalty = 1) {
   features <- lapply(features, `[`, keep)
-  features$cost <- features$cost * cost
+  features$penalty <- features$penalty * penalty
   features
 }
 
@@ -24,8 +24,8 @@ location_loss <- function(threshold = 1.3) {
   list(kind = 0L, shape = threshold, curvature = 0.7)
 }
 
-scale_loss <- function(freedom) {
-  list(kind = 1L, shape = freedom, curvature = 2 * freedom / (freedom + 3))
+scale_loss <- function(df) {
+  list(kind = 1L, shape = df, curvature = 2 * df / (df + 3))
 }
 
 # Residuals as the response of a scale. Without a floor, a run of exact zeros would drive the scale
@@ -61,9 +61,9 @@ blocked_folds <- function(rows) {
 }
 
 # A regression that is ready to solve.
-new_regression <- function(graph, features, response, rows, loss, ..., intercept_cost = 0) {
+new_regression <- function(graph, features, response, rows, loss, ..., intercept_penalty = 0) {
   problem <- list(
-    loss = loss, response = as.double(response), cost = c(intercept_cost, features$cost),
+    loss = loss, response = as.double(response), cost = c(intercept_penalty, features$penalty),
     multiplier = NULL, start = NULL, clip = Inf, alpha = 0, tolerance = 1e-5,
     give_up = max(1e-3, 1.5 / sum(rows)), max_iterations = 1000L, patience = 0L, refit = 1L
   )
@@ -95,7 +95,8 @@ run_regression <- function(regression, lambdas, fold, ...) {
 solve_regression <- function(regression, lambda, start = NULL, ...) {
   weights <- regression$problem$start
   if (NCOL(start$weights) == length(regression$problem$loss$curvature) && !is.null(start)) {
-    at <- c(match(regression$features$name, start$features$name), nrow(start$weights))
+    terms <- start$terms %||% c(start$features$name, "intercept")
+    at <- match(c(regression$features$name, "intercept"), terms)
     weights <- start$weights[at, , drop = FALSE]
     weights[is.na(weights)] <- 0
   }
@@ -135,7 +136,7 @@ is_clear_gain <- function(gain) {
 # make the result missing? If not, its training mean stands in.
 predictor_signal <- function(graph, fit, margin = 0, complete = FALSE) {
   used <- rowSums(fit$weights != 0)[seq_along(fit$spread)] > 0
-  room <- ifelse(fit$features$held, margin * (fit$highest - fit$lowest), Inf)
+  room <- ifelse(fit$features$clamped, margin * (fit$highest - fit$lowest), Inf)
   linear_signal(
     graph, fit$features$signal[used], fit$weights[c(used, TRUE), , drop = FALSE],
     lowest = (fit$lowest - room)[used], highest = (fit$highest + room)[used],
@@ -144,24 +145,11 @@ predictor_signal <- function(graph, fit, margin = 0, complete = FALSE) {
 }
 
 damped_signal <- function(graph, signal, limits, slopes) {
-  parts <- held_signal(graph, signal, c(limits[1], -Inf, limits[2]), c(limits[2], limits[1], Inf))
+  parts <- clamp_signal(graph, signal, c(limits[1], -Inf, limits[2]), c(limits[2], limits[1], Inf))
   linear_signal(graph, parts, c(1, slopes, -sum(slopes * limits)), fill = NA)
 }
 
 widened_range <- function(values, margin) {
   ends <- range(values, na.rm = TRUE)
   ends + c(-1, 1) * margin * (ends[2] - ends[1])
-}
-
-regression_record <- function(fit) {
-  if (is.null(fit)) {
-    return(NULL)
-  }
-  record <- fit[c("weights", "spread", "lambda", "iterations", "gradient_norm", "converged")]
-  record$features <- fit$features["name"]
-  if (!is.null(fit$validated)) {
-    tried <- !is.na(fit$curve)
-    record$curve <- list(lambda = fit$lambdas[tried], score = -fit$curve[tried])
-  }
-  record
 }

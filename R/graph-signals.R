@@ -138,7 +138,7 @@ exp_signal <- function(graph, x, a = 1) {
   add_each(graph, "exp", list(x), list(a))
 }
 
-held_signal <- function(graph, x, lowest, highest) {
+clamp_signal <- function(graph, x, lowest, highest) {
   add_each(graph, "clamp", list(x), list(lowest, highest))
 }
 
@@ -147,7 +147,7 @@ filled_signal <- function(graph, x, y) {
 }
 
 # Fading means of the earlier rows that were observed.
-fading_signal <- function(graph, x, half_life, initial = 0) {
+ewma_signal <- function(graph, x, half_life, initial = 0) {
   add_each(graph, "fade", list(x), list(initial, 2^(-1 / half_life)))
 }
 
@@ -156,7 +156,7 @@ lag_signals <- function(graph, x, count, initial = 0) {
   key <- as.character(x)
   lags <- graph$lags[[key]]
   while (length(lags) < count) {
-    lags <- c(lags, fading_signal(graph, c(x, lags)[length(lags) + 1], 0, initial))
+    lags <- c(lags, ewma_signal(graph, c(x, lags)[length(lags) + 1], 0, initial))
   }
   graph$lags[[key]] <- lags
   as.integer(lags[seq_len(count)])

@@ -4,11 +4,11 @@
 
 # Balance the changes of a persistent column. Gives the layers, with those that balance them
 # inserted.
-balance_changes <- function(study, tracks, j, carrier, layers) {
-  graph <- study$graph
-  base <- seq_along(tracks[[j]]$base$layers)
+balance_changes <- function(context, states, j, carrier, layers) {
+  graph <- context$graph
+  base <- seq_along(states[[j]]$base$layers)
   rows <- blocked_folds(carrier$rows) > 0
-  change <- tracks[[j]]$base$value
+  change <- states[[j]]$base$value
   # Quadrature on the logit scale; each row's nodes are offset, so that the rows pool smoothly.
   logits <- outer((seq_len(graph$n) * (sqrt(5) - 1) / 2) %% 1 - 0.5, -9:9, `+`)
   weights <- stats::dlogis(logits)
@@ -18,17 +18,22 @@ balance_changes <- function(study, tracks, j, carrier, layers) {
     draws <- invert_layers(graph, trim, draws)
   }
   expected <- rowSums(draws * weights) / rowSums(weights)
-  error <- change - expected - passing_trend(tracks[[j]], change[carrier$rows])
-  drift <- drift_layer(study, tracks, j, carrier, error)
-  c(layers[base], list(drift), trim, layers[-base])
+  error <- change - expected - passing_trend(states[[j]], change[carrier$rows])
+  drift <- drift_layer(context, states, j, carrier, error)
+  knots <- unlist(lapply(trim, `[[`, "params"))
+  trimming <- if (length(knots) > 0) new_record(knots, paste("knot", seq_along(knots)))
+  new_component(
+    c(list(drift$layer), trim), list(drift = drift$record, trimming = trimming),
+    text = "Its changes are balanced against the data's."
+  )
 }
 
 # The part of the mean change that the future should not repeat. A wandering level that has drifted
 # towards its bound, by no more than chance allows, would otherwise end every long path there.
-passing_trend <- function(track, change) {
+passing_trend <- function(state, change) {
   trend <- mean(change)
-  doubtful <- !track$stationary && abs(trend) < 3 * stats::sd(change) / sqrt(length(change))
-  if (doubtful && is.finite(track$support$limits[1 + (trend > 0)])) trend else 0
+  doubtful <- !state$stationary && abs(trend) < 3 * stats::sd(change) / sqrt(length(change))
+  if (doubtful && is.finite(state$support$limits[1 + (trend > 0)])) trend else 0
 }
 
 # A map that draws in the model's tails where they are clearly wider than the data's. Gives a list
@@ -53,25 +58,25 @@ trimming_layer <- function(observed, draws, weights) {
 
 # A shift after which the errors of the mean change are unrelated to the level and the season. That
 # is the condition under which a plain regression reproduces a series' mean, spread and cycle. A
-# shift in proportion to the variance meets it at the least cost in likelihood.
-drift_layer <- function(study, tracks, j, carrier, error) {
-  graph <- study$graph
+# shift in proportion to the variance meets it at the least penalty in likelihood.
+drift_layer <- function(context, states, j, carrier, error) {
+  graph <- context$graph
   log_scale <- filled_signal(graph, carrier$log_scale, carrier$own$scale$signal)
   variance <- exp_signal(graph, log_scale, 2)
   highest <- stats::quantile(stored_values(graph, variance)[carrier$rows], 0.95)
-  variance <- held_signal(graph, variance, 0, highest)
+  variance <- clamp_signal(graph, variance, 0, highest)
   size <- stored_values(graph, variance)
   features <- new_features()
-  if (tracks[[j]]$stationary) {
+  if (states[[j]]$stationary) {
     # A season that acts through rare jumps escapes the robust location, but not least squares.
     rows <- which(blocked_folds(carrier$rows) > 0)
-    change <- cbind(tracks[[j]]$base$value[rows])
-    evident <- evident_seasons(study, rows, change, graph$values[[tracks[[j]]$last]][rows])
-    terms <- union(study$seasons_found, evident[[1]])
-    seasons <- season_features(study, list(location = terms))$location
-    levels <- lapply(tracks[c(j, study$neighbours[[j]])], level_feature)
+    change <- cbind(states[[j]]$base$value[rows])
+    evident <- evident_seasons(context, rows, change, graph$values[[states[[j]]$last]][rows])
+    terms <- union(context$seasons_found, evident[[1]])
+    seasons <- season_features(context, list(location = terms))$location
+    levels <- lapply(states[c(j, context$neighbours[[j]])], level_feature)
     features <- join_features(seasons, sets = levels)
-    features$cost[] <- 1
+    features$penalty[] <- 1
   }
   regression <- new_regression(
     graph, features, error / size, carrier$rows, location_loss(1e3),
@@ -79,5 +84,6 @@ drift_layer <- function(study, tracks, j, carrier, error) {
   )
   fit <- solve_regression(regression, 1e-3)
   shift <- product_signal(graph, predictor_signal(graph, fit), variance)
-  new_layer("affine", inputs = c(shift, constant_signal(graph, 0)))
+  layer <- new_layer("affine", inputs = c(shift, constant_signal(graph, 0)))
+  list(layer = layer, record = regression_record(fit))
 }

@@ -39,69 +39,72 @@ pull_to_mean <- function(y, pairs) {
 }
 
 # Model a column in changes, scaled by a power of the time that they span.
-add_increments <- function(graph, track) {
-  change <- track$warped$value - stored_values(graph, track$last)
-  log_elapsed <- stored_values(graph, track$log_elapsed)
+add_increments <- function(graph, state) {
+  change <- state$warped$value - stored_values(graph, state$last)
+  log_elapsed <- stored_values(graph, state$log_elapsed)
   seen <- !is.na(change)
   power <- 0.5
   if (sum(abs(log_elapsed[seen]) > 0.1) >= least_continuous_rows) {
     # A prior worth a few rows holds the power near a Brownian motion's.
     brownian <- change * exp(-log_elapsed / 2)
-    features <- new_features(track$log_elapsed, "log elapsed time")
+    features <- new_features(state$log_elapsed, "log elapsed time")
     response <- scale_response(brownian / typical_size(brownian))
     regression <- new_regression(graph, features, response, seen, scale_loss(5))
     power <- min(max(0.5 + solve_regression(regression, 5 / sum(seen))$weights[1], 0), 1)
   }
   unit <- typical_size(change * exp(-power * log_elapsed))
-  log_unit <- mix_signal(graph, track$log_elapsed, a = power, shift = log(unit))
-  if (track$stationary) {
+  log_unit <- mix_signal(graph, state$log_elapsed, a = power, shift = log(unit))
+  if (state$stationary) {
     # However long the gap, such a column moves no further than its own spread.
-    spread <- typical_size(track$warped$value - mean(track$warped$value, na.rm = TRUE))
-    log_unit <- held_signal(graph, log_unit, -Inf, log(max(unit, spread)))
+    spread <- typical_size(state$warped$value - mean(state$warped$value, na.rm = TRUE))
+    log_unit <- clamp_signal(graph, log_unit, -Inf, log(max(unit, spread)))
   }
-  layer <- new_layer("affine", inputs = c(anchor_signal(graph, track, unit), log_unit))
-  track$base <- extend_chain(graph, track$warped, layer)
-  track$base$value[!seen] <- NA
-  step <- difference_signal(graph, track$level, track$last)
-  track$move <- product_signal(graph, step, exp_signal(graph, log_unit, -1))
-  track$move_score <- score_signal(graph, track$move)
-  track$gap_power <- power
-  track
+  anchor <- anchor_signal(graph, state, unit)
+  state$barrier <- attr(anchor, "record")
+  layer <- new_layer("affine", inputs = c(anchor, log_unit))
+  state$base <- extend_partial(graph, state$warped, layer)
+  state$base$value[!seen] <- NA
+  step <- difference_signal(graph, state$level, state$last)
+  state$move <- product_signal(graph, step, exp_signal(graph, log_unit, -1))
+  state$move_score <- score_signal(graph, state$move)
+  state$gap_power <- power
+  state
 }
 
 # The value from which a persistent column takes its next step. The data say nothing of what happens
 # beyond their range, so walls pull a path back from there: on both sides for a column that returns
 # to a mean, and otherwise only where the warp would let a path hide against a bound.
-anchor_signal <- function(graph, track, unit) {
-  warp <- track$warped$layers[[1]]
+anchor_signal <- function(graph, state, unit) {
+  warp <- state$warped$layers[[1]]
   limits <- warp$params[1:2]
   # A short series has shown less of its range.
-  walls <- widened_range(graph$values[[track$level]], 20 / graph$n)
-  if (!track$stationary) {
+  walls <- widened_range(graph$values[[state$level]], 20 / graph$n)
+  if (!state$stationary) {
     hides <- is.finite(limits) & (is.finite(warp$params[3]) || all(is.finite(limits)))
     if (!any(hides)) {
-      return(track$last)
+      return(state$last)
     }
-    ends <- range(track$target, na.rm = TRUE)
+    ends <- range(state$target, na.rm = TRUE)
     near <- ifelse(hides, limits + (ends - limits) / 16, ends)
-    walls <- ifelse(hides, extend_chain(new_graph(2), new_chain(near), warp)$value, c(-Inf, Inf))
+    walls <- ifelse(hides, extend_partial(new_graph(2), new_partial(near), warp)$value, c(-Inf, Inf))
   }
-  inside <- held_signal(graph, track$last, walls[1], walls[2])
-  excess <- difference_signal(graph, track$last, inside)
+  inside <- clamp_signal(graph, state$last, walls[1], walls[2])
+  excess <- difference_signal(graph, state$last, inside)
   # A series that truly breaks out of its range must not look impossible ever after.
-  most <- if (track$stationary) 0.5 * unit / wall_pull else Inf
-  mix_signal(graph, track$last, held_signal(graph, excess, -most, most), 1, -wall_pull)
+  most <- if (state$stationary) 0.5 * unit / wall_pull else Inf
+  anchor <- mix_signal(graph, state$last, clamp_signal(graph, excess, -most, most), 1, -wall_pull)
+  structure(anchor, record = parameter_record(c(lower = walls[1], upper = walls[2])[is.finite(walls)]))
 }
 
 # Features that keep wandering levels together where they are cointegrated. Gives a list with
 # features or `NULL` for each column.
-spread_features <- function(study, tracks) {
-  graph <- study$graph
-  wandering <- which(vapply(tracks, function(track) isFALSE(track$stationary), NA))
-  features <- vector("list", length(tracks))
+spread_features <- function(context, states) {
+  graph <- context$graph
+  wandering <- which(vapply(states, function(state) isFALSE(state$stationary), NA))
+  features <- vector("list", length(states))
   for (j in wandering) {
-    members <- c(j, intersect(study$parents[[j]], wandering))
-    levels <- do.call(cbind, graph$values[vapply(tracks[members], `[[`, 0L, "level")])
+    members <- c(j, intersect(context$parents[[j]], wandering))
+    levels <- do.call(cbind, graph$values[vapply(states[members], `[[`, 0L, "level")])
     rows <- stats::complete.cases(levels)
     if (length(members) == 1 || sum(rows) < least_slow_rows) {
       next
@@ -113,10 +116,10 @@ spread_features <- function(study, tracks) {
     # spread that only seemed to return misleads for good once it leaves.
     limit <- unit_root_limit - 1 - 0.45 * (length(members) - 1)
     if (pull_to_mean(spread, successive_rows(spread, graph$starts))$statistic < limit) {
-      signal <- linear_signal(graph, vapply(tracks[members], `[[`, 0L, "last"), weights, fill = NA)
+      signal <- linear_signal(graph, vapply(states[members], `[[`, 0L, "last"), weights, fill = NA)
       usual <- stats::quantile(spread, c(0.05, 0.95), na.rm = TRUE)
-      signal <- held_signal(graph, signal, usual[1], usual[2])
-      feature <- new_features(signal, paste(tracks[[j]]$name, "spread"), cost = 0.01)
+      signal <- clamp_signal(graph, signal, usual[1], usual[2])
+      feature <- new_features(signal, paste(states[[j]]$name, "spread"), penalty = 0.01)
       features[members] <- lapply(features[members], join_features, feature)
     }
   }

@@ -49,77 +49,39 @@ nobs.sigspline <- function(object, ...) {
   sum(sequence(path_lengths(data)) > object$warm_up & rowSums(!is.na(coded)) > 0)
 }
 
-# The regressions that one column's flow uses. Gives a named list of records from
-# `regression_record()`.
-column_regressions <- function(column) {
-  carrier <- if (column$route == "carrier") {
-    list(
-      location = column$own$location, scale = column$own$scale,
-      "same-step location" = column$joint$location, "same-step scale" = column$joint$scale
-    )
-  }
-  records <- c(carrier, list(spline = column$spline, atoms = column$atoms))
-  records[lengths(records) > 0]
-}
-
 bind_tables <- function(tables, empty) {
   list2DF(do.call(Map, c(list(c, empty), unname(tables[lengths(tables) > 0]))))
 }
 
-# Every weight of a model. Gives a data frame: `series`, `layer`, `term`, the `index` of the bin or
-# basis function, `estimate`, and the `spread` of the feature in training.
+# One table from what `describe(record, layer, column)` makes of every record of a model.
+record_table <- function(model, describe, empty) {
+  tables <- lapply(model$columns, function(column) {
+    records <- column_fits(column)
+    Map(function(record, layer) {
+      table <- describe(record, layer, column)
+      rows <- length(table[[1]])
+      c(list(series = rep(column$name, rows), layer = rep(layer, rows)), table)
+    }, records, names(records))
+  })
+  empty <- c(list(series = character(), layer = character()), empty)
+  bind_tables(unlist(tables, recursive = FALSE), empty)
+}
+
+# `index` is the bin or basis function, where a layer has several.
 weight_table <- function(model) {
-  tables <- lapply(model$columns, function(column) {
-    records <- c(column_regressions(column), network_records(column$network))
-    Map(function(record, layer) {
-      weights <- record$weights
-      terms <- c(record$features$name, "intercept")
-      shown <- if (identical(record$lambda, Inf)) row(weights) == nrow(weights) else TRUE
-      list2DF(list(
-        series = rep(column$name, length(weights)), layer = rep(layer, length(weights)),
-        term = terms[row(weights)],
-        index = if (ncol(weights) > 1) c(col(weights)) else rep(NA_integer_, length(weights)),
-        estimate = c(weights), spread = c(record$spread, NA)[row(weights)]
-      ))[c(shown), ]
-    }, records, names(records))
-  })
-  bind_tables(unlist(tables, recursive = FALSE), data.frame(
-    series = character(), layer = character(), term = character(), index = integer(),
-    estimate = numeric(), spread = numeric()
-  ))
-}
-
-# A network's layers in the form of regressions.
-network_records <- function(network) {
-  records <- lapply(network$layers, function(layer) {
-    inputs <- paste("input", seq_len(nrow(layer$weights)), recycle0 = TRUE)
-    names <- c(inputs, if (!is.null(layer$slope)) "slope")
+  record_table(model, function(record, ...) {
+    weights <- record$weights
     list(
-      weights = rbind(layer$weights, layer$slope, layer$bias), features = list(name = names),
-      spread = rep(NA_real_, length(names))
+      term = record$terms[row(weights)],
+      index = if (ncol(weights) > 1) c(col(weights)) else rep(NA_integer_, length(weights)),
+      estimate = c(weights)
     )
-  })
-  stats::setNames(records, paste("network", seq_along(records), recycle0 = TRUE))
+  }, list(term = character(), index = integer(), estimate = numeric()))
 }
 
-# How each solve of a model ended. Gives a data frame: `series`, `layer`, `lambda`, `iterations`,
-# `gradient_norm`, `converged`.
 solver_table <- function(model) {
-  tables <- lapply(model$columns, function(column) {
-    records <- column_regressions(column)
-    if (!is.null(column$network)) {
-      records$network <- list(
-        lambda = 0, iterations = column$network$epochs, gradient_norm = NA_real_,
-        converged = column$network$converged
-      )
-    }
-    Map(function(record, layer) {
-      ending <- record[c("lambda", "iterations", "gradient_norm", "converged")]
-      c(list(series = column$name, layer = layer), ending)
-    }, records, names(records))
-  })
-  bind_tables(unlist(tables, recursive = FALSE), list(
-    series = character(), layer = character(), lambda = numeric(), iterations = integer(),
-    gradient_norm = numeric(), converged = logical()
-  ))
+  empty <- list(
+    lambda = numeric(), iterations = integer(), gradient_norm = numeric(), converged = logical()
+  )
+  record_table(model, function(record, ...) record[names(empty)], empty)
 }

@@ -50,19 +50,13 @@ tidy.sigspline <- function(x, by = "term", ...) {
   x <- open_model(x)
   check_choice(by, "by", c("term", "weight"))
   if (by == "weight") {
-    return(tidy_table(weight_table(x)[c("series", "layer", "term", "index", "estimate")]))
+    return(tidy_table(weight_table(x)))
   }
-  tables <- lapply(x$columns, function(column) {
-    records <- column_regressions(column)
-    Map(function(record, layer) {
-      bins <- if (layer == "spline") new_bins(x$spec, column$shape$terms)
-      data.frame(series = column$name, layer = layer, term_effects(record, bins))
-    }, records, names(records))
-  })
-  tidy_table(bind_tables(unlist(tables, recursive = FALSE), list(
-    series = character(), layer = character(), term = character(), estimate = numeric(),
-    effect = numeric()
-  )))
+  table <- record_table(x, function(record, layer, column) {
+    shape <- column$components$spline$choices$shape
+    term_effects(record, if (layer == "spline") new_bins(x$spec, shape$terms))
+  }, list(term = character(), estimate = numeric(), effect = numeric()))
+  tidy_table(table[!startsWith(table$layer, "network"), ])
 }
 
 # The terms of one regression, strongest first.
@@ -78,10 +72,9 @@ term_effects <- function(record, bins) {
     weights <- logits * rep(sqrt(widths), each = nrow(logits))
   }
   table <- data.frame(
-    term = c(record$features$name, "intercept"), estimate = estimate,
-    effect = sqrt(rowSums(weights^2)) * c(record$spread, NA)
+    term = record$terms, estimate = estimate, effect = sqrt(rowSums(weights^2)) * record$spread
   )
-  if (identical(record$lambda, Inf)) table[nrow(table), ] else table[order(-table$effect), ]
+  table[order(-table$effect), ]
 }
 
 tidy_table <- function(columns) {
@@ -113,7 +106,7 @@ glance.sigspline <- function(x, ...) {
   tidy_table(list(
     n_series = length(x$layout$names), n_paths = length(x$data$starts), nobs = count, df = df,
     logLik = likelihood, AIC = 2 * df - 2 * likelihood, BIC = log(count) * df - 2 * likelihood,
-    gain = sum(unlist(lapply(x$columns, `[[`, "gains"))),
+    gain = sum(unlist(lapply(x$columns, column_gains))),
     converged = all(solver_table(x)$converged)
   ))
 }

@@ -69,10 +69,10 @@ residual_chart <- function(view) {
 
 # Each spline's held-out gain along its penalties, or along a network's epochs.
 validation_chart <- function(view) {
-  columns <- Filter(
-    function(column) length(column$curve$score) + length(column$network$curve) > 0,
-    view$model$columns
-  )
+  columns <- lapply(view$model$columns, function(column) {
+    c(column["name"], column$components$spline$choices)
+  })
+  columns <- Filter(function(column) length(column$curve$score) + length(column$losses) > 0, columns)
   if (length(columns) == 0) {
     fail(
       "no_curve", "This model has no validation curve: it did not choose a spline's penalty.",
@@ -84,7 +84,7 @@ validation_chart <- function(view) {
   ticks <- if (!neural) penalty_ticks(lapply(columns, function(column) column$curve$lambda))
   new_chart(
     lapply(columns, validation_panel), if (neural) "Epoch" else "Penalty (lambda)",
-    "Held-out gain, nats a row", "Validation of the spline",
+    "Held-out gain in log score", "Validation of the spline",
     x_ticks = ticks
   )
 }
@@ -98,7 +98,7 @@ penalty_ticks <- function(lambdas) {
 }
 
 validation_panel <- function(column) {
-  losses <- column$network$curve
+  losses <- column$losses
   x <- if (is.null(losses)) log10(column$curve$lambda) else seq_along(losses) - 1
   gain <- if (is.null(losses)) column$curve$score else losses[1] - losses
   best <- which.max(gain)

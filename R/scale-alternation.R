@@ -42,16 +42,16 @@ fit_location <- function(graph, stage, features, scale, solve) {
   # column that was exactly predictable has residuals of no scale.
   margin <- if (stage$complete) 3 else 0.5
   limits <- widened_range(stored_values(graph, fit$signal)[stage$rows], margin)
-  fit$signal <- held_signal(graph, fit$signal, limits[1], limits[2])
+  fit$signal <- clamp_signal(graph, fit$signal, limits[1], limits[2])
   fit$residual <- stage$target - stored_values(graph, fit$signal)
   fit
 }
 
 # Student-t regression of a log scale.
-fit_scale <- function(graph, stage, features, residual, freedom, solve) {
+fit_scale <- function(graph, stage, features, residual, df, solve) {
   unit <- typical_size(residual[stage$rows])
   response <- scale_response(residual / unit)
-  fit <- solve(new_regression(graph, features, response, stage$rows, scale_loss(freedom)))
+  fit <- solve(new_regression(graph, features, response, stage$rows, scale_loss(df)))
   fit$record <- regression_record(fit)
   last <- nrow(fit$weights)
   fit$weights[last] <- fit$weights[last] + log(unit)
@@ -65,71 +65,81 @@ fit_scale <- function(graph, stage, features, residual, freedom, solve) {
 }
 
 # One round of a location and then a scale.
-alternate <- function(study, stage, from, seasons, solve_location, solve_scale) {
-  graph <- study$graph
+alternate <- function(context, stage, from, seasons, solve_location, solve_scale) {
+  graph <- context$graph
   target <- stage$target[stage$rows]
   weights <- from$scale$scale %||% typical_size(target - stats::median(target))
   features <- join_features(stage$location, seasons$location)
   location <- fit_location(graph, stage, features, weights, solve_location)
   residual <- difference_signal(graph, stage$signal, location$signal)
   raw <- if (is.null(stage$unit)) residual else product_signal(graph, residual, stage$unit)
-  features <- join_features(size_features(study, raw), stage$scale, seasons$scale)
-  freedom <- from$student$freedom %||% 6
-  scale <- fit_scale(graph, stage, features, location$residual, freedom, solve_scale)
+  features <- join_features(size_features(context, raw), stage$scale, seasons$scale)
+  df <- from$student$df %||% 6
+  scale <- fit_scale(graph, stage, features, location$residual, df, solve_scale)
   list(location = location, scale = scale, residual = residual, raw = raw, seasons = seasons$terms)
 }
 
 # The held-out log density of each row under a round, before the layers that follow.
-held_log_density <- function(stage, round, student) {
+held_out_log_density <- function(stage, round, student) {
   log_scale <- round$scale$held_predictor
   standard <- (stage$target - round$location$held_predictor) * exp(-log_scale)
   student_log_density(standard, student) - log_scale
 }
 
 # Fit a layer of location and scale. A first round with light penalties gives the weights and the
-# degrees of freedom. The second chooses its penalties by validation, with and without the seasons
+# degrees of df. The second chooses its penalties by validation, with and without the seasons
 # that look promising. `stage`: list: the `target` and its `signal`; the `rows` to fit; features of
 # `location` and `scale`; `complete`, whether the layer needs every feature; `unit`, the signal that
-# turns its residual into the column's; and the `track`, if seasons are to be tried.
-fit_location_scale <- function(study, stage, earlier = NULL) {
+# turns its residual into the column's; and the `state`, if seasons are to be tried.
+fit_location_scale <- function(context, stage, earlier = NULL) {
   light <- function(lambda) {
     function(regression) solve_regression(regression, lambda, tolerance = 1e-2)
   }
   rows <- sum(stage$rows)
-  first <- alternate(study, stage, NULL, NULL, light(2 / rows), light(1e-3 + 10 / rows))
+  first <- alternate(context, stage, NULL, NULL, light(2 / rows), light(1e-3 + 10 / rows))
   first$student <- fit_student((first$location$residual / first$scale$scale)[stage$rows])
   trusted_lambdas <- scale_lambdas[scale_lambdas >= min(1, (40 / rows)^2)]
   second <- function(terms) {
-    seasons <- season_features(study, terms)
-    echoes <- echo_features(study, stage$track, terms$location)
-    seasons$location <- join_features(seasons$location, echoes)
+    seasons <- season_features(context, terms)
+    lags <- seasonal_lag_features(context, stage$state, terms$location)
+    seasons$location <- join_features(seasons$location, lags)
     alternate(
-      study, stage, first, seasons,
+      context, stage, first, seasons,
       function(regression) fit_stage(regression, location_lambdas, earlier$location),
       function(regression) fit_stage(regression, trusted_lambdas, earlier$scale)
     )
   }
   best <- second(earlier$seasons)
-  terms <- if (is.null(earlier) && !is.null(stage$track)) promising_seasons(study, stage, first)
+  terms <- if (is.null(earlier) && !is.null(stage$state)) promising_seasons(context, stage, first)
   if (length(unlist(terms)) > 0) {
     seasonal <- second(terms)
-    gain <- held_log_density(stage, seasonal, first$student) -
-      held_log_density(stage, best, first$student)
-    if (study$seasons_forced || is_clear_gain(gain)) {
+    gain <- held_out_log_density(stage, seasonal, first$student) -
+      held_out_log_density(stage, best, first$student)
+    if (context$seasons_forced || is_clear_gain(gain)) {
       best <- seasonal
     }
   }
   standard <- best$location$residual / best$scale$scale
-  best$student <- fit_student(standard[stage$rows], first$student$freedom)
+  best$student <- fit_student(standard[stage$rows], first$student$df)
   best$layer <- new_layer("affine", inputs = c(best$location$signal, best$scale$signal))
   if (is.null(earlier)) {
-    best$held <- held_log_density(stage, best, best$student)
+    best$held_out <- held_out_log_density(stage, best, best$student)
   }
   best
 }
 
-layer_record <- function(fit) {
-  if (!is.null(fit)) {
-    list(location = fit$location$record, scale = fit$scale$record, seasons = fit$seasons)
+# What a refit needs of an earlier location and scale.
+earlier_stage <- function(mean, scale) {
+  if (!is.null(mean)) {
+    list(location = mean$fits$location, scale = scale$fits$scale, seasons = mean$choices$seasons)
   }
+}
+
+scale_component <- function(own, gains) {
+  record <- own$scale$record
+  new_component(list(own$layer), list(scale = record), gains["scale"], describe_scale(record))
+}
+
+describe_scale <- function(record) {
+  if (is.finite(record$lambda)) "Its volatility moves." else "Its volatility is constant."
 }

@@ -31,24 +31,21 @@ smooth_basis <- function(edges, terms) {
   basis <- basis %*% backsolve(chol(crossprod(basis * sqrt(widths))), diag(terms))
   rough <- eigen(crossprod(diff(basis) / sqrt(diff(middle))), symmetric = TRUE)
   basis <- basis %*% rough$vectors[, terms:1, drop = FALSE]
-  cost <- rev(rough$values) / min(rough$values)
-  basis * rep(sign(basis[length(widths), ] + 1e-12) / cost^0.4, each = length(widths))
+  penalty <- rev(rough$values) / min(rough$values)
+  basis * rep(sign(basis[length(widths), ] + 1e-12) / penalty^0.4, each = length(widths))
 }
 
 bin_of <- function(uniform, edges) {
   findInterval(uniform, edges, all.inside = TRUE) - 1
 }
 
-spline_regression <- function(study, tracks, j, route, shape) {
-  spec <- study$spec
-  bins <- study$bins(shape$terms)
-  features <- spline_features(study, tracks, j, route, shape)
-  paper <- spec$preset == "paper"
-  # A free intercept gives no mass to a bin that a fold lacks, which would swamp validation.
-  paper_intercept_cost <- if (is.null(spec$lambda)) 1 else 1e-8
+spline_regression <- function(context, states, j, route, shape) {
+  spec <- context$spec
+  bins <- context$bins(shape$terms)
+  features <- spline_features(context, states, j, route, shape)
   new_regression(
-    study$graph, features, bin_of(route$chain$value, bins$edges), route$rows, bins$loss,
-    intercept_cost = if (paper) paper_intercept_cost else 0.05, clip = shape$clip,
+    context$graph, features, bin_of(route$partial$value, bins$edges), route$rows, bins$loss,
+    intercept_penalty = context$rules$intercept_penalty, clip = shape$clip,
     alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations
   )
 }

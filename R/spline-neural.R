@@ -2,11 +2,11 @@
 
 # Fit a neural spline. Gives a list as from `settled_spline()`, with `terms`, the signals of the
 # logits.
-neural_spline <- function(study, tracks, j, route, shape) {
-  graph <- study$graph
-  channels <- path_channels(study, tracks, j, route$score)
+neural_spline <- function(context, states, j, route, shape) {
+  graph <- context$graph
+  channels <- path_channels(context, states, j, route$score)
   points <- window_points(graph, channels, shape$lags)
-  times <- if (study$uneven) window_times(study, shape$lags)
+  times <- if (context$uneven) window_times(context, shape$lags)
   signals <- c(unique(as.vector(points)), times, route$features$signal)
   x <- signal_values(graph, signals)[route$rows, , drop = FALSE]
   centre <- colMeans(x, na.rm = TRUE)
@@ -14,13 +14,13 @@ neural_spline <- function(study, tracks, j, route, shape) {
   x[is.na(x)] <- 0
   spread <- sqrt(colMeans(x^2))
   used <- spread > 1e-9
-  bins <- study$bins(NULL)
+  bins <- context$bins(NULL)
   widths <- diff(bins$edges)
-  bin <- bin_of(route$chain$value[route$rows], bins$edges) + 1
-  held_out <- random_fifth(nrow(x), study$spec$seed)
+  bin <- bin_of(route$partial$value[route$rows], bins$edges) + 1
+  held_out <- random_fifth(nrow(x), context$spec$seed)
   network <- train_network(
     x[, used, drop = FALSE] / rep(spread[used], each = nrow(x)), bin,
-    hidden = c(64, 64, 64), classes = length(widths), held_out = held_out, seed = study$spec$seed
+    hidden = c(64, 64, 64), classes = length(widths), held_out = held_out, seed = context$spec$seed
   )
   inputs <- if (any(used)) {
     mix_signal(graph, signals[used], a = 1 / spread[used], shift = -centre[used] / spread[used])

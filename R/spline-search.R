@@ -4,62 +4,59 @@
 most_design_cells <- 4.5e7
 most_searched_words <- 200
 
-# The shape at which a search starts.
-first_shape <- function(study) {
-  spec <- study$spec
-  paper <- spec$preset == "paper"
+first_shape <- function(context) {
+  spec <- context$spec
+  rules <- context$rules
   list(
-    depth = spec$depth %||% if (paper && length(study$names) <= 2) 4L else 2L,
-    lags = spec$lags %||% min(2L, study$location_lags), lead_lag = FALSE, fading = FALSE,
-    terms = if (!paper) 6L,
-    # Words of high level have very heavy tails.
-    clip = if (paper) Inf else 2.5
+    depth = spec$depth %||% rules$depths[if (length(context$names) <= 2) 1 else 2],
+    lags = spec$lags %||% min(2L, context$location_lags), lead_lag = FALSE, fading = FALSE,
+    terms = rules$terms, clip = rules$clip
   )
 }
 
 # The values of one setting that a search tries next.
-next_values <- function(study, shape, setting) {
-  rows <- sum(study$usable)
+next_values <- function(context, shape, setting) {
+  rows <- sum(context$usable)
   room <- min(rows / 8, most_design_cells / rows, most_searched_words)
-  words <- function(depth) signature_size(count_channels(study), depth)
-  free <- is.null(study$spec$lags) & study$location_lags > 2
+  words <- function(depth) signature_size(count_channels(context), depth)
+  free <- is.null(context$spec$lags) & context$location_lags > 2
   deeper <- shape$depth + 1L
   switch(setting,
-    depth = deeper[is.null(study$spec$depth) & deeper <= 4 & words(deeper) <= room],
-    lags = list(`2` = c(1L, 3L), `3` = 5L)[[as.character(shape$lags * free)]],
-    lead_lag = TRUE[free & !shape$lead_lag & 2 * words(2) <= room],
-    fading = TRUE[free & !shape$fading & 2 * words(2) <= room],
-    clip = 1.5[shape$clip > 1.5],
-    terms = 12L[shape$terms < 12 & rows >= 1000]
+    depth = if (is.null(context$spec$depth) && deeper <= 4 && words(deeper) <= room) deeper,
+    lags = if (free) switch(as.character(shape$lags), `2` = c(1L, 3L), `3` = 5L),
+    lead_lag = ,
+    fading = if (all(free, !shape[[setting]], 2 * words(2) <= room)) TRUE,
+    clip = if (shape$clip > 1.5) 1.5,
+    terms = if (all(shape$terms < 12, rows >= 1000)) 12L
   )
 }
 
 # Validate a spline of one shape on one route.
-try_spline <- function(study, tracks, j, route, shape, near = NULL) {
-  regression <- spline_regression(study, tracks, j, route, shape)
-  lambdas <- spline_penalties(study$spec, sum(route$rows))
+try_spline <- function(context, states, j, route, shape, near = NULL) {
+  regression <- spline_regression(context, states, j, route, shape)
+  lambdas <- spline_penalties(context$spec, sum(route$rows))
   if (!is.null(near)) {
     lambdas <- lambdas[lambdas <= near$fit$lambda * 4]
   }
   fit <- validate_regression(regression, lambdas, refit = FALSE)
-  study$progress()
+  context$progress()
   list(
-    route = route, shape = shape, bins = study$bins(shape$terms), regression = regression,
+    route = route, shape = shape, bins = context$bins(shape$terms), regression = regression,
     fit = fit, score = route$gain + max(fit$score, 0)
   )
 }
 
 # Climb from a trial to better shapes, one setting at a time.
-improve_spline <- function(study, tracks, j, best, settings) {
+improve_spline <- function(context, states, j, best, settings) {
   for (setting in settings) {
-    queue <- next_values(study, best$shape, setting)
+    queue <- next_values(context, best$shape, setting)
     while (length(queue) > 0) {
       shape <- replace(best$shape, setting, queue[1])
-      trial <- try_spline(study, tracks, j, best$route, shape, best)
+      trial <- try_spline(context, states, j, best$route, shape, best)
       queue <- queue[-1]
       if (is_clear_gain(best$fit$held_loss - trial$fit$held_loss)) {
         best <- trial
-        queue <- next_values(study, best$shape, setting)
+        queue <- next_values(context, best$shape, setting)
       }
     }
   }
@@ -67,11 +64,11 @@ improve_spline <- function(study, tracks, j, best, settings) {
 }
 
 # The best trial of the first shape, among the routes that could win.
-try_routes <- function(study, tracks, j, routes) {
+try_routes <- function(context, states, j, routes) {
   best <- NULL
   for (route in routes) {
-    if (is.null(best) || route$gain + route$hope > best$score) {
-      trial <- try_spline(study, tracks, j, route, first_shape(study))
+    if (is.null(best) || route$contends || route$gain > best$score) {
+      trial <- try_spline(context, states, j, route, first_shape(context))
       best <- if (is.null(best) || trial$score > best$score) trial else best
     }
   }
@@ -80,17 +77,17 @@ try_routes <- function(study, tracks, j, routes) {
 
 # Choose a column's route and spline, and fit it. Gives a list: the `route`, and unless the spline
 # is off its `shape`, `bins`, `fit` and `gain`.
-choose_spline <- function(study, tracks, j, routes) {
-  if (identical(study$spec$lambda, Inf)) {
+choose_spline <- function(context, states, j, routes) {
+  if (identical(context$spec$lambda, Inf)) {
     return(list(route = routes[[which.max(vapply(routes, `[[`, 0, "gain"))]]))
   }
-  best <- try_routes(study, tracks, j, routes)
-  best <- improve_spline(study, tracks, j, best, c("lead_lag", "depth"))
+  best <- try_routes(context, states, j, routes)
+  best <- improve_spline(context, states, j, best, c("lead_lag", "depth"))
   gain <- best$fit$score * best$fit$validated
   # The other settings refine what the spline has found; they do not find it.
   settings <- c("fading", "lags", "clip", "terms")[gain > c(5, 5, 50, 50) * least_gain]
-  best <- improve_spline(study, tracks, j, best, settings)
-  if (gain < needed_gain(best$fit$validated) && length(study$spec$lambda) != 1) {
+  best <- improve_spline(context, states, j, best, settings)
+  if (gain < needed_gain(best$fit$validated) && length(context$spec$lambda) != 1) {
     return(list(route = best$route, tried = best$fit))
   }
   best$fit <- finish_regression(best$regression, best$fit)
@@ -98,9 +95,9 @@ choose_spline <- function(study, tracks, j, routes) {
 }
 
 # Fit a spline whose route and shape are settled.
-settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
-  spec <- study$spec
-  regression <- spline_regression(study, tracks, j, route, shape)
+settled_spline <- function(context, states, j, route, shape, earlier = NULL) {
+  spec <- context$spec
+  regression <- spline_regression(context, states, j, route, shape)
   fit <- if (spec$penalty == "none") {
     stop_early(regression, spec)
   } else if (!is.null(earlier)) {
@@ -111,67 +108,7 @@ settled_spline <- function(study, tracks, j, route, shape, earlier = NULL) {
     validate_regression(regression, spline_penalties(spec, Inf))
   }
   list(
-    route = route, shape = shape, bins = study$bins(shape$terms), fit = fit,
+    route = route, shape = shape, bins = context$bins(shape$terms), fit = fit,
     gain = fit$score %||% NA_real_
   )
-}
-
-# A column reaches its spline through a carrier, or directly through its marginal map.
-
-# The ways in which a column can reach its spline. Gives a named list. A route has its `chain` and
-# `rows`; the `score` that its path runs through; further `features`; its `gain` over the marginal
-# map; and the most that a spline could `hope` to add.
-column_routes <- function(study, tracks, j, carrier) {
-  track <- tracks[[j]]
-  terms <- carrier$own$seasons$location
-  if (is.null(carrier) && study$spec$preset != "paper" || study$seasons_forced) {
-    terms <- study$seasons$term
-  }
-  seasons <- pick_features(study$seasons$features, study$seasons$term %in% terms, cost = 2)
-  direct <- list(
-    name = "direct", chain = track$marginal, rows = study$usable & !is.na(track$marginal$value),
-    score = "score", features = join_features(study$covariates, seasons), gain = 0, hope = Inf
-  )
-  if (is.null(carrier)) {
-    return(list(direct = direct))
-  }
-  carried <- list(
-    name = "carrier", chain = carrier$chain, rows = carrier$rows, score = "move_score",
-    features = join_features(state_features(study, tracks, j, carrier), direct$features),
-    gain = sum(carrier$gains), hope = Inf
-  )
-  # The marginal map's tails are the less safe, so the direct route must win clearly.
-  direct$gain <- -3 * needed_gain(sum(direct$rows)) / sum(direct$rows)
-  # A few lags cannot match a carrier that has earned much; the direct route wins on shape.
-  direct$hope <- if (carried$gain > 0.7 || track$persistent && !track$stationary) 0 else Inf
-  c(list(carrier = carried), if (!isTRUE(study$spec$carrier)) list(direct = direct))
-}
-
-# What a spline sees of the carrier below it, so that the shape of the law can follow its state.
-state_features <- function(study, tracks, j, carrier) {
-  graph <- study$graph
-  track <- tracks[[j]]
-  if (study$short) {
-    return(NULL)
-  }
-  own <- carrier$own
-  features <- join_features(
-    new_features(c(own$location$signal, own$scale$signal), c("own location", "own log scale")),
-    if (!is.null(carrier$joint)) {
-      signals <- c(carrier$joint$location$signal, carrier$log_scale)
-      new_features(signals, c("same-step location", "log scale"))
-    }
-  )
-  if (is.null(level_feature(track))) {
-    return(features)
-  }
-  level <- lag_signals(graph, track$score, 1)
-  gaps <- lapply(tracks[study$neighbours[[j]]], function(other) {
-    if (!is.null(level_feature(other))) {
-      gap <- difference_signal(graph, lag_signals(graph, other$score, 1), level)
-      new_features(gap, paste(other$name, "level over", track$name), cost = 0.3)
-    }
-  })
-  own_level <- new_features(level, paste(track$name, "level"))
-  join_features(features, own_level, track$bends, sets = gaps)
 }

@@ -1,8 +1,8 @@
 # The carrier's last step is a Student-t distribution function, tabulated as a monotone map. Each
-# side has its own scale and degrees of freedom. Far beyond anything in the data the map is
+# side has its own scale and degrees of df. Far beyond anything in the data the map is
 # linear, so tails end as exponentials: a pure t would now and then wreck a long path.
 
-# Fit a Student-t with centre zero. Gives a list: `scale` and `freedom`.
+# Fit a Student-t with centre zero. Gives a list: `scale` and `df`.
 fit_student <- function(residual, near = 8) {
   squares <- residual[!is.na(residual)]^2
   n <- length(squares)
@@ -14,27 +14,27 @@ fit_student <- function(residual, near = 8) {
   squares <- squares / unit^2
   gradient <- NULL
   loss <- function(p) {
-    freedom <- exp(p[2])
-    spread <- 1 + squares * (exp(-2 * p[1]) / freedom)
+    df <- exp(p[2])
+    spread <- 1 + squares * (exp(-2 * p[1]) / df)
     logs <- sum(log(spread))
-    pull <- (freedom + 1) * (n - sum(1 / spread))
+    pull <- (df + 1) * (n - sum(1 / spread))
     prior <- c(0.1 * p[1], p[2] - log(near))
-    shape <- digamma(freedom / 2) - digamma((freedom + 1) / 2) + 1 / freedom
-    gradient <<- c(n - pull, (freedom * (n * shape + logs) - pull) / 2) + prior * c(0.1, 1)
-    n * (p[1] + lbeta(freedom / 2, 0.5) + p[2] / 2) + (freedom + 1) / 2 * logs + sum(prior^2) / 2
+    shape <- digamma(df / 2) - digamma((df + 1) / 2) + 1 / df
+    gradient <<- c(n - pull, (df * (n * shape + logs) - pull) / 2) + prior * c(0.1, 1)
+    n * (p[1] + lbeta(df / 2, 0.5) + p[2] / 2) + (df + 1) / 2 * logs + sum(prior^2) / 2
   }
   best <- stats::optim(
     c(0, log(near)), loss, function(p) gradient,
     method = "L-BFGS-B", lower = c(-6, log(1.2)), upper = c(2, log(200)),
     control = list(fnscale = n + 1, parscale = c(0.7, 5), factr = 1e9)
   )
-  list(scale = unit * exp(best$par[1]), freedom = exp(best$par[2]))
+  list(scale = unit * exp(best$par[1]), df = exp(best$par[2]))
 }
 
 student_log_density <- function(residual, student) {
-  freedom <- student$freedom
-  -lbeta(freedom / 2, 0.5) - log(student$scale * sqrt(freedom)) -
-    (freedom + 1) / 2 * log1p((residual / student$scale)^2 / freedom)
+  df <- student$df
+  -lbeta(df / 2, 0.5) - log(student$scale * sqrt(df)) -
+    (df + 1) / 2 * log1p((residual / student$scale)^2 / df)
 }
 
 # The map from standardised residuals to the logit of their distribution function.
@@ -45,28 +45,29 @@ tails_layer <- function(residual, symmetric) {
   # Skew needs many rows to show, and with few rows the scale itself is uncertain.
   trust <- n / (n + 300)
   sides <- lapply(list(residual[below], residual[!below]), function(side) {
-    side <- fit_student(side, symmetric$freedom)
+    side <- fit_student(side, symmetric$df)
     side <- Map(function(own, both) own^trust * both^(1 - trust), side, symmetric)
-    list(scale = side$scale * (1 + 2 / n), freedom = max(1.2, 1 / (1 / side$freedom + 3 / n)))
+    list(scale = side$scale * (1 + 2 / n), df = max(1.2, 1 / (1 / side$df + 3 / n)))
   })
   # Shares in proportion to the scales keep the density continuous at zero.
   heights <- vapply(sides, student_log_density, 0, residual = 0)
   shares <- stats::plogis(c(1, -1) * diff(heights))
   farthest <- max(2 * abs(residual), 5 * symmetric$scale)
   knots <- Map(function(side, share) {
-    beyond <- 2 * stats::pt(-farthest / side$scale, side$freedom)
+    beyond <- 2 * stats::pt(-farthest / side$scale, side$df)
     reach <- max(1, min(log(max(n, 1000)), -log(beyond)))
     tail <- share * exp(-reach * seq_len(10)^1.5 / 10^1.5)
-    x <- -side$scale * stats::qt(tail / share / 2, side$freedom)
+    x <- -side$scale * stats::qt(tail / share / 2, side$df)
     slope <- 2 * share * exp(student_log_density(x, side)) / (tail * (1 - tail))
     list(x = x, y = -stats::qlogis(tail), slope = slope)
   }, sides, shares)
   left <- knots[[1]]
   right <- knots[[2]]
-  new_layer("map", c(
+  layer <- new_layer("map", c(
     -rev(left$x), 0, right$x, -rev(left$y), stats::qlogis(shares[1]), right$y,
     rev(left$slope), 2 * exp(heights[1]) / shares[2], right$slope
   ))
+  list(layer = layer, sides = sides)
 }
 
 # A large scale times a heavy tail can draw a value many times beyond the largest ever seen, and one
@@ -74,24 +75,24 @@ tails_layer <- function(residual, symmetric) {
 # largest ones.
 
 # Insert the layer that shortens record moves, for a column that returns to a mean.
-shorten_records <- function(study, track, carrier, layers) {
-  graph <- study$graph
+shorten_records <- function(context, state, carrier) {
+  graph <- context$graph
   # A column that follows others closely must be free to follow them to a record.
   follows <- !is.null(carrier$joint) &&
     typical_size(carrier$joint$scale$scale) < 0.8 * carrier$own$student$scale
-  if (isFALSE(track$stationary) || follows) {
-    return(layers)
+  if (isFALSE(state$stationary) || follows) {
+    return(NULL)
   }
-  moves <- track$base$value[!is.na(track$base$value)]
+  moves <- state$base$value[!is.na(state$base$value)]
   centre <- stats::median(moves)
   # A short series has shown less of its range.
   reach <- pmax(abs(range(moves) - centre), typical_size(moves - centre))
   reach <- reach * (1 + 100 / length(moves))
   knots <- function(outer) c(-outer, -1, 1, outer) * rep(reach, each = 2)
   # A lasting storm widens the reach, or every row of a wilder era would count as a record.
-  size <- add_each(graph, "abs", list(mix_signal(graph, track$move, shift = -centre)))
-  storm <- mix_signal(graph, fading_signal(graph, size, 16), a = 3 / mean(reach))
-  stretch <- log_signal(graph, held_signal(graph, storm, 1, if (study$has_memory) Inf else 1))
+  size <- add_each(graph, "abs", list(mix_signal(graph, state$move, shift = -centre)))
+  storm <- mix_signal(graph, ewma_signal(graph, size, 16), a = 3 / mean(reach))
+  stretch <- log_signal(graph, clamp_signal(graph, storm, 1, if (context$has_memory) Inf else 1))
   records <- list(
     new_layer("affine", inputs = c(constant_signal(graph, centre), stretch)),
     new_layer("map", c(knots(1.5), knots(2.5), 8, 1, 1, 8)),
@@ -100,5 +101,24 @@ shorten_records <- function(study, track, carrier, layers) {
       mix_signal(graph, stretch, a = -1)
     ))
   )
-  append(layers, records, length(track$base$layers))
+  new_component(
+    records, list(records = parameter_record(c(below = reach[1], above = reach[2]))),
+    text = "Moves far beyond the largest seen are shortened."
+  )
+}
+
+tail_component <- function(tails, student) {
+  values <- unlist(lapply(tails$sides, `[`, c("scale", "df")))
+  names(values) <- c("lower scale", "lower df", "upper scale", "upper df")
+  new_component(
+    list(tails$layer, new_layer("logistic")), list(tails = parameter_record(values)),
+    text = describe_tails(student$df)
+  )
+}
+
+describe_tails <- function(df) {
+  if (df > 30) {
+    return("Its shocks are close to normal.")
+  }
+  paste("Its shocks are Student-t, with about", format(df, digits = 2), "degrees of freedom.")
 }

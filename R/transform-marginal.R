@@ -38,13 +38,13 @@ marginal_layer <- function(sorted, count) {
   map_layer(x, y, (lengths(excess) + 4) / (vapply(excess, sum, 0) + 4 / chord))
 }
 
-# Pass a chain through its own marginal distribution function. Gives the longer chain, with
+# Pass a partial through its own marginal distribution function. Gives the longer partial, with
 # `optimism`: the nats a row by which its fit flatters it.
-fit_marginal <- function(graph, chain, counts = c(7, 13, 25, 49)) {
-  sorted <- sort(chain$value)
+fit_marginal <- function(graph, partial, counts) {
+  sorted <- sort(partial$value)
   best <- NULL
   for (count in counts[counts == counts[1] | counts^2 <= length(sorted)]) {
-    trial <- extend_chain(graph, chain, marginal_layer(sorted, count), new_layer("logistic"))
+    trial <- extend_partial(graph, partial, marginal_layer(sorted, count), new_layer("logistic"))
     trial$optimism <- count / length(sorted)
     trial$score <- mean(trial$log_slope, na.rm = TRUE) - trial$optimism
     if (!is.null(best) && trial$score < best$score) {
@@ -59,15 +59,21 @@ fit_marginal <- function(graph, chain, counts = c(7, 13, 25, 49)) {
 score_signal <- function(graph, signal) {
   sorted <- sort(stored_values(graph, signal))
   if (length(sorted) < 2 || sorted[1] == sorted[length(sorted)]) {
-    return(held_signal(graph, signal, 0, 0))
+    return(clamp_signal(graph, signal, 0, 0))
   }
   knots <- quantile_knots(sorted, 13)
   layer <- map_layer(knots$x, stats::qnorm(knots$p))
   # The outer chords would make an outlier's score far larger than its rank warrants.
   limit <- stats::qnorm(0.5 / length(sorted), lower.tail = FALSE)
-  held <- held_signal(graph, signal, sorted[1], sorted[length(sorted)])
+  held <- clamp_signal(graph, signal, sorted[1], sorted[length(sorted)])
   scores <- layer_signal(graph, held, layer)
-  scores <- held_signal(graph, scores, -limit, limit)
+  scores <- clamp_signal(graph, scores, -limit, limit)
   stored_values(graph, scores)
   scores
 }
+
+marginal_component <- function(state) {
+  new_component(state$marginal$layers[-1], text = describe_marginal)
+}
+
+describe_marginal <- "Mapped through its own distribution, with no location-scale model."

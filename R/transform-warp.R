@@ -6,7 +6,7 @@
 knee_costs <- c(0, 0.035, 0.12)
 
 # The warps that a column could take. `knee`: number: the distance from a single limit at which the
-# logarithm turns linear; `NULL` for a choice of three. Gives a list of chains, each with the warp
+# logarithm turns linear; `NULL` for a choice of three. Gives a list of partials, each with the warp
 # as its one layer.
 candidate_warps <- function(graph, x, limits, knee = NULL) {
   knees <- knee %||% Inf
@@ -24,25 +24,25 @@ candidate_warps <- function(graph, x, limits, knee = NULL) {
 # Warp a column, then centre and scale it.
 warp_chain <- function(graph, x, limits, knee = Inf) {
   warped <- if (any(is.finite(limits))) {
-    extend_chain(graph, new_chain(x), new_layer("warp", c(limits, knee, 0, 1)))$value
+    extend_partial(graph, new_partial(x), new_layer("warp", c(limits, knee, 0, 1)))$value
   } else {
     x
   }
   centre <- stats::median(warped, na.rm = TRUE)
   spread <- mean(abs(warped - centre), na.rm = TRUE)
-  extend_chain(graph, new_chain(x), new_layer("warp", c(limits, knee, centre, spread)))
+  extend_partial(graph, new_partial(x), new_layer("warp", c(limits, knee, centre, spread)))
 }
 
 # Choose each column's warp. Levels that wander tell little about their warp, and they move together
-# best on a common scale, so they share one choice. Gives a list of chains.
+# best on a common scale, so they share one choice. Gives a list of partials.
 choose_warps <- function(graph, candidates) {
   open <- which(lengths(candidates) > 1)
   choice <- rep(1L, length(candidates))
   if (length(open) > 0) {
     offered <- candidates[open]
-    values <- lapply(offered, function(chains) chains[[1]]$value)
+    values <- lapply(offered, function(partials) partials[[1]]$value)
     pairs <- lapply(values, successive_rows, graph$starts)
-    scores <- mapply(function(chains, rows) vapply(chains, rough_score, 0, rows), offered, pairs)
+    scores <- mapply(function(partials, rows) vapply(partials, rough_score, 0, rows), offered, pairs)
     scores[!is.finite(scores)] <- -Inf
     wanders <- mapply(function(y, rows) !pull_to_mean(y, rows)$stationary, values, pairs)
     scores[, wanders] <- rowMeans(scores[, wanders, drop = FALSE])
@@ -52,8 +52,32 @@ choose_warps <- function(graph, candidates) {
 }
 
 # The mean log density of a crude model of warped values: one lag, and Student-t errors.
-rough_score <- function(chain, pairs) {
-  error <- pull_to_mean(chain$value, pairs)$error
+rough_score <- function(partial, pairs) {
+  error <- pull_to_mean(partial$value, pairs)$error
   scale <- typical_size(error)
-  mean(chain$log_slope[pairs$after] - log(scale) - 3 * log1p((error / scale)^2 / 5))
+  mean(partial$log_slope[pairs$after] - log(scale) - 3 * log1p((error / scale)^2 / 5))
+}
+
+transform_component <- function(state) {
+  knee <- state$warped$layers[[1]]$params[3]
+  new_component(
+    state$warped$layers,
+    text = describe_support(state$support, knee), choices = list(knee = knee)
+  )
+}
+
+describe_support <- function(support, knee) {
+  bounds <- vapply(support$bounds, format, "")
+  step <- support$lattice[2]
+  whole <- all(support$lattice == c(0, 1))
+  scale <- if (is.finite(knee)) "on a softplus scale, between log and linear" else "on a log scale"
+  c(
+    switch(sum(is.finite(support$bounds) * 1:2),
+      paste0("Never below ", bounds[1], ", ", scale, "."),
+      paste0("Never above ", bounds[2], ", ", scale, "."),
+      paste0("Kept between ", bounds[1], " and ", bounds[2], ".")
+    ),
+    if (whole) "Whole numbers.",
+    if (step > 0 && !whole) paste0("Rounded to steps of ", format(step), ".")
+  )
 }

@@ -58,22 +58,22 @@ check_width <- function(count) {
 }
 
 # Refuse a spline that is too large to fit.
-check_design_size <- function(study) {
-  spec <- study$spec
-  channels <- count_channels(study)
-  shape <- first_shape(study)
+check_design_size <- function(context) {
+  spec <- context$spec
+  channels <- count_channels(context)
+  shape <- first_shape(context)
   words <- if (spec$conditioner == "neural") {
     channels * (shape$lags + 1)
   } else {
     signature_size(channels, shape$depth)
   }
-  terms <- shape$terms %||% (length(study$bins(NULL)$edges) - 1)
+  terms <- shape$terms %||% (length(context$bins(NULL)$edges) - 1)
   # A window's signature is computed afresh on every row, one segment for each lag.
   segments <- if (spec$conditioner == "signature" && is.finite(shape$lags)) shape$lags else 1
   most <- min(
     limits$window_words / max(1, segments),
     if (spec$alpha > 0) limits$lasso_words else limits$words,
-    limits$weights / (terms * length(study$names)), limits$design / study$graph$n
+    limits$weights / (terms * length(context$names)), limits$design / context$graph$n
   )
   if (words > most) {
     fail(

@@ -30,7 +30,7 @@ expect_signals <- function(graph, signals, expected, tolerance = 1e-12) {
 }
 
 through_layers <- function(x, ..., graph = graph_of(x)) {
-  extend_chain(graph, new_chain(x), ...)
+  extend_partial(graph, new_partial(x), ...)
 }
 
 normal_rows <- function(n, columns = 2, seed = 1) {

@@ -4,7 +4,7 @@ gaussian_var <- function(weights, correlation, last = c(1, -1)) {
   model <- sigspline(rows, season = FALSE)
   graph <- new_graph(1)
   inputs <- vapply(seq_len(model$flow$n_inputs), function(j) add_input(graph, 0), 0L)
-  lags <- fading_signal(graph, inputs[1:2], 0, last)
+  lags <- ewma_signal(graph, inputs[1:2], 0, last)
   means <- list(
     linear_signal(graph, lags, c(weights[1, ], 0)),
     linear_signal(graph, c(lags, 1), c(weights[2, ] - correlation * weights[1, ], correlation, 0))

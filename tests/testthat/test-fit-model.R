@@ -29,7 +29,7 @@ test_that("on independent Gaussian noise the model finds nothing", {
   model <- sigspline(x[1:3000, ])
   regret <- (rowSums(dnorm(x, log = TRUE)) - log_density(model, x))[-(1:3000)]
   expect_lt(mean(regret) / 3, 0.01)
-  expect_true(all(vapply(model$columns, function(column) is.null(column$spline), NA)))
+  expect_true(all(vapply(model$columns, function(column) is.null(column_fits(column)$spline), NA)))
 })
 
 test_that("held-out rows are calibrated", {

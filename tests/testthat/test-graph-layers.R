@@ -2,11 +2,11 @@
 expect_layer <- function(layer, x, expected, graph = graph_of(x)) {
   on_both_kernels(function() {
     forward <- function(x) through_layers(x, layer, graph = graph)
-    chain <- forward(x)
-    expect_cells(chain$value, expected)
+    partial <- forward(x)
+    expect_cells(partial$value, expected)
     slope <- (forward(x + 1e-7)$value - forward(x - 1e-7)$value) / 2e-7
-    expect_cells(exp(chain$log_slope), slope, 1e-6)
-    expect_cells(invert_layers(graph, list(layer), matrix(chain$value)), x, 1e-10)
+    expect_cells(exp(partial$log_slope), slope, 1e-6)
+    expect_cells(invert_layers(graph, list(layer), matrix(partial$value)), x, 1e-10)
   })
 }
 
@@ -101,9 +101,9 @@ test_that("extreme logits leave every bin a positive density", {
   graph <- graph_of(matrix(c(-1e5, 1e5, 0), 5, 3, byrow = TRUE))
   on_both_kernels(function() {
     layer <- new_layer("spline", c(3, 0, 0:3 / 3), 1:3)
-    chain <- through_layers(c(0, 0.1, 0.5, 0.9, 1), layer, graph = graph)
-    expect_equal(chain$value, c(0, 0, 0.5, 1, 1))
-    expect_true(all(is.finite(chain$log_slope)))
+    partial <- through_layers(c(0, 0.1, 0.5, 0.9, 1), layer, graph = graph)
+    expect_equal(partial$value, c(0, 0, 0.5, 1, 1))
+    expect_true(all(is.finite(partial$log_slope)))
   })
 })
 

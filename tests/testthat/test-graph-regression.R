@@ -8,7 +8,7 @@ test_that("each loss and its gradient match plain R and its finite differences",
   for (case in loss_cases(data)) {
     regression <- regression_on(
       data$x, case$response, case$loss,
-      cost = cost, intercept_cost = 0.3, tolerance = 1e-8
+      cost = cost, intercept_penalty = 0.3, tolerance = 1e-8
     )
     mean_loss <- function(weights) mean(case$of(case$response, z %*% weights))
     for (lambda in c(3, 0.01)) {
@@ -53,7 +53,7 @@ test_that("random starts reach one optimum, for every loss and penalty", {
     for (alpha in c(0, 0.5, 1)) {
       regression <- regression_on(
         data$x, case$response, case$loss,
-        alpha = alpha, intercept_cost = 0.1, tolerance = 1e-7
+        alpha = alpha, intercept_penalty = 0.1, tolerance = 1e-7
       )
       best <- solve_regression(regression, 0.02)
       starts <- lapply(1:3, normal_rows, n = 7, columns = ncol(best$weights))

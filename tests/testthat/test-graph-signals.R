@@ -62,7 +62,7 @@ test_that("elementwise nodes match plain R at every length, holes included", {
       constant_signal(graph, c(2, -1)), mix_signal(graph, 1:2, 2, c(2, 3), -1, c(0, 5)),
       difference_signal(graph, 1, 2), product_signal(graph, 1, 2), ratio_signal(graph, 1, 2),
       add_each(graph, "abs", list(1)), log_signal(graph, 1, 9), exp_signal(graph, 1, -2),
-      held_signal(graph, 1, c(-1, 0), c(0.5, Inf)), filled_signal(graph, 1, 2),
+      clamp_signal(graph, 1, c(-1, 0), c(0.5, Inf)), filled_signal(graph, 1, 2),
       add_each(graph, "near", list(1), list(0.2, 0.5)), add_each(graph, "prelu", list(1), list(0.1))
     )
     expect_signals(graph, signals, cbind(
@@ -127,7 +127,7 @@ test_that("memories see only the earlier rows of their own path, and skip holes"
   half_lives <- c(0, 1, 4, 16, 64)
   initial <- c(0, NA, 2, NA, -1)
   expect_signals(
-    graph, fading_signal(graph, 1, half_lives, initial), mapply(fade, half_lives, initial)
+    graph, ewma_signal(graph, 1, half_lives, initial), mapply(fade, half_lives, initial)
   )
   idle <- recursion(path, 0, function(time, row) if (is.na(x[row])) time + gap[row] else 0)
   expect_signals(graph, add_each(graph, "idle", list(1, 2), list(0)), idle)

@@ -1,7 +1,7 @@
 test_that("a summary says what was chosen for each column", {
   choice <- function(kind) summary(model_of_kind(kind))$choices[["a"]]
-  expect_match(choice("paper"), "no carrier.*depth-2 signature of 2 lags.*stopped early")
-  expect_match(choice("stepped"), "Carrier.*3 lags.*ridge 0.02")
+  expect_match(choice("paper"), "no location-scale model.*depth-2 signature of 2 lags.*stopped early")
+  expect_match(choice("stepped"), "shocks.*3 lags.*ridge 0.02")
   expect_match(choice("history"), "whole history")
   expect_match(choice("neural"), "Neural spline")
   expect_match(choice("bounded"), "between 0 and 1")
@@ -20,6 +20,6 @@ test_that("gains fall to the layer that earns them", {
 test_that("every kind of model prints", {
   for (kind in names(model_kinds)) {
     expect_output(print(model_of_kind(kind)), "Fitted to 300 rows")
-    expect_output(print(summary(model_of_kind(kind))), "Nats a row")
+    expect_output(print(summary(model_of_kind(kind))), "gain in log score")
   }
 })

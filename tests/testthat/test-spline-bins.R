@@ -50,9 +50,9 @@ test_that("a lasso and an elastic net converge to sparse splines under both pres
     for (penalty in c("lasso", "elastic_net")) {
       model <- sigspline(x, preset = preset, penalty = penalty, depth = 2, bins = 16)
       expect_true(all(solver_table(model)$converged))
-      weights <- model$columns[[2]]$spline$weights
+      weights <- column_fits(model$columns[[2]])$spline$weights
       expect_gt(mean(weights == 0), 0.3)
-      expect_gt(model$columns[[2]]$gains[["spline"]], 0.01)
+      expect_gt(summary(model)$gains$spline[2], 0.01)
     }
   }
 })
@@ -61,7 +61,7 @@ test_that("validation finds the dependence of a slow series, whose folds lack so
   x <- EuStockMarkets[, "DAX"]
   for (penalty in c("ridge", "lasso")) {
     model <- sigspline(x, preset = "paper", depth = 1, penalty = penalty)
-    expect_gt(model$columns[[1]]$gains[["spline"]], 0.2)
+    expect_gt(summary(model)$gains$spline[1], 0.2)
   }
 })
 

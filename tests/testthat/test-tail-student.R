@@ -1,15 +1,15 @@
-test_that("a Student-t fit recovers its scale and degrees of freedom", {
-  for (freedom in c(2.5, 6)) {
-    student <- fit_student(c(3 * qt(ppoints(5000), freedom), NA))
+test_that("a Student-t fit recovers its scale and degrees of df", {
+  for (df in c(2.5, 6)) {
+    student <- fit_student(c(3 * qt(ppoints(5000), df), NA))
     expect_equal(student$scale, 3, tolerance = 0.02)
-    expect_equal(student$freedom, freedom, tolerance = 0.05)
+    expect_equal(student$df, df, tolerance = 0.05)
   }
-  expect_gt(fit_student(qnorm(ppoints(5000)))$freedom, 30)
+  expect_gt(fit_student(qnorm(ppoints(5000)))$df, 30)
 })
 
 test_that("the Student-t log density is R's", {
   x <- c(-1e4, -2, 0, 0.3, 50)
-  student <- list(scale = 2, freedom = 4.5)
+  student <- list(scale = 2, df = 4.5)
   expect_cells(student_log_density(x, student), dt(x / 2, 4.5, log = TRUE) - log(2))
 })
 
@@ -18,14 +18,14 @@ test_that("the tabulated tails follow a Student-t with a scale for each side", {
   p <- c(0.001, 0.01, 0.1, 0.4, 0.66, 0.67, 0.9, 0.99, 0.999)
   x <- quantile(p)
   residual <- quantile(ppoints(60000))
-  chain <- through_layers(x, tails_layer(residual, fit_student(residual)), new_layer("logistic"))
-  expect_cells(qlogis(chain$value), qlogis(p), 0.02)
-  expect_cells(chain$log_slope, log(2 / 3 * dt(ifelse(x < 0, x / 2, x), 4)), 0.02)
+  partial <- through_layers(x, tails_layer(residual, fit_student(residual)), new_layer("logistic"))
+  expect_cells(qlogis(partial$value), qlogis(p), 0.02)
+  expect_cells(partial$log_slope, log(2 / 3 * dt(ifelse(x < 0, x / 2, x), 4)), 0.02)
 })
 
 test_that("residuals of one sign, or of none, still give an increasing map", {
   for (residual in list(ppoints(50), -ppoints(50), numeric(50))) {
-    chain <- through_layers(c(-1e6, -1, 0, 1, 1e6), tails_layer(residual, fit_student(residual)))
-    expect_true(all(is.finite(chain$log_slope)) && all(diff(chain$value) > 0))
+    partial <- through_layers(c(-1e6, -1, 0, 1, 1e6), tails_layer(residual, fit_student(residual)))
+    expect_true(all(is.finite(partial$log_slope)) && all(diff(partial$value) > 0))
   }
 })

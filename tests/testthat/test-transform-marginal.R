@@ -5,9 +5,9 @@ test_that("the marginal map follows the true distribution function", {
   )
   for (law in laws) {
     x <- law[[1]](ppoints(3000))
-    chain <- fit_marginal(graph_of(x), new_chain(x))
-    expect_lt(max(abs(chain$value - law[[2]](x))), 0.02)
-    expect_true(all(diff(chain$value) > 0))
+    partial <- fit_marginal(graph_of(x), new_partial(x))
+    expect_lt(max(abs(partial$value - law[[2]](x))), 0.02)
+    expect_true(all(diff(partial$value) > 0))
   }
 })
 
@@ -17,9 +17,9 @@ test_that("the marginal map has unbounded tails, whatever the ties", {
   )
   for (sorted in samples) {
     x <- c(-1e12, unique(sorted), 1e12)
-    chain <- through_layers(x, marginal_layer(as.double(sorted), 13))
-    expect_true(all(is.finite(chain$value)) && all(is.finite(chain$log_slope)))
-    expect_true(all(diff(chain$value) > 0))
+    partial <- through_layers(x, marginal_layer(as.double(sorted), 13))
+    expect_true(all(is.finite(partial$value)) && all(is.finite(partial$log_slope)))
+    expect_true(all(diff(partial$value) > 0))
   }
 })
 

@@ -45,7 +45,7 @@ test_that("the probabilities of all counts add up to one", {
   expect_equal(sum(exp(futures)), 1, tolerance = 1e-5)
 })
 
-test_that("a binary chain stays binary, and keeps its spells", {
+test_that("a binary partial stays binary, and keeps its spells", {
   state <- with_seed(1, cumsum(runif(1500) < 0.15) %% 2)
   draws <- draws_of(sigspline(state))
   expect_setequal(draws, 0:1)
