@@ -64,12 +64,11 @@ fit_series <- function(spec, series, earlier = NULL) {
   mention_missing(values)
   coded <- series
   coded$values <- encode_columns(coding, values)$values
-  if (!identical(coding$names, earlier$coding$names)) {
+  if (!identical(flow_names(coding), flow_names(earlier$coding))) {
     earlier <- NULL
   }
   seasons <- earlier$seasons %||% season_terms(series$layout, spec$season, series)
-  unbounded <- rep(list(c(-Inf, Inf)), ncol(coded$values))
-  bounds <- if (is.null(coding$reduction)) bounds[coding$kept] else unbounded
+  bounds <- flow_bounds(coding, bounds)
   model <- c(
     list(format = model_format, spec = spec, layout = series$layout, coding = coding),
     fit_flow(coded, spec, seasons, bounds, earlier$columns),

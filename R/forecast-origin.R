@@ -57,7 +57,10 @@ fresh_origin <- function(model) {
 # Require a last value for every column that is modelled in increments.
 check_history <- function(model, series) {
   persistent <- vapply(model$columns, function(x) isTRUE(x$components$mean$choices$persistent), NA)
-  needed <- model$coding$kept[if (is.null(model$coding$reduction)) persistent else any(persistent)]
+  if (is_reduced(model$coding)) {
+    persistent <- any(persistent)
+  }
+  needed <- modelled_columns(model$coding)[persistent]
   empty <- needed[colSums(!is.na(series$values[, needed, drop = FALSE])) == 0]
   if (length(empty) > 0) {
     fail(

@@ -20,19 +20,17 @@
 summary.sigspline <- function(object, ...) {
   object <- open_model(object)
   coding <- object$coding
-  names <- object$layout$names
-  aside <- seq_along(names)[-coding$kept]
   choices <- c(
-    vapply(object$columns, column_text, ""),
-    vapply(aside, function(j) paste0("It ", set_aside_reason(coding, j, names), "."), "")
+    stats::setNames(vapply(object$columns, column_text, ""), flow_names(coding)),
+    describe_identities(coding, object$layout$names)
   )
   gains <- do.call(rbind, lapply(object$columns, column_gains))
   structure(
     list(
       header = model_header(object),
-      choices = stats::setNames(choices, c(coding$names, names[aside])),
-      gains = data.frame(series = coding$names, gains, total = rowSums(gains)),
-      solver = solver_table(object), reconstruction_error = coding$reduction$error
+      choices = choices,
+      gains = data.frame(series = flow_names(coding), gains, total = rowSums(gains)),
+      solver = solver_table(object), reconstruction_error = coding_reduction(coding)$error
     ),
     class = "summary.sigspline"
   )
@@ -66,7 +64,7 @@ print.sigspline <- function(x, ...) {
 model_header <- function(model) {
   data <- check_model_rows(model)$data
   layout <- model$layout
-  reduction <- model$coding$reduction
+  reduction <- coding_reduction(model$coding)
   kind <- if (model$spec$conditioner == "neural") "Neural spline flow" else "Sig-spline model"
   added <- sum(model$origin$rows) - length(data$gap)
   c(

@@ -102,17 +102,13 @@ glance.sigspline <- function(x, ...) {
   x <- open_model(x)
   count <- nobs(x)
   df <- nrow(weight_table(x))
-  likelihood <- if (has_density(x)) as.double(logLik(x)) else NA_real_
+  likelihood <- if (is_lossy(x$coding)) NA_real_ else as.double(logLik(x))
   tidy_table(list(
     n_series = length(x$layout$names), n_paths = length(x$data$starts), nobs = count, df = df,
     logLik = likelihood, AIC = 2 * df - 2 * likelihood, BIC = log(count) * df - 2 * likelihood,
     gain = sum(unlist(lapply(x$columns, column_gains))),
     converged = all(solver_table(x)$converged)
   ))
-}
-
-has_density <- function(model) {
-  !isFALSE(model$coding$reduction$exact)
 }
 
 #' @importFrom generics augment

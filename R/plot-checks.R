@@ -3,8 +3,8 @@
 # The uniform residuals to show. Constants have none worth seeing.
 shown_uniforms <- function(view) {
   uniforms <- series_uniforms(view$model, view$data)
-  if (is.null(view$model$coding$reduction)) {
-    uniforms <- uniforms[, is.na(view$model$coding$constant), drop = FALSE]
+  if (!is_reduced(view$model$coding)) {
+    uniforms <- uniforms[, has_uniforms(view$model$coding), drop = FALSE]
   }
   check_replay(which(rowSums(!is.na(uniforms)) > 0), 2)
   uniforms[, shown_columns(view$series, colnames(uniforms)), drop = FALSE]

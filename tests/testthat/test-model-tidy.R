@@ -21,7 +21,7 @@ test_that("a linear lead ranks first in the location", {
 test_that("a term that shifts a normal law has that shift as its estimate", {
   edges <- stats::pnorm(c(-Inf, seq(-4, 4, by = 0.05), Inf))
   scores <- stats::qnorm(edges[-1] - diff(edges) / 2)
-  record <- list(weights = rbind(0.3 * scores + 7, 0), spread = 2, features = list(name = "w"))
+  record <- new_record(rbind(0.3 * scores + 7, 0), c("w", "intercept"), spread = c(2, NA))
   effects <- term_effects(record, list(edges = edges))
   expect_equal(c(effects$estimate[1], effects$effect[1]), c(0.3, 0.6), tolerance = 1e-3)
 })

@@ -5,7 +5,7 @@ test_that("the marginal map follows the true distribution function", {
   )
   for (law in laws) {
     x <- law[[1]](ppoints(3000))
-    partial <- fit_marginal(graph_of(x), new_partial(x))
+    partial <- fit_marginal(graph_of(x), new_partial(x), c(7, 13, 25, 49))
     expect_lt(max(abs(partial$value - law[[2]](x))), 0.02)
     expect_true(all(diff(partial$value) > 0))
   }
