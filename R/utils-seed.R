@@ -1,21 +1,40 @@
 # Run code on a generator of its own, and leave the user's as it was. The kinds are fixed, so that a
-# fit does not depend on the user's [RNGkind()]. Gives  The value of `code`.
+# fit does not depend on the user's `RNGkind()`.
 with_seed <- function(seed, code) {
   check_whole(seed, "seed", lowest = -.Machine$integer.max)
   state <- get0(".Random.seed", globalenv(), inherits = FALSE)
   kinds <- RNGkind()
   on.exit(restore_generator(state, kinds))
-  set.seed(seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")
+  set_generator(seeded_state(seed))
   code
 }
 
-# Put the user's generator back.
-restore_generator <- function(state, kinds) {
-  # R also keeps the kinds outside .Random.seed. It has warned of an outdated one already.
-  suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
-  if (is.null(state)) {
-    rm(".Random.seed", envir = globalenv())
-  } else {
-    assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
+# The state that `set.seed(seed)` gives R's default generator. Calling `set.seed()` itself would
+# discard the spare draw that the user's Box-Muller generator keeps outside `.Random.seed`.
+seeded_state <- function(seed) {
+  default_kinds <- 10403L
+  size <- 624L
+  words <- numeric(51 + size)
+  for (i in seq_along(words)) {
+    seed <- (69069 * seed + 1) %% 2^32
+    words[i] <- seed
   }
+  words <- utils::tail(words, size)
+  signed <- words - 2^32 * (words >= 2^31)
+  c(default_kinds, size, as.integer(replace(signed, signed == -2^31, NA)))
+}
+
+set_generator <- function(state) {
+  assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.
+  # Asking for the kinds makes R read them from the state.
+  invisible(RNGkind())
+}
+
+restore_generator <- function(state, kinds) {
+  if (!is.null(state)) {
+    return(set_generator(state))
+  }
+  # R has warned of an outdated kind already.
+  suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
+  rm(".Random.seed", envir = globalenv())
 }

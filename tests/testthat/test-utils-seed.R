@@ -25,3 +25,21 @@ test_that("an absent state stays absent, and keeps its kind", {
   expect_false(exists(".Random.seed", globalenv()))
   expect_identical(RNGkind()[1], "Wichmann-Hill")
 })
+
+test_that("the seeded state is the one that set.seed() gives", {
+  for (seed in c(0, 1, -1, 20231127, .Machine$integer.max, -.Machine$integer.max)) {
+    set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+    expect_identical(seeded_state(seed), .Random.seed)
+  }
+})
+
+test_that("a fit and a forecast keep the spare draw of a Box-Muller generator", {
+  old <- RNGkind(normal.kind = "Box-Muller")
+  on.exit(RNGkind(normal.kind = old[2]))
+  set.seed(1)
+  expected <- rnorm(4)
+  set.seed(1)
+  first <- rnorm(1)
+  predict(sigspline(Nile), h = 2, nsim = 20)
+  expect_identical(c(first, rnorm(3)), expected)
+})
