@@ -17,21 +17,25 @@ find_encoding <- function(column, name) {
   if (!is_text(column)) {
     fail(
       "covariate", paste0("The covariate ", quoted(name), " is of class ", class(column)[1], "."),
-      "Convert it to numbers, a factor, text or logical values."
+      "Convert it to numbers, a factor, text or logical values.",
+      column = name
     )
   }
-  levels <- as.character(sort(unique(column), method = "radix"))
+  if (is.character(column)) {
+    column <- as_utf8(unique(column))
+  }
+  levels <- as_utf8(as.character(sort(unique(column), method = "radix")))
   if (length(levels) > most_levels) {
     fail(
       "covariate",
       paste0("The covariate ", quoted(name), " has ", counted(length(levels), "level"), "."),
-      paste0("Group them into at most ", most_levels, ", or convert it to numbers.")
+      paste0("Group them into at most ", most_levels, ", or convert it to numbers."),
+      column = name, size = length(levels), limit = most_levels
     )
   }
   list(type = "factor", levels = levels)
 }
 
-# Covariates of new rows as a matrix.
 encode_xreg <- function(data, layout, name = "xreg") {
   wanted <- names(layout$xreg)
   if (is.list(data) && !is.data.frame(data)) {
@@ -46,13 +50,13 @@ encode_xreg <- function(data, layout, name = "xreg") {
   covariate_matrix(columns, layout$xreg, table$rows)
 }
 
-# A list as a data frame, with single values repeated.
 recycled_frame <- function(columns, name) {
   rows <- max(0, lengths(columns))
   if (!all(lengths(columns) %in% c(1, rows))) {
     fail(
       "covariate", paste0("The elements of `", name, "` differ in length."),
-      "Give each covariate one value for each step, or a single value for all."
+      "Give each covariate one value for each step, or a single value for all.",
+      argument = name
     )
   }
   list2DF(lapply(columns, rep, length.out = rows))
@@ -69,7 +73,6 @@ covariate_matrix <- function(columns, encodings, rows) {
   do.call(cbind, c(list(matrix(0, rows, 0)), blocks))
 }
 
-# A numeric or logical covariate as a one-column matrix.
 number_column <- function(columns, type) {
   name <- names(columns)
   column <- parse_columns(columns)[[1]]
@@ -79,7 +82,8 @@ number_column <- function(columns, type) {
   if (!is_series_column(column) && !is.logical(column)) {
     fail(
       "covariate", paste0("The covariate ", quoted(name), " must be ", type, "."),
-      "Give it the type that it had in the training data."
+      "Give it the type that it had in the training data.",
+      column = name
     )
   }
   check_known(is.finite(column), name)
@@ -88,9 +92,9 @@ number_column <- function(columns, type) {
 
 # A categorical covariate as indicators of all its levels but the first.
 level_columns <- function(column, levels, name) {
-  labels <- as.character(column)
+  labels <- as_utf8(as.character(column))
   check_known(!is.na(labels), name)
-  level <- match(labels, levels)
+  level <- match(labels, as_utf8(levels))
   if (anyNA(level)) {
     fail(
       "covariate",
@@ -98,7 +102,8 @@ level_columns <- function(column, levels, name) {
         "The covariate ", quoted(name), " has the level ", quoted(unique(labels[is.na(level)])),
         ", which the training data did not have."
       ),
-      paste0("Use one of ", quoted(levels, 12), ", or fit again on data that include it.")
+      paste0("Use one of ", quoted(levels, 12), ", or fit again on data that include it."),
+      column = name, row = which(is.na(level))[1], value = unique(labels[is.na(level)])
     )
   }
   indicators <- diag(length(levels))[level, -1, drop = FALSE]
@@ -106,14 +111,14 @@ level_columns <- function(column, levels, name) {
   indicators
 }
 
-# Refuse a covariate that is not known in every row.
 check_known <- function(known, name) {
   if (!all(known)) {
     row <- which(!known)[1]
     fail(
       "covariate",
       paste0("The covariate ", quoted(name), " is missing or infinite in row ", row, "."),
-      "Fill in its values, remove those rows, or model it as a series, which may have gaps."
+      "Fill in its values, remove those rows, or model it as a series, which may have gaps.",
+      column = name, row = row
     )
   }
 }

@@ -7,23 +7,22 @@ as_table <- function(data, name) {
     data <- if (inherits(data, "zoo")) zoo::coredata(data) else unclass(data)
     attr(data, "tsp") <- NULL
   }
-  columns <- table_columns(data, name)
+  columns <- lapply(table_columns(data, name), standard_column)
   given <- names(columns)
   blank <- if (is.null(given)) seq_along(columns) else which(is.na(given) | given == "")
   names(columns)[blank] <- if (length(dim(data)) < 2) "value" else paste0("V", blank)
   if (NROW(data) == 0) {
-    fail("data", paste0("`", name, "` has no rows."), "Check the step that read or filtered it.")
+    fail(
+      "data", paste0("`", name, "` has no rows."), "Check the step that read or filtered it.",
+      argument = name
+    )
   }
   c(table, list(columns = columns, rows = NROW(data), named = length(blank) < length(columns)))
 }
 
-# The columns of a data frame, matrix or vector, as a list.
 table_columns <- function(data, name) {
   if (is.data.frame(data)) {
-    # scale() and others leave one-column matrices in data frames.
-    return(lapply(data, function(column) {
-      if (is.matrix(column) && ncol(column) == 1) as.vector(column) else column
-    }))
+    return(as.list(data))
   }
   if (is.null(data) || !is.atomic(data) || length(dim(data)) > 2) {
     fail_argument(name, "a data frame, matrix, ts, xts, zoo or numeric vector", data)
@@ -34,6 +33,46 @@ table_columns <- function(data, name) {
   columns <- lapply(seq_len(ncol(data)), function(j) as.vector(data[, j]))
   names(columns) <- colnames(data)
   columns
+}
+
+standard_column <- function(column) {
+  load_time_methods(column)
+  # scale() and others leave one-column matrices in data frames.
+  if (is.matrix(column) && ncol(column) == 1) {
+    return(as.vector(column))
+  }
+  if (inherits(column, "integer64") && !isNamespaceLoaded("bit64")) {
+    return(decode_integer64(column))
+  }
+  column
+}
+
+# Without zoo's methods, subsetting turns its months and quarters into plain numbers.
+load_time_methods <- function(time) {
+  if (inherits(time, c("yearmon", "yearqtr")) && !requireNamespace("zoo", quietly = TRUE)) {
+    caution(
+      "time", paste0("Times of class ", quoted(class(time)[1]), " are given as fractional years."),
+      "Install the zoo package to keep their class."
+    )
+  }
+}
+
+# `fread()` keeps large whole numbers as the bits of doubles. Those that a double cannot hold
+# exactly become text, so that ids stay distinct.
+decode_integer64 <- function(column) {
+  bytes <- writeBin(as.vector(unclass(column)), raw(), endian = "little")
+  words <- readBin(bytes, "integer", length(bytes), size = 2, signed = FALSE, endian = "little")
+  words <- matrix(words, 4)
+  low <- words[1, ] + 2^16 * words[2, ]
+  high <- words[3, ] + 2^16 * words[4, ] - 2^32 * (words[4, ] >= 2^15)
+  values <- replace(2^32 * high + low, high == -2^31 & low == 0, NA)
+  long <- which(values >= 2^53)
+  if (length(long) == 0) {
+    return(values)
+  }
+  last_digits <- (high[long] * (2^32 %% 1e5) + low[long]) %% 1e5
+  digits <- sprintf("%.0f%05.0f", round((values[long] - last_digits) / 1e5), last_digits)
+  replace(ifelse(is.na(values), NA, sprintf("%.0f", values)), long, digits)
 }
 
 # The time that a container carries beside its columns.
@@ -70,19 +109,20 @@ check_columns <- function(wanted, present, name) {
   if (length(absent) > 0) {
     fail(
       "column", paste0("`", name, "` has no column ", quoted(absent), "."),
-      if (length(present) > 0) paste0("It has ", quoted(present, 12), ".") else character()
+      if (length(present) > 0) paste0("It has ", quoted(present, 12), ".") else character(),
+      argument = name, column = absent
     )
   }
   repeated <- intersect(present[duplicated(present)], wanted)
   if (length(repeated) > 0) {
     fail(
       "column", paste0("`", name, "` has more than one column named ", quoted(repeated), "."),
-      "Give each column a name of its own."
+      "Give each column a name of its own.",
+      argument = name, column = repeated
     )
   }
 }
 
-# Name the columns of an unnamed table by position. Gives the table's columns.
 name_by_position <- function(table, wanted, name) {
   if (table$named) {
     return(table$columns)
@@ -92,7 +132,8 @@ name_by_position <- function(table, wanted, name) {
     fail(
       "column",
       paste0("`", name, "` has ", width, ", but needs ", quoted(wanted), "."),
-      "Give a data frame or matrix with these column names."
+      "Give a data frame or matrix with these column names.",
+      argument = name, column = wanted
     )
   }
   rlang::set_names(table$columns, wanted)
@@ -107,7 +148,8 @@ series_values <- function(columns, rows) {
   if (length(unusable) > 0) {
     fail(
       "column", paste0("The series ", quoted(unusable), " must hold numbers."),
-      "Convert it to numbers, with `NA` where a value is missing."
+      "Convert it to numbers, with `NA` where a value is missing.",
+      column = unusable
     )
   }
   values <- unlist(lapply(columns, as.double), use.names = FALSE)
@@ -117,7 +159,8 @@ series_values <- function(columns, rows) {
     fail(
       "infinite",
       paste0("Column ", quoted(names(columns)[at[2]]), " is infinite in row ", at[1], "."),
-      "Replace infinite values with `NA`. They often come from `log(0)` or a division by zero."
+      "Replace infinite values with `NA`. They often come from `log(0)` or a division by zero.",
+      column = names(columns)[at[[2]]], row = at[[1]], value = values[at[[1]], at[[2]]]
     )
   }
   values[is.nan(values)] <- NA

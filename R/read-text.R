@@ -120,13 +120,6 @@ distinct_cells <- function(cells, na = NULL) {
   list(values = values[present], index = match(cells, distinct[present]))
 }
 
-# Trim text, and make each run of spaces of any kind one plain space.
-squish <- function(text) {
-  odd <- grepl("[^ -~]|^ | $|  ", text, perl = TRUE, useBytes = TRUE)
-  visible <- gsub("[\u200b\u200e\u200f\ufeff]", "", text[odd], perl = TRUE)
-  replace(text, odd, trimws(gsub("[\\s\u00a0\u2009\u202f\u3000]+", " ", visible, perl = TRUE)))
-}
-
 marks_missing <- function(text, na = NULL) {
   marked <- is.na(text) | text %in% na
   other <- !grepl("^-?\\d", text, perl = TRUE)

@@ -51,13 +51,6 @@ split_clock <- function(text) {
   )
 }
 
-captures <- function(text, pattern) {
-  found <- regexpr(pattern, text, perl = TRUE)
-  start <- attr(found, "capture.start")
-  groups <- substring(text, start, start + attr(found, "capture.length") - 1)
-  matrix(groups, length(text), ncol(start))
-}
-
 # strptime() is of no use on raw text: its month names follow the locale, and it ignores whatever
 # comes after the part that it could read.
 

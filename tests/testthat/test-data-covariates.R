@@ -33,3 +33,14 @@ test_that("bad covariates are refused", {
   expect_error(as_series(data.frame(y = 1:2, d = .Date(1:2)), xreg = "d"), "class Date")
   expect_error(as_series(data.frame(y = 1:201, k = factor(1:201)), xreg = "k"), "201 levels")
 })
+
+test_that("text with accents gives the same levels in any encoding, declared or not", {
+  towns <- c("Z\u00fcrich", "Gen\u00e8ve", "Bern")
+  undeclared <- function(text) vapply(lapply(text, charToRaw), rawToChar, "")
+  western <- iconv(towns, "UTF-8", "latin1")
+  layout <- as_series(data.frame(y = 1:3, town = undeclared(towns)), xreg = "town")$layout
+  expect_identical(layout$xreg$town$levels, rev(towns))
+  for (town in list(towns, western, undeclared(towns), factor(undeclared(western)))) {
+    expect_identical(unname(encode_xreg(list(town = town), layout)), cbind(c(0, 1, 0), c(1, 0, 0)))
+  }
+})
