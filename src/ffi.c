@@ -1,10 +1,14 @@
 #include "ffi.h"
 
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 #ifndef _WIN32
 #include <unistd.h>
 #endif
+
+/* The most that CRAN allows a package to take unasked. */
+enum { DEFAULT_THREADS = 2 };
 
 static long loading_process;
 
@@ -46,21 +50,34 @@ static bool cpu_has_avx2(void) {
 #endif
 }
 
-static int usable_threads(int wanted) {
-#ifdef _OPENMP
-  const int limit = omp_get_thread_limit();
-#else
-  const int limit = 1;
-#endif
-  /* An OpenMP team does not survive fork(): a child that used it would hang. */
-  if (process_id() != loading_process)
-    return 1;
+/* Helper threads do not survive fork(), and a child's siblings are using the other cores. */
+static bool is_forked(void) {
+  return process_id() != loading_process;
+}
+
+/* The count that an environment variable starts with, as in "4" or "4,2". */
+static int count_in(const char *variable, int otherwise) {
+  const char *text = getenv(variable);
+  const long count = text ? strtol(text, NULL, 10) : 0;
+  return count < 1 ? otherwise : count < SG_MOST_THREADS ? (int)count : SG_MOST_THREADS;
+}
+
+/* OpenMP's variables are how users and batch systems ration the threads of every library. */
+static int usable_threads(int option) {
+  const int wanted = option > 0 ? option : count_in("OMP_NUM_THREADS", DEFAULT_THREADS);
+  const int limit = is_forked() ? 1 : count_in("OMP_THREAD_LIMIT", SG_MOST_THREADS);
   return wanted < limit ? wanted : limit;
+}
+
+SEXP ffi_stop_threads(void) {
+  if (!is_forked())
+    sg_stop_threads();
+  return R_NilValue;
 }
 
 sg_host ffi_host(SEXP settings) {
   const int *setting = ffi_integers(settings, 2, "host settings");
-  ffi_require(setting[0] >= 1 && setting[0] <= 1024, "number of threads");
+  ffi_require(setting[0] >= 0 && setting[0] <= 1024, "number of threads");
   return (sg_host){allocate, R_CheckUserInterrupt, usable_threads(setting[0]),
                    setting[1] && cpu_has_avx2()};
 }

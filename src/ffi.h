@@ -24,5 +24,6 @@ const double *ffi_matrix(SEXP x, int *rows, int *columns, const char *what);
 SEXP ffi_element(SEXP list, const char *name);
 
 SEXP ffi_host_info(SEXP settings);
+SEXP ffi_stop_threads(void);
 
 #endif

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "threads.h"
+
 #ifdef _OPENMP
 #include <omp.h>
 #define SG_PRAGMA(text) _Pragma(#text)
