@@ -7,7 +7,10 @@ read_paths <- function(path, time) {
   stacked <- !listed && length(dim(path)) == 3
   blocks <- if (listed) unclass(path) else list(path)
   if (length(blocks) == 0) {
-    fail("path", "`path` is an empty list.", "Give at least one path.")
+    fail(
+      "path", "`path` is an empty list.", "Give at least one path.",
+      argument = "path"
+    )
   }
   if (rlang::is_string(time)) {
     column <- time
@@ -30,7 +33,6 @@ read_paths <- function(path, time) {
   )
 }
 
-# One path, or one array of paths, as doubles.
 as_path_block <- function(block, label, most) {
   if (is.data.frame(block)) {
     block <- frame_as_path(block, label)
@@ -38,11 +40,15 @@ as_path_block <- function(block, label, most) {
   if (!is.numeric(block) || length(dim(block)) > most) {
     fail(
       "path", paste0(label, " is not a numeric vector, matrix or data frame."),
-      "Give a row for each point; for a batch, a list or an array of points x channels x paths."
+      "Give a row for each point; for a batch, a list or an array of points x channels x paths.",
+      argument = "path"
     )
   }
   if (length(block) == 0) {
-    fail("path", paste0(label, " is empty."), "Give at least one point and one channel.")
+    fail(
+      "path", paste0(label, " is empty."), "Give at least one point and one channel.",
+      argument = "path"
+    )
   }
   if (length(dim(block)) < 2) {
     return(matrix(as.double(block)))
@@ -53,13 +59,13 @@ as_path_block <- function(block, label, most) {
   block
 }
 
-# The columns of a data frame as a matrix.
 frame_as_path <- function(frame, label) {
   usable <- vapply(frame, function(column) is.numeric(column) && NCOL(column) == 1, NA)
   if (!all(usable)) {
     fail(
       "path", paste0(label, " has columns that are not numbers: ", quoted(names(frame)[!usable])),
-      "Drop them, or name the time column in `time`."
+      "Drop them, or name the time column in `time`.",
+      argument = "path", column = names(frame)[!usable]
     )
   }
   values <- as.double(unlist(lapply(frame, as.double), use.names = FALSE))
@@ -78,13 +84,13 @@ align_path_columns <- function(block, label, first) {
       paste0(
         "Give each path ", counted(ncol(first), "column"),
         if (!is.null(wanted)) paste0(": ", quoted(wanted)), "."
-      )
+      ),
+      argument = "path"
     )
   }
   if (reorder) block[, place, drop = FALSE] else block
 }
 
-# Refuse missing and infinite values, and say where the first one is.
 check_finite_paths <- function(paths) {
   for (i in seq_along(paths$blocks)) {
     block <- paths$blocks[[i]]
@@ -98,7 +104,9 @@ check_finite_paths <- function(paths) {
           paths$labels[i], " has ", block[first], " in row ", at[1], " of column ", column,
           if (length(at) == 3) paste(" of path", at[3]), "."
         ),
-        "Drop that point or fill it in."
+        "Drop that point or fill it in.",
+        argument = "path", column = paths$names[at[2]] %||% at[2], row = at[1],
+        value = block[first]
       )
     }
   }
@@ -138,7 +146,8 @@ check_signature_size <- function(channels, depth, rows, logarithm = FALSE) {
       paste0(
         "Use ", if (allowed[1]) paste0("`depth = ", sum(allowed), "` or less, or "),
         "fewer channels."
-      )
+      ),
+      argument = "depth", size = depth, limit = sum(allowed)
     )
   }
   if (rows * sum(counts) > signature_limits$values) {
@@ -148,15 +157,16 @@ check_signature_size <- function(channels, depth, rows, logarithm = FALSE) {
         "The result would have ", counted(rows, "row"), " of ", counted(sum(counts), "term"),
         "; the limit is ", with_commas(signature_limits$values), " values."
       ),
-      "Lower `depth`, or pass fewer paths or points in each call."
+      "Lower `depth`, or pass fewer paths or points in each call.",
+      size = rows * sum(counts), limit = signature_limits$values
     )
   }
 }
 
-# Report terms beyond the range of a double.
 fail_signature_overflow <- function() {
   fail(
     "overflow", "Some terms of the signature are too large for double precision.",
-    "Divide the path by a constant, or lower `depth`."
+    "Divide the path by a constant, or lower `depth`.",
+    argument = "path"
   )
 }

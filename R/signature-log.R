@@ -12,6 +12,7 @@
 #' level 2 the signed area between the path and its chord in each plane.
 #'
 #' @inheritSection path_signature Channels
+#' @inheritSection path_signature Fading
 #' @section Limits:
 #' Those of [path_signature()] apply, and `depth` is at most 12 (11 on three
 #' channels, 10 on four). The change of basis magnifies rounding errors in the
@@ -34,7 +35,10 @@
 #' log_signature(list(half = square[1:3, ], whole = square), depth = 2)
 #' @export
 log_signature <- function(path, depth, ..., basepoint = FALSE, time = FALSE, lead_lag = FALSE,
-                          prefixes = FALSE, window = NULL) {
+                          prefixes = FALSE, window = NULL, half_life = NULL) {
   check_no_dots(...)
-  compute_signatures(path, depth, basepoint, time, lead_lag, prefixes, window, logarithm = TRUE)
+  compute_signatures(
+    path, depth, basepoint, time, lead_lag, prefixes, window, half_life,
+    logarithm = TRUE
+  )
 }

@@ -10,6 +10,15 @@
 #' of the time passes in each move. No time passes between the base point and
 #' the first point.
 #'
+#' @section Fading:
+#' A signature of a long path grows without bound, and a window forgets all at
+#' once. With a `half_life`, the signature forgets gradually (Abi Jaber and
+#' Sotnikov, 2025). Before each segment is joined on, level `k` is multiplied by
+#' `a^k`, where `a = 2^(-elapsed / half_life)` and `elapsed` is the time that the
+#' segment takes. So level 1 is an exponentially weighted sum of the steps, in
+#' which the last step has its full weight. The time between two points is 1,
+#' unless `time` gives the times themselves; `time = TRUE` does not change it.
+#'
 #' @section Names of the terms:
 #' A term is named by its word, the channels that it integrates from the
 #' innermost integral outwards. Where the columns have names, so do the letters:
@@ -44,6 +53,9 @@
 #' @param window Whole number of points in a sliding window, or `NULL`. Row `i`
 #'   of the result is the signature, with the same options, of the points `i` to
 #'   `i + window - 1`.
+#' @param half_life Positive number: the age at which a step counts half, in
+#'   points, or in the units of `time` if that gives the times. `NULL` or `Inf`
+#'   for no fading.
 #' @return The terms of levels 1 to `depth`, without the leading 1, level by
 #'   level and with the last letter varying fastest. One path gives a named
 #'   vector, and a batch a matrix with a row for each path. With `prefixes` or
@@ -51,6 +63,8 @@
 #'   a batch gives a list of such matrices.
 #' @seealso [log_signature()] for the same information in fewer terms, and
 #'   [signature_product()] to join signatures.
+#' @references Abi Jaber, E. and Sotnikov, D. (2025). Exponentially fading memory
+#'   signature. \doi{10.48550/arXiv.2507.03700}
 #' @examples
 #' corner <- cbind(x = c(0, 1, 1), y = c(0, 0, 2))
 #' path_signature(corner, depth = 2)
@@ -66,17 +80,22 @@
 #' prices <- log(EuStockMarkets[, c("DAX", "SMI")])
 #' head(path_signature(prices, depth = 2, window = 20))
 #'
+#' # Features of each day that remember about the last 16
+#' tail(path_signature(prices, depth = 2, prefixes = TRUE, half_life = 16))
+#'
 #' # A batch of three paths, each of five points in two channels
 #' path_signature(array(sin(1:30), c(5, 2, 3)), depth = 2)
 #' @export
 path_signature <- function(path, depth, ..., basepoint = FALSE, time = FALSE, lead_lag = FALSE,
-                           prefixes = FALSE, window = NULL) {
+                           prefixes = FALSE, window = NULL, half_life = NULL) {
   check_no_dots(...)
-  compute_signatures(path, depth, basepoint, time, lead_lag, prefixes, window, logarithm = FALSE)
+  compute_signatures(
+    path, depth, basepoint, time, lead_lag, prefixes, window, half_life,
+    logarithm = FALSE
+  )
 }
 
-# Check the arguments, call the core and shape its result.
-compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes, window,
+compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes, window, half_life,
                                logarithm) {
   check_whole(depth, "depth", 1, signature_limits[[if (logarithm) "log_depth" else "depth"]])
   check_flag(lead_lag, "lead_lag")
@@ -91,7 +110,8 @@ compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes,
     depth = as.integer(depth), columns = paths$columns,
     basepoint = read_basepoint(basepoint, paths), time = as.integer(timed),
     lead_lag = as.integer(lead_lag), prefixes = as.integer(prefixes),
-    window = if (is.null(window)) 0L else as.integer(window), logarithm = as.integer(logarithm)
+    window = if (is.null(window)) 0L else as.integer(window), logarithm = as.integer(logarithm),
+    half_life = read_half_life(half_life)
   )
   terms <- .Call(ffi_signatures, paths$blocks, paths$times, options, host_settings())
   if (is.null(terms)) {
@@ -107,13 +127,15 @@ compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes,
   if (paths$batch) terms else stats::setNames(as.vector(terms), words)
 }
 
-# How many signatures each path gives.
 signature_rows <- function(points, prefixes, window) {
   if (is.null(window)) {
     return(if (prefixes) points else rep.int(1L, length(points)))
   }
   if (prefixes) {
-    fail("argument", "`prefixes` and `window` cannot be combined.", "Give one of them.")
+    fail(
+      "argument", "`prefixes` and `window` cannot be combined.", "Give one of them.",
+      argument = c("prefixes", "window")
+    )
   }
   check_whole(window, "window")
   if (window > min(points)) {
@@ -123,7 +145,8 @@ signature_rows <- function(points, prefixes, window) {
         "`window` is ", with_commas(window), ", but path ", which.min(points), " has ",
         counted(min(points), "point"), "."
       ),
-      "Use a shorter window."
+      "Use a shorter window.",
+      argument = "window", size = window, limit = min(points)
     )
   }
   points - window + 1
@@ -137,19 +160,18 @@ split_rows <- function(terms, rows, ids) {
   stats::setNames(parts, ids)
 }
 
-# The column of a data frame that `time` names.
 time_column <- function(frame, column) {
   if (!is.data.frame(frame) || !column %in% names(frame)) {
     fail(
       "argument", paste0("`time` names ", quoted(column), ", which is no column of a data frame."),
-      "Name a column that each data frame in `path` has, or give the times themselves."
+      "Name a column that each data frame in `path` has, or give the times themselves.",
+      argument = "time", column = column
     )
   }
   frame[[column]]
 }
 
-# The times of each block of paths. Gives a list with a double vector for each block, or `NULL` if
-# none is given.
+# Gives a double vector for each block of paths, or `NULL` where no times are given.
 read_path_times <- function(time, points, labels) {
   if (rlang::is_bool(time)) {
     return(vector("list", length(points)))
@@ -174,10 +196,20 @@ as_path_times <- function(time, points, label) {
     cause <- if (is.finite(time[wrong])) "goes backwards" else "is missing or infinite"
     fail(
       "argument", paste0("`time` ", cause, " at point ", wrong, " of ", label, "."),
-      "Give each point a time, and sort the points by it."
+      "Give each point a time, and sort the points by it.",
+      argument = "time", row = wrong
     )
   }
   time
+}
+
+# The core takes 0 for no fading.
+read_half_life <- function(half_life) {
+  half_life <- half_life %||% Inf
+  if (!is.numeric(half_life) || length(half_life) != 1 || !isTRUE(half_life > 0)) {
+    fail_argument("half_life", "one positive number, or NULL", half_life)
+  }
+  if (is.finite(half_life)) as.double(half_life) else 0
 }
 
 # The base point as a double vector, or `NULL` for none.

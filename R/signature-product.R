@@ -57,14 +57,16 @@ check_signatures_pair <- function(left, right) {
   if (ncol(left) != ncol(right) || (named && !identical(colnames(left), colnames(right)))) {
     fail(
       "argument", "`first` and `second` have different terms.",
-      "Compute both with the same columns, depth and options."
+      "Compute both with the same columns, depth and options.",
+      argument = c("first", "second")
     )
   }
   if (nrow(left) != nrow(right) && min(nrow(left), nrow(right)) > 1) {
     fail(
       "argument",
       paste0("`first` has ", counted(nrow(left), "row"), " and `second` has ", nrow(right), "."),
-      "Give the same number of signatures in both, or a single one in either."
+      "Give the same number of signatures in both, or a single one in either.",
+      argument = c("first", "second")
     )
   }
 }
@@ -85,13 +87,15 @@ signature_shape <- function(size, words, channels) {
   if (is.null(channels)) {
     fail(
       "argument", "The terms of `first` and `second` are not named by the words of a signature.",
-      "Pass results of `path_signature()`, or give `channels`."
+      "Pass results of `path_signature()`, or give `channels`.",
+      argument = c("first", "second")
     )
   }
   fail(
     "argument",
     paste0("No signature of ", counted(channels, "channel"), " has ", counted(size, "term"), "."),
-    "Check `channels`, and leave out the leading 1."
+    "Check `channels`, and leave out the leading 1.",
+    argument = c("first", "second")
   )
 }
 

@@ -12,7 +12,8 @@ log_signature(
   time = FALSE,
   lead_lag = FALSE,
   prefixes = FALSE,
-  window = NULL
+  window = NULL,
+  half_life = NULL
 )
 }
 \arguments{
@@ -44,6 +45,10 @@ included.}
 \item{window}{Whole number of points in a sliding window, or \code{NULL}. Row \code{i}
 of the result is the signature, with the same options, of the points \code{i} to
 \code{i + window - 1}.}
+
+\item{half_life}{Positive number: the age at which a step counts half, in
+points, or in the units of \code{time} if that gives the times. \code{NULL} or \code{Inf}
+for no fading.}
 }
 \value{
 One path gives a named vector, and a batch a matrix with a row for
@@ -78,6 +83,17 @@ With \code{lead_lag = TRUE} the columns come twice, all the leads and then all t
 lags. Between two points the leads move first and the lags follow, and half
 of the time passes in each move. No time passes between the base point and
 the first point.
+}
+
+\section{Fading}{
+
+A signature of a long path grows without bound, and a window forgets all at
+once. With a \code{half_life}, the signature forgets gradually (Abi Jaber and
+Sotnikov, 2025). Before each segment is joined on, level \code{k} is multiplied by
+\code{a^k}, where \code{a = 2^(-elapsed / half_life)} and \code{elapsed} is the time that the
+segment takes. So level 1 is an exponentially weighted sum of the steps, in
+which the last step has its full weight. The time between two points is 1,
+unless \code{time} gives the times themselves; \code{time = TRUE} does not change it.
 }
 
 \examples{

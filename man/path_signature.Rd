@@ -12,7 +12,8 @@ path_signature(
   time = FALSE,
   lead_lag = FALSE,
   prefixes = FALSE,
-  window = NULL
+  window = NULL,
+  half_life = NULL
 )
 }
 \arguments{
@@ -44,6 +45,10 @@ included.}
 \item{window}{Whole number of points in a sliding window, or \code{NULL}. Row \code{i}
 of the result is the signature, with the same options, of the points \code{i} to
 \code{i + window - 1}.}
+
+\item{half_life}{Positive number: the age at which a step counts half, in
+points, or in the units of \code{time} if that gives the times. \code{NULL} or \code{Inf}
+for no fading.}
 }
 \value{
 The terms of levels 1 to \code{depth}, without the leading 1, level by
@@ -63,6 +68,17 @@ With \code{lead_lag = TRUE} the columns come twice, all the leads and then all t
 lags. Between two points the leads move first and the lags follow, and half
 of the time passes in each move. No time passes between the base point and
 the first point.
+}
+
+\section{Fading}{
+
+A signature of a long path grows without bound, and a window forgets all at
+once. With a \code{half_life}, the signature forgets gradually (Abi Jaber and
+Sotnikov, 2025). Before each segment is joined on, level \code{k} is multiplied by
+\code{a^k}, where \code{a = 2^(-elapsed / half_life)} and \code{elapsed} is the time that the
+segment takes. So level 1 is an exponentially weighted sum of the steps, in
+which the last step has its full weight. The time between two points is 1,
+unless \code{time} gives the times themselves; \code{time = TRUE} does not change it.
 }
 
 \section{Names of the terms}{
@@ -97,8 +113,15 @@ terms[["12"]] - terms[["21"]]
 prices <- log(EuStockMarkets[, c("DAX", "SMI")])
 head(path_signature(prices, depth = 2, window = 20))
 
+# Features of each day that remember about the last 16
+tail(path_signature(prices, depth = 2, prefixes = TRUE, half_life = 16))
+
 # A batch of three paths, each of five points in two channels
 path_signature(array(sin(1:30), c(5, 2, 3)), depth = 2)
+}
+\references{
+Abi Jaber, E. and Sotnikov, D. (2025). Exponentially fading memory
+signature. \doi{10.48550/arXiv.2507.03700}
 }
 \seealso{
 \code{\link[=log_signature]{log_signature()}} for the same information in fewer terms, and

@@ -86,7 +86,8 @@ SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options, SEXP settings) {
   const sg_augmentation with = read_augmentation(options);
   const int channels = with.columns * (with.lead_lag ? 2 : 1) + with.time;
   sg_signature_job job = {.levels = read_levels(channels, ffi_element(options, "depth")),
-                          .augmentation = with};
+                          .augmentation = with,
+                          .half_life = ffi_double(ffi_element(options, "half_life"), "half-life")};
   const bool prefixes = read_option(options, "prefixes", 1);
   read_spans(&job, paths, times, read_option(options, "window", INT_MAX), prefixes, &host);
   if (!all_finite(paths))

@@ -18,6 +18,16 @@ SG_INLINE void add_products(const vec *left, vec *right, const sg_levels *levels
   }
 }
 
+SG_KERNEL void tile_dilate(double *tile, const double *factors, const sg_levels *levels) {
+  vec *term = (vec *)tile;
+  vec power = vset(1);
+  for (int k = 1; k <= levels->depth; k++) {
+    power *= vload(factors);
+    for (size_t word = 0; word < levels->words[k]; word++)
+      *term++ *= power;
+  }
+}
+
 SG_KERNEL void tile_join(const double *first, double *second, const sg_levels *levels) {
   const vec *left = (const vec *)first;
   vec *right = (vec *)second;
@@ -80,6 +90,6 @@ SG_KERNEL bool tile_store(const double *tiles, size_t tile_size, size_t terms, s
 }
 
 #define SG_TILE_KERNELS                                                                            \
-  { SG_LANES, tile_extend, tile_join, tile_logarithm, tile_store }
+  { SG_LANES, tile_extend, tile_dilate, tile_join, tile_logarithm, tile_store }
 
 #endif

@@ -48,6 +48,30 @@ static void join_pieces(const sg_tile_worker *workers, int tiles, double *spare)
   }
 }
 
+/* One stretch of every piece of a span. */
+typedef struct {
+  sg_tile_worker *workers;
+  const sg_span *span;
+  int tiles;
+  size_t segments, length; /* of the span, and of a piece */
+  size_t from, to;         /* within each piece */
+} cut_span;
+
+static void advance_pieces(void *context, int tile, int thread) {
+  const cut_span *cut = context;
+  const sg_tile_worker *worker = &cut->workers[tile];
+  sg_piece pieces[SG_TILE_MAX_LANES];
+  (void)thread;
+  for (int lane = 0; lane < worker->kernels->lanes; lane++) {
+    const size_t start = ((size_t)lane * cut->tiles + tile) * cut->length;
+    const size_t end = sg_fewer(start + cut->to, cut->segments);
+    pieces[lane] = (sg_piece){cut->span, start + cut->from, end, cut->segments};
+  }
+  if (cut->from == 0)
+    memset(worker->tiles, 0, worker->tile_size * sizeof(double));
+  sg_tile_advance(worker, worker->tiles, pieces);
+}
+
 static void sign_in_pieces(sg_tile_worker *workers, size_t span, double *spare,
                            const sg_host *host) {
   const sg_signature_job *job = workers->job;
@@ -55,19 +79,10 @@ static void sign_in_pieces(sg_tile_worker *workers, size_t span, double *spare,
   const int tiles = cut_tiles(&job->levels, segments), lanes = workers->kernels->lanes;
   const size_t length = (segments - 1) / ((size_t)tiles * lanes) + 1;
   for (size_t done = 0; done < length; done += stretch) {
+    const size_t to = sg_fewer(done + stretch, length);
+    cut_span cut = {workers, &job->spans[span], tiles, segments, length, done, to};
     host->poll();
-    SG_PARALLEL_FOR(host->threads < tiles ? host->threads : tiles)
-    for (int tile = 0; tile < tiles; tile++) {
-      sg_piece pieces[SG_TILE_MAX_LANES];
-      for (int lane = 0; lane < lanes; lane++) {
-        const size_t start = ((size_t)lane * tiles + tile) * length;
-        const size_t end = sg_fewer(start + sg_fewer(done + stretch, length), segments);
-        pieces[lane] = (sg_piece){&job->spans[span], start + done, end};
-      }
-      if (done == 0)
-        memset(workers[tile].tiles, 0, workers->tile_size * sizeof(double));
-      sg_tile_advance(&workers[tile], workers[tile].tiles, pieces);
-    }
+    sg_parallel(host->threads, tiles, advance_pieces, &cut);
   }
   join_pieces(workers, tiles, spare);
   sg_tile_write(workers, span, 1);
@@ -79,16 +94,28 @@ static void sign_run(sg_tile_worker *worker, size_t first, size_t count, size_t 
   const size_t lanes = worker->kernels->lanes;
   double *tile = worker->tiles;
   for (size_t done = 0; done < count; done += lanes, tile += worker->tile_size) {
-    sg_piece pieces[SG_TILE_MAX_LANES] = {{NULL, 0, 0}};
+    sg_piece pieces[SG_TILE_MAX_LANES] = {{NULL, 0, 0, 0}};
     for (size_t lane = 0; lane < sg_fewer(lanes, count - done); lane++) {
       const size_t span = first + done + lane, segments = segments_of(job, span);
       if (!is_cut(job, segments, stretch))
-        pieces[lane] = (sg_piece){&job->spans[span], 0, segments};
+        pieces[lane] = (sg_piece){&job->spans[span], 0, segments, segments};
     }
     memset(tile, 0, worker->tile_size * sizeof(double));
     sg_tile_advance(worker, tile, pieces);
   }
   sg_tile_write(worker, first, count);
+}
+
+typedef struct {
+  sg_tile_worker *workers;
+  size_t first_run, run_length, stretch;
+} whole_spans;
+
+static void sign_whole_run(void *context, int index, int thread) {
+  const whole_spans *round = context;
+  const size_t first = (round->first_run + index) * round->run_length;
+  const size_t count = sg_fewer(round->run_length, round->workers->job->count - first);
+  sign_run(&round->workers[thread], first, count, round->stretch);
 }
 
 static sg_status sign_whole(const sg_signature_job *job, size_t longest, const sg_host *host) {
@@ -101,11 +128,9 @@ static sg_status sign_whole(const sg_signature_job *job, size_t longest, const s
   const size_t round = threads * (stretch / (tiles * (longest + SG_TILE_SEGMENTS)) + 1);
   sg_tile_worker *workers = sg_tile_workers(job, threads, (int)tiles, host);
   for (size_t from = 0; from < runs; from += round) {
-    const size_t to = sg_fewer(from + round, runs);
+    whole_spans spans = {workers, from, run, stretch};
     host->poll();
-    SG_PARALLEL_FOR(threads)
-    for (size_t i = from; i < to; i++)
-      sign_run(&workers[sg_thread_index()], i * run, sg_fewer(run, job->count - i * run), stretch);
+    sg_parallel(threads, (int)sg_fewer(round, runs - from), sign_whole_run, &spans);
   }
   return sg_tile_status(workers, threads);
 }

@@ -32,6 +32,7 @@ struct sg_lyndon_basis;
 typedef struct {
   sg_levels levels;
   sg_augmentation augmentation;
+  double half_life; /* of level 1, in a span's times or else in points; 0 for no fading */
   const struct sg_lyndon_basis *basis; /* NULL for signatures, else log-signatures are written */
   const sg_span *spans;
   size_t count;

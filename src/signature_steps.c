@@ -1,4 +1,6 @@
 /* The segments of augmented paths, made as they are needed, so that no path is copied. */
+#include <math.h>
+
 #include "signature_tile.h"
 
 static double time_step(const sg_span *span, size_t point) {
@@ -26,6 +28,19 @@ static void augmented_step(const sg_augmentation *with, const sg_span *span, siz
     step[column * gap] = *value - (base ? base[column] : value[-1]);
 }
 
+static double time_after(const sg_augmentation *with, const sg_span *span, size_t segments) {
+  const double moves = (double)segments * (with->lead_lag ? 0.5 : 1.0);
+  const double position = with->basepoint ? (moves > 1 ? moves - 1 : 0) : moves;
+  if (!span->times)
+    return position;
+  return 0.5 * span->times[(size_t)position] + 0.5 * span->times[(size_t)(position + 0.5)];
+}
+
+double sg_fading(const sg_signature_job *job, const sg_span *span, size_t then, size_t now) {
+  const sg_augmentation *with = &job->augmentation;
+  return exp2((time_after(with, span, then) - time_after(with, span, now)) / job->half_life);
+}
+
 /* Fills one lane with `count` segments from `from`; past the piece's end the path stands still. */
 static void fill_lane(const sg_tile_worker *worker, const sg_piece *piece, size_t from,
                       size_t count, double *steps) {
@@ -42,6 +57,12 @@ static void fill_lane(const sg_tile_worker *worker, const sg_piece *piece, size_
       for (int channel = 0; channel < channels; channel++, value += piece->span->stride)
         steps[channel * gap + t * lanes] = value[1] - value[0];
     }
+  }
+  /* Shrinking level k by a^k is the same as shrinking every earlier step by a. */
+  for (size_t t = 0; worker->job->half_life > 0 && t < moving; t++) {
+    const double left = sg_fading(worker->job, piece->span, from + t + 1, piece->now);
+    for (int channel = 0; channel < channels; channel++)
+      steps[channel * gap + t * lanes] *= left;
   }
   for (size_t t = moving; t < count; t++)
     for (int channel = 0; channel < channels; channel++)

@@ -15,6 +15,8 @@ typedef struct {
   int lanes;
   /* `steps` is indexed by channel, then by SG_TILE_SEGMENTS segments, then by lane. */
   void (*extend)(double *tile, const double *steps, int segments, const sg_levels *, double *work);
+  /* Multiplies level k of each lane by that lane's factor to the power k. */
+  void (*dilate)(double *tile, const double *factors, const sg_levels *);
   /* Replaces `second` by Chen's product of the two. */
   void (*join)(const double *first, double *second, const sg_levels *);
   /* Leaves the coefficients of the brackets in the first terms of `out`. */
@@ -29,10 +31,11 @@ extern const sg_tile_kernels sg_tile_kernels_portable;
 extern const sg_tile_kernels sg_tile_kernels_avx2;
 #endif
 
-/* The segments [from, to) of a span, as numbered after augmentation. */
+/* The segments [from, to) of a span, as numbered after augmentation. Each is faded by its age
+   after the first `now` segments. */
 typedef struct {
   const sg_span *span;
-  size_t from, to;
+  size_t from, to, now;
 } sg_piece;
 
 /* The memory of one thread. */
@@ -58,6 +61,9 @@ static inline size_t sg_segments_through(const sg_augmentation *augmentation, si
   const size_t moves = points - (augmentation->basepoint ? 0 : 1);
   return augmentation->lead_lag ? 2 * moves : moves;
 }
+
+/* What is left of level 1 between the end of the first `then` segments and of the first `now`. */
+double sg_fading(const sg_signature_job *job, const sg_span *span, size_t then, size_t now);
 
 /* Appends a piece to each lane. */
 void sg_tile_advance(const sg_tile_worker *worker, double *tile, const sg_piece *pieces);

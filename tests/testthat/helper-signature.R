@@ -18,7 +18,8 @@ tensor_exp <- function(x) {
   total
 }
 
-reference_signature <- function(path, depth) {
+# `keep`: what is left of level 1 over each segment.
+reference_signature <- function(path, depth, keep = rep(1, nrow(path) - 1)) {
   segment <- function(step) {
     levels <- list(1)
     for (k in seq_len(depth)) levels[[k + 1]] <- as.vector(outer(step, levels[[k]])) / k
@@ -26,6 +27,7 @@ reference_signature <- function(path, depth) {
   }
   total <- segment(numeric(ncol(path)))
   for (i in seq_len(nrow(path) - 1)) {
+    total <- Map(`*`, total, keep[i]^(0:depth))
     total <- tensor_product(total, segment(path[i + 1, ] - path[i, ]))
   }
   unlist(total[-1])

@@ -133,7 +133,7 @@ test_that("bad options are refused by name", {
 test_that("the C entry points check types and sizes for themselves", {
   good <- list(
     depth = 2L, columns = 2L, basepoint = c(0, 0), time = 1L, lead_lag = 0L, prefixes = 0L,
-    window = 0L, logarithm = 0L
+    window = 0L, logarithm = 0L, half_life = 0
   )
   enter <- function(paths = list(diag(2)), times = list(NULL), ...) {
     .Call(ffi_signatures, paths, times, utils::modifyList(good, list(...)), host_settings())
@@ -210,4 +210,74 @@ test_that("bad times and base points are refused", {
   refused("`day`", time = "day")
   refused("2 finite numbers", basepoint = 1)
   refused("2 finite numbers", basepoint = c(1, NA))
+})
+
+test_that("a fading signature shrinks level k by a^k before each segment", {
+  with_seed(1, for (points in c(2, 7, 45, 600)) {
+    path <- random_path(points, 2)
+    times <- cumsum(rexp(points) * rbinom(points, 1, 0.9))
+    half_life <- points / 3
+    even <- rep(2^(-1 / half_life), points)
+    plain <- reference_signature(path, 3, even)
+    based <- reference_signature(rbind(0, path), 3, even)
+    timed <- reference_signature(cbind(seq(0, 1, length.out = points), path), 3, even)
+    uneven <- reference_signature(cbind(times, path), 3, 2^(-diff(times) / half_life))
+    faded <- function(...) path_signature(path, 3, half_life = half_life, ...)
+    on_both_kernels(function() {
+      expect_terms(faded(), plain)
+      expect_terms(faded(basepoint = TRUE), based)
+      expect_terms(faded(time = TRUE), timed)
+      expect_terms(faded(time = times), uneven, 1e-10)
+    })
+  })
+})
+
+test_that("leads and lags each fade for half of a step", {
+  x <- c(1, 3, 2, 5)
+  times <- c(0, 1, 4, 6)
+  doubled <- cbind(c(0, 0.5, 1, 2.5, 4, 5, 6), rep(x, each = 2)[-1], rep(x, each = 2)[-8])
+  expect_terms(
+    path_signature(x, 3, time = times, lead_lag = TRUE, half_life = 2),
+    reference_signature(doubled, 3, 2^(-diff(doubled[, 1]) / 2))
+  )
+})
+
+test_that("prefixes, windows and batches fade as single paths do", {
+  path <- with_seed(2, random_path(14, 2))
+  times <- with_seed(3, cumsum(rexp(14)))
+  on_both_kernels(function() {
+    for (augmented in c(FALSE, TRUE)) {
+      faded <- function(x, time, ...) {
+        path_signature(
+          x, 3,
+          time = time, half_life = 3, basepoint = augmented, lead_lag = augmented, ...
+        )
+      }
+      part <- function(rows) faded(path[rows, , drop = FALSE], times[rows])
+      expect_terms(faded(path, times, prefixes = TRUE), t(sapply(lapply(1:14, seq_len), part)))
+      expect_terms(faded(path, times, window = 5), t(sapply(lapply(0:9, `+`, 1:5), part)))
+      expect_terms(
+        faded(list(path, path[1:6, ]), list(times, times[1:6])), rbind(part(1:14), part(1:6))
+      )
+    }
+  })
+})
+
+test_that("a fading signature of a straight line settles on its exact limit", {
+  # With unit steps and a = 1/2, level 1 is the geometric sum 2, and level k is 2^k / k!.
+  limit <- 2^(1:4) / factorial(1:4)
+  expect_terms(path_signature(1:5000, 4, half_life = 1), limit)
+  expect_terms(path_signature(1:5000, 4, half_life = 1, prefixes = TRUE)[5000, ], limit)
+  expect_terms(log_signature(1:5000, 4, half_life = 1), 2)
+})
+
+test_that("`half_life` is one positive number, and an infinite one does not fade", {
+  expect_identical(path_signature(c(1, 4, 2), 2, half_life = Inf), path_signature(c(1, 4, 2), 2))
+  expect_terms(path_signature(c(1, 4, 2), 2, half_life = 1e-320), c(-2, 2))
+  for (wrong in list(0, -1, NA_real_, "4", 1:2, TRUE, numeric())) {
+    expect_error(
+      path_signature(1:3, 2, half_life = wrong), "half_life",
+      class = "sigsplines_error_argument"
+    )
+  }
 })
