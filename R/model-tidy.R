@@ -144,7 +144,7 @@ augment.sigspline <- function(x, data = NULL, newdata = NULL, ...) {
   added <- c(
     named(means, ".fitted"), named(series$values - means, ".resid"),
     named(stats::qnorm(series_uniforms(x, series)), ".std.resid"),
-    list(.log_density = if (has_density(x)) series_log_density(x, series) else NA + series$gap)
+    list(.log_density = if (is_lossy(x$coding)) NA + series$gap else series_log_density(x, series))
   )
   columns <- if (is.data.frame(data)) as.list(data) else series_columns(series)
   columns[names(added)] <- lapply(added, in_user_order, series)
