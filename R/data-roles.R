@@ -2,7 +2,7 @@
 check_roles <- function(roles, present) {
   for (role in names(Filter(Negate(is.null), roles))) {
     given <- roles[[role]]
-    single <- role %in% c("time", "id")
+    single <- role == "time"
     most <- if (single) 1 else Inf
     if (!is.character(given) || length(given) > most || length(given) < (role != "xreg")) {
       fail_argument(role, if (single) "the name of one column" else "names of columns", given)
@@ -84,35 +84,14 @@ check_observed <- function(values) {
   }
 }
 
-# Number the paths in order of first appearance.
-path_numbers <- function(ids, rows) {
-  if (length(ids) == 0) {
-    return(rep(1L, rows))
-  }
-  id <- ids[[1]]
-  if (!is.atomic(id) || length(id) != rows) {
-    fail(
-      "id", paste0("The id ", quoted(names(ids)), " must hold one label in each row."),
-      "Use a column of text, numbers or factor levels."
-    )
-  }
-  if (anyNA(id)) {
-    fail(
-      "id", paste0("The id ", quoted(names(ids)), " is missing in row ", which(is.na(id))[1], "."),
-      "Give every row an id, or remove the rows that have none."
-    )
-  }
-  match(unclass(id), unique(unclass(id)))
-}
-
 # Sort rows by path, then time, and refuse repeated times. Gives a list of the `order`, the `starts`
 # of the paths, and the sorted `time` and `id`.
-sort_rows <- function(time, ids, path) {
+sort_rows <- function(time, id, path) {
   rows <- if (is.null(time)) order(path) else order(path, as.double(time))
   sizes <- tabulate(path)
   starts <- cumsum(sizes) - sizes + 1L
   time <- time[rows]
-  id <- if (length(ids) > 0) unname(ids[[1]][rows])
+  id <- id[rows]
   repeated <- setdiff(which(diff(as.double(time)) == 0) + 1L, starts)[1]
   if (!is.na(repeated)) {
     fail(
@@ -127,8 +106,9 @@ sort_rows <- function(time, ids, path) {
         if (inherits(time, "POSIXct") && zone_of(time) == "UTC") {
           "If this is a local clock going back, read the file with `read_series()` and its `tz`."
         },
-        if (is.null(id)) "If the table holds several paths, name their label column in `id`."
-      )
+        "If the table holds several paths, name the columns that label them in `id`."
+      ),
+      rows = rows[repeated - 1:0]
     )
   }
   list(order = rows, starts = starts, time = time, id = id)

@@ -6,8 +6,12 @@ result_columns <- c(".sim", ".step", ".series", ".mean")
 as_series <- function(data, series = NULL, time = NULL, id = NULL, xreg = NULL) {
   table <- as_table(data, "data")
   columns <- table$columns
+  own <- tsibble_roles(data)
+  time <- time %||% own$time
+  id <- id %||% own$id
   check_roles(list(series = series, time = time, id = id, xreg = xreg), names(columns))
-  path <- path_numbers(columns[id], table$rows)
+  ids <- row_ids(columns[id], table$rows)
+  path <- path_numbers(ids, table$rows)
   seek_time <- is.null(time) && is.null(table$index)
   free <- if (is.null(series) || seek_time) setdiff(names(columns), c(series, time, id, xreg))
   check_columns(if (is.null(series)) free, names(columns), "data")
@@ -25,13 +29,15 @@ as_series <- function(data, series = NULL, time = NULL, id = NULL, xreg = NULL) 
   values <- series_values(columns[series], table$rows)
   check_observed(values)
   clock <- training_time(table, columns, time, taken = names(columns))
-  rows <- sort_rows(clock$time, columns[id], path)
+  rows <- sort_rows(clock$time, ids, path)
   covariates <- find_covariates(columns[xreg])
   layout <- list(
     names = series, time = clock$name, id = id, xreg = covariates,
     unnamed = !table$named && identical(series, names(columns)),
     calendar = find_calendar(rows$time, rows$starts, clock$frequency)
   )
+  layout$id_types <- if (length(id) > 1) lapply(columns[id], function(column) unname(column[0]))
+  layout$period <- clock$period
   assemble_series(values, covariate_matrix(columns, covariates, table$rows), rows, layout)
 }
 
@@ -44,11 +50,11 @@ match_series <- function(data, layout, name = "newdata") {
     numbers <- vapply(columns, is_series_column, NA) & !names(columns) %in% layout$time
     if (sum(numbers) == length(wanted)) names(columns)[numbers] <- wanted
   }
-  id <- intersect(layout$id, names(columns))
-  check_columns(c(wanted, id, intersect(layout$time, names(columns))), names(columns), name)
+  check_columns(c(wanted, intersect(layout$time, names(columns))), names(columns), name)
   values <- series_values(parse_columns(columns[layout$names]), table$rows)
   time <- matching_time(table, columns, layout, name)
-  rows <- sort_rows(time, columns[id], path_numbers(columns[id], table$rows))
+  ids <- table_ids(columns, layout$id, name)
+  rows <- sort_rows(time, ids, path_numbers(ids, table$rows))
   assemble_series(values, covariate_matrix(columns, layout$xreg, table$rows), rows, layout)
 }
 
@@ -56,6 +62,7 @@ match_series <- function(data, layout, name = "newdata") {
 training_time <- function(table, columns, time, taken) {
   if (!is.null(time)) {
     found <- list(time = as_times(columns[[time]], time), name = time)
+    found$period <- period_template(columns[[time]])
   } else if (!is.null(table$index)) {
     found <- list(
       time = as_times(table$index, "index", codes = FALSE), frequency = table$frequency,
@@ -127,26 +134,14 @@ bind_series <- function(parts) {
     gap = join("gap"), order = join("order") + rep(cumsum(counts) - counts, counts),
     xreg = join("xreg", rbind), layout = parts[[1]]$layout
   )
-  path <- if (is.null(series$id)) rep(1L, sum(counts)) else match(series$id, unique(series$id))
+  path <- path_numbers(series$id, sum(counts))
   series_rows(series, order(path), path)
-}
-
-# Ids as one vector. `c()` alone would turn a factor among text into its codes.
-join_ids <- function(...) {
-  parts <- list(...)
-  factors <- vapply(parts, is.factor, NA)
-  if (factors[1]) {
-    parts <- lapply(parts, as.factor)
-  } else {
-    parts[factors] <- lapply(parts[factors], as.character)
-  }
-  do.call(c, parts)
 }
 
 series_rows <- function(series, rows, path = path_of_rows(series)) {
   list(
     values = series$values[rows, , drop = FALSE], time = series$time[rows], id = series$id[rows],
-    starts = which(!duplicated(path[rows])), order = as.integer(rank(series$order[rows])),
+    starts = which(!duplicated(path[rows])), order = order(order(series$order[rows])),
     gap = series$gap[rows], xreg = series$xreg[rows, , drop = FALSE], layout = series$layout
   )
 }

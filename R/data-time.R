@@ -1,7 +1,8 @@
 # Find the time column of a table. Gives its name, or `NULL`.
 find_time <- function(columns, path) {
   is_time <- function(column) {
-    (is_dated(column) || inherits(column, c("yearmon", "yearqtr"))) && !all(is.na(column))
+    period <- is_tsibble_period(column) || inherits(column, c("yearmon", "yearqtr"))
+    (is_dated(column) || period) && !all(is.na(column))
   }
   found <- names(columns)[vapply(columns, is_time, NA)]
   if (length(found) == 0) {
@@ -74,8 +75,8 @@ as_times <- function(time, name, codes = TRUE) {
   if (inherits(time, "POSIXt")) {
     time <- as.POSIXct(time)
     time <- .POSIXct(as.double(time), attr(time, "tzone")[1])
-  } else if (inherits(time, "Date")) {
-    time <- .Date(as.double(time))
+  } else if (inherits(time, "Date") || is_tsibble_period(time)) {
+    time <- .Date(as.double(unclass(time)))
   } else if (is_series_column(time)) {
     time <- if (is.object(time)) as.double(time) else as.vector(time)
     dates <- if (codes) dates_from_codes(time)

@@ -105,12 +105,16 @@ backtest_header <- function(x) {
   overall <- glance(x)
   shown <- lapply(overall, format, digits = 4)
   span <- format(range(x$scores$time))
+  paths <- length(unique(x$scores[["id"]]))
   unscored <- sum(is.na(x$scores$energy_score))
   overlap <- forecast_overlap(settings)
   c(
     paste0("Sig-spline backtest of the ", outcome_label(settings)),
     paste0("  ", c(
-      paste0(counted(overall$forecasts, "forecast"), ", for ", trimws(span[1]), " to ", span[2]),
+      paste0(
+        counted(overall$forecasts, "forecast"), if (paths > 1) paste(" of", counted(paths, "path")),
+        ", for ", trimws(span[1]), " to ", span[2]
+      ),
       paste0(
         counted(overall$fits, "fit"), " (", sum(x$fits$afresh), " afresh), ", settings$window,
         " window, the first on ", counted(x$fits$rows[1], "row")
@@ -163,7 +167,8 @@ new_backtest <- function(results, job) {
   origins <- sort(origins)
   times <- row_times(job$series)
   keys <- list(origin = times[origins], time = times[origins + settings$h])
-  keys <- c(if (!is.null(job$series$id)) list(id = job$series$id[origins]), keys)
+  layout <- job$series$layout
+  keys <- c(backtest_ids(job$series$id[origins], layout), lapply(keys, result_times, layout))
   targets <- list(target = c(settings$series, colnames(settings$weights)))
   actual <- matrix(figures$actual, length(origins))
   by_probability <- function(probabilities, columns) {
@@ -175,17 +180,33 @@ new_backtest <- function(results, job) {
   risk$exceeded <- risk$actual < risk$value_at_risk
   intervals <- by_probability(list(level = settings$levels), c("lower", "upper"))
   intervals$covered <- intervals$actual >= intervals$lower & intervals$actual <= intervals$upper
-  settings$time <- job$series$layout$time
+  settings$time <- layout$time
+  settings$id <- names(layout$id_types)
+  fits <- do.call(rbind, lapply(results, `[[`, "fit"))
+  fits[c("from", "to")] <- lapply(fits[c("from", "to")], result_times, layout)
   structure(
     list(
       scores = keyed_table(keys, list(), figures[c("log_score", "energy_score")]),
       forecasts = keyed_table(keys, targets, figures[c("actual", "mean", "crps")]),
       risk = risk, intervals = intervals,
-      fits = do.call(rbind, lapply(results, `[[`, "fit")), settings = settings
+      fits = fits, settings = settings
     ),
     class = "sigspline_backtest"
   )
 }
+
+# A backtest's `id`, and the columns that it joins if there are several.
+backtest_ids <- function(id, layout) {
+  columns <- if (length(layout$id) > 1) id_columns(id, layout) else list()
+  taken <- names(columns) %in% backtest_columns
+  names(columns)[taken] <- paste0("id_", names(columns)[taken])
+  c(if (!is.null(id)) list(id = id), columns)
+}
+
+backtest_columns <- c(
+  "id", "origin", "time", "target", "alpha", "level", "actual", "mean", "crps", "log_score",
+  "energy_score", "value_at_risk", "expected_shortfall", "exceeded", "lower", "upper", "covered"
+)
 
 # A data frame with a block of all forecasts for each label.
 keyed_table <- function(keys, labels, figures) {
@@ -197,9 +218,10 @@ keyed_table <- function(keys, labels, figures) {
 # One row for each block of a backtest's table.
 by_block <- function(x, table, describe) {
   table <- x[[table]]
-  blocks <- split(table, (seq_len(nrow(table)) - 1) %/% nrow(x$scores))
+  count <- nrow(x$scores)
   labels <- intersect(c("target", "alpha", "level"), names(table))
-  rows <- lapply(unname(blocks), function(block) {
+  rows <- lapply(seq(0, nrow(table) - 1, by = count), function(before) {
+    block <- list2DF(lapply(table, `[`, before + seq_len(min(count, nrow(table) - before))))
     list2DF(c(block[1, labels, drop = FALSE], describe(block)))
   })
   do.call(rbind, rows)
@@ -214,7 +236,7 @@ forecast_overlap <- function(settings) {
 }
 
 block_tests <- function(block, missed, probability, settings) {
-  path <- if (is.null(block[["id"]])) rep(1L, nrow(block)) else match(block$id, block$id)
+  path <- path_numbers(block[["id"]], nrow(block))
   coverage_tests(missed, probability, path, forecast_overlap(settings))
 }
 

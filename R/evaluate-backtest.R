@@ -62,7 +62,9 @@
 #' @param seed Whole number. The session's generator is left as it was.
 #' @return A list of class `sigspline_backtest`, with its `settings` and five data frames. The
 #'   first four start with the `id` of the path in a panel, the time of the forecast's `origin`, and
-#'   the `time` of its last row; these are positions if the data have no times.
+#'   the `time` of its last row; these are positions if the data have no times. With several id
+#'   columns, `id` joins their labels and the columns follow it; one whose name a backtest needs
+#'   for itself gains the prefix `id_`.
 #'   * `scores`: each forecast's `log_score` and `energy_score`.
 #'   * `forecasts`: for each `target` (column or portfolio), the `actual` outcome, the forecast
 #'     `mean` and the `crps`.
@@ -172,7 +174,11 @@ backtest_outcome <- function(outcome, first) {
   # A random walk of n steps spreads over about n / 6 squared steps; this allows an eighth of that.
   logs <- log(first$values)
   steps <- diff(logs)[!seq_len(nrow(logs))[-1] %in% first$starts, , drop = FALSE]
-  spread <- apply(logs, 2, stats::var, na.rm = TRUE) / colMeans(steps^2, na.rm = TRUE)
+  # Each path is centred, so that units of different sizes do not look like one that wanders.
+  path <- path_of_rows(first)
+  centres <- rowsum(logs, path, na.rm = TRUE) / rowsum(1 - is.na(logs), path)
+  centred <- logs - centres[path, , drop = FALSE]
+  spread <- apply(centred, 2, stats::var, na.rm = TRUE) / colMeans(steps^2, na.rm = TRUE)
   if (isTRUE(all(spread > max(2, mean(path_lengths(first)) / 48)))) "return" else "value"
 }
 

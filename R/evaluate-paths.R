@@ -5,7 +5,7 @@
 #'
 #' @section Core statistics:
 #' * `sd`, `q01`, `q99`, `skewness`, `kurtosis`: spread, the 1 % and 99 % quantiles, and shape.
-#'   A normal law has kurtosis 3.
+#'   A normal distribution has kurtosis 3.
 #' * `acf1`, `acf2`: autocorrelation at lags 1 and 2.
 #' * `abs_acf1`, `abs_acf10`, `abs_acf50`: autocorrelation of absolute deviations from the mean,
 #'   which measures volatility clustering.
@@ -28,7 +28,7 @@
 #'   block bootstrap does.
 #'
 #' @section Reading the table:
-#' Even the true law leaves about one statistic in twenty outside its band. Wide bands hold
+#' Even the true model leaves about one statistic in twenty outside its band. Wide bands hold
 #' anything, so read `distance` too. Simulate at least 100 paths, as long as the data: shorter
 #' paths have wider bands, and understate kurtosis and long memory. A statistic is `NA` where it is
 #' not defined, as for a lag longer than the path; paths on which it is not defined stay out of its
@@ -44,8 +44,8 @@
 #'   increments or log returns.
 #' @param extras Logical: add the extra statistics? They take most of the time.
 #' @param window Whole number of steps in a window, for `signature` and `copies`.
-#' @param time,id Strings or `NULL`: the columns of `data` that hold the times and, in a panel, the
-#'   name of each path.
+#' @param time,id Character or `NULL`: the column of `data` that holds the times and, in a panel,
+#'   the columns that name each path.
 #' @returns A data frame of class `sigspline_comparison`, with a row for each statistic and series
 #'   or pair:
 #'   * `statistic`, `series` and, for a pair, `partner`;
@@ -134,14 +134,15 @@ comparison_verdict <- function(table) {
 # A sample is the data, or one simulation of it: a list of `values`, a matrix with a column for
 # each series, and `path`, which numbers the path of each row.
 
-# The data and its simulations as samples with the same columns. Gives  List: the sample `observed`,
-# and the list `samples`.
+# The data and its simulations as samples with the same columns. Gives a list: the sample
+# `observed`, and the list `samples`.
 comparison_inputs <- function(data, simulated, time, id) {
   is_frame <- is_simulation_frame(simulated)
   if (!is_frame && !(is.numeric(simulated) && length(dim(simulated)) == 3)) {
     wanted <- "a data frame with `.sim` and `.step`, or an array of step by series by simulation"
     fail_argument("simulated", wanted, simulated)
   }
+  id <- id %||% tsibble_roles(data)$id
   offered <- if (is_frame) frame_series(simulated, c(time, id)) else colnames(simulated)
   shared <- intersect(colnames(data), offered)
   series <- as_series(data, series = if (length(shared) > 0) shared, time = time, id = id)
@@ -171,8 +172,7 @@ frame_series <- function(simulated, taken) {
 # Split a data frame of simulations.
 frame_samples <- function(simulated, columns, id) {
   simulated <- as.data.frame(simulated)
-  ids <- if (isTRUE(id %in% names(simulated))) simulated[[id]] else integer(nrow(simulated))
-  path <- match(ids, unique(ids))
+  path <- path_numbers(table_ids(simulated, id, "simulated"), nrow(simulated))
   sim <- match(simulated$.sim, unique(simulated$.sim))
   values <- as.matrix(simulated[columns], rownames.force = FALSE)
   sorted <- order(sim, path, simulated$.step)
@@ -180,7 +180,7 @@ frame_samples <- function(simulated, columns, id) {
     if (!isTRUE(all(diff(simulated$.step[rows]) > 0 | diff(path[rows]) > 0))) {
       fail(
         "argument", "`simulated` has a missing or repeated `.step` within one `.sim`.",
-        "For a panel, name the column that tells its paths apart with `id`."
+        "For a panel, name the columns that tell its paths apart with `id`."
       )
     }
     list(values = values[rows, , drop = FALSE], path = path[rows])

@@ -110,13 +110,14 @@ summarise_paths <- function(model, horizon, sizes, summarise) {
   progress <- new_progress("Simulating", length(sizes))
   before <- cumsum(sizes) - sizes
   light <- model[c("flow", "coding", "layout")]
+  needs <- function_needs(summarise)
   results <- lapply(chunk_rounds(sizes, count_workers()), function(round) {
     chunks <- lapply(round, function(k) {
       chunk <- new_chunk(model, horizon, before[k], sizes[k])
       c(chunk, list(noise = restoring_noise(model, nrow(chunk$uniforms))))
     })
     on.exit(progress(length(round)))
-    map_tasks(chunks, summarise_chunk, model = light, summarise = summarise)
+    map_tasks(chunks, summarise_chunk, model = light, summarise = summarise, needs = needs)
   })
   unlist(results, recursive = FALSE)
 }

@@ -18,7 +18,7 @@ horizon_steps <- function(h, xreg, times, least = 0L, paths = 1L, id = NULL) {
 # The number of steps when `h` is left out.
 implied_steps <- function(xreg, times, least, paths, id) {
   rows <- if (is.list(xreg) && !is.data.frame(xreg)) max(0, lengths(xreg)) else NROW(xreg)
-  if (isTRUE(id %in% names(xreg))) {
+  if (any(id %in% names(xreg))) {
     rows <- rows %/% paths
   }
   # One row of covariates serves for all the steps of a scenario.
@@ -86,12 +86,12 @@ horizon_times <- function(calendar, origin, steps, times) {
       )
     }
   }
-  lasts <- unique(as.double(origin$time))
-  ahead <- lapply(lasts, function(last) {
-    last <- origin$time[match(last, as.double(origin$time))]
+  ending <- first_seen(origin$time)
+  ahead <- lapply(which(!duplicated(ending)), function(path) {
+    last <- origin$time[path]
     time <- times %||% future_times(calendar, last, steps)
     list(time = as.double(time), gap = calendar_gaps(calendar, time, last))
-  })[match(as.double(origin$time), lasts)]
+  })[ending]
   join <- function(name) unlist(lapply(ahead, `[[`, name))
   list(time = times_like(join("time"), origin$time), gap = join("gap"))
 }
@@ -115,9 +115,10 @@ horizon_covariates <- function(layout, origin, steps, xreg) {
     )
   }
   values <- encode_xreg(xreg, layout)
-  by_path <- !is.null(origin$id) && layout$id %in% names(xreg)
+  ids <- if (!is.null(origin$id)) table_ids(xreg, layout$id, "xreg")
+  by_path <- !is.null(ids)
   rows <- if (by_path) {
-    split(seq_len(nrow(values)), factor(match(xreg[[layout$id]], origin$id), seq_len(paths)))
+    split(seq_len(nrow(values)), factor(match(ids, origin$id), seq_len(paths)))
   } else {
     rep(list(seq_len(nrow(values))), paths)
   }

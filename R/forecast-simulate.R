@@ -3,9 +3,9 @@
 #' Draws paths that continue a history, in the data's own units, names and calendar.
 #'
 #' # Scenarios
-#' `given` fixes any series at any steps, in the data's units. All else is drawn from its law
-#' given those values, so the steps before a crash, and the other columns on its day, change too.
-#' The paths are equally weighted and hold the fixed values exactly.
+#' `given` fixes any series at any steps, in the data's units. All else is drawn from its
+#' distribution given those values, so the steps before a crash, and the other columns on its day,
+#' change too. The paths are equally weighted and hold the fixed values exactly.
 #'
 #' When nothing free comes before a fixed value, the draws are exact and independent. Otherwise
 #' they come from sequential Monte Carlo, and may share parts. The attribute `ess` estimates how
@@ -31,10 +31,10 @@
 #' @param newdata The history to continue: a table like the training data. By default, the
 #'   training data.
 #' @param given Data frame of `.step` and the columns to fix at those steps, `NA` where free.
-#'   To continue a panel it needs the id column too.
+#'   To continue a panel it needs the id columns too.
 #' @param ... Must be empty.
 #' @param xreg Data frame of future covariates: a row for each step, or one row for all. For a
-#'   panel it may have the id column, and those rows for each path. Other columns are not read, so
+#'   panel it may have the id columns, and those rows for each path. Other columns are not read, so
 #'   its times go in `times`.
 #' @param times Vector of future times. By default the history's calendar goes on.
 #' @param start String. `"continue"` goes on from the end of the history. `"new"` starts each
@@ -155,23 +155,19 @@ paths_frame <- function(model, horizon, columns, first = 1L) {
   structure(
     frame,
     row.names = c(NA, -rows), series = model$layout$names,
+    id = if (!is.null(horizon$id)) names(model$layout$id_types),
     class = c("sigspline_paths", "data.frame")
   )
 }
 
 # The id and time columns of a result, where there are any.
 horizon_labels <- function(layout, horizon, rows) {
-  labels <- list()
-  if (!is.null(horizon$id)) {
-    path <- rep(seq_along(horizon$id), each = horizon$steps)
-    labels[[layout$id]] <- horizon$id[rep_len(path, rows)]
-  }
-  if (!is.null(horizon$time)) {
-    time <- rep_len(unclass(horizon$time), rows)
-    attributes(time) <- attributes(horizon$time)
-    labels[[layout$time]] <- time
-  }
-  labels
+  id <- rep(horizon$id, each = horizon$steps)
+  lapply(label_columns(layout, id, horizon$time), function(label) {
+    repeated <- rep_len(unclass(label), rows)
+    attributes(repeated) <- attributes(label)
+    repeated
+  })
 }
 
 #' @rdname simulate.sigspline
@@ -196,11 +192,13 @@ as.array.sigspline_paths <- function(x, ...) {
   result
 }
 
-# Part of a simulation, which still knows which of its columns are series.
+# Part of a simulation, which still knows which of its columns are series and ids.
+#' @export
 `[.sigspline_paths` <- function(x, ...) {
   part <- NextMethod()
   if (is.data.frame(part)) {
     attr(part, "series") <- attr(x, "series")
+    attr(part, "id") <- attr(x, "id")
   }
   part
 }

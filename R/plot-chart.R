@@ -36,6 +36,9 @@ chart_panel <- function(title, ...) {
 
 # Times in a class that both back ends can draw.
 chart_times <- function(time) {
+  if (is_tsibble_period(time)) {
+    return(.Date(as.double(unclass(time))))
+  }
   if (is_dated(time)) time else as.double(time)
 }
 

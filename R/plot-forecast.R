@@ -22,7 +22,7 @@ fan_chart <- function(view) {
   })
   new_chart(
     grid$panels, time_label(view$data$time, view$model$layout$time), "Value",
-    title = "Forecast", subtitle = looking_back_note(view), columns = grid$columns
+    title = "Forecast", subtitle = looking_back_note(view) %||% grid$note, columns = grid$columns
   )
 }
 
@@ -73,7 +73,7 @@ paths_chart <- function(view) {
   })
   new_chart(
     unlist(panels, recursive = FALSE), time_label(view$data$time, view$model$layout$time), "Value",
-    title = "Real and simulated paths",
+    title = "Real and simulated paths", subtitle = paths_note(length(paths), view),
     columns = if (count > 1) (nsim + 1) * if (count > 6 && nsim == 1) 2 else 1
   )
 }
@@ -85,7 +85,7 @@ density_chart <- function(view) {
   when <- character()
   grid <- panels_by_path(view, function(path, columns) {
     span <- forecast_span(view, path, 1L)
-    when <<- c(when, if (is.null(path$time)) paste("row", span$x) else density_time(span$x))
+    when <<- c(when, if (is.null(path$time)) paste("row", span$x) else density_time(span$x, path))
     draws <- horizon_draws(model, span$horizon, draw_count(view, 1, 2e5))
     lapply(columns, function(j) {
       k <- source_columns(model$coding)[j]
@@ -100,8 +100,8 @@ density_chart <- function(view) {
   )
 }
 
-density_time <- function(x) {
-  if (is_dated(x)) show_time(x) else format(x, digits = 7)
+density_time <- function(x, path) {
+  if (is_dated(x)) show_time(result_times(x, path$layout)) else format(x, digits = 7)
 }
 
 # A histogram of draws, shaded as a fan is, with any atoms in its title.
@@ -167,13 +167,19 @@ replay_horizon <- function(model, path, rows) {
   list(steps = length(rows), state = series_origin(model, before)$state, known = known)
 }
 
-settled_row <- function(model, values) {
-  max(1L, model$warm_up, apply(!is.na(values), 2, match, x = TRUE))
+# The position in each path by which the warm-up is over and every series has had a value.
+settled_rows <- function(model, data) {
+  path <- path_of_rows(data)
+  firsts <- lapply(matrix_columns(data$values), function(column) {
+    seen <- which(!is.na(column))
+    seen[match(seq_along(data$starts), path[seen])] - data$starts + 1L
+  })
+  do.call(pmax, c(list(1L, model$warm_up), firsts))
 }
 
 # The last rows of a path that can be simulated; there may be none.
 replay_rows <- function(model, path, most) {
-  utils::tail(which(seq_along(path$gap) > settled_row(model, path$values)), most)
+  utils::tail(which(seq_along(path$gap) > settled_rows(model, path)), most)
 }
 
 # Refuse data that leave nothing to simulate.
@@ -199,9 +205,9 @@ forecast_span <- function(view, path, steps) {
     return(list(horizon = horizon, x = path_times(path)[rows], last = rows[1] - 1, rows = rows))
   }
   xreg <- view$xreg
-  id <- model$layout$id
-  if (is.data.frame(xreg) && !is.null(path$id) && id %in% names(xreg)) {
-    xreg <- xreg[xreg[[id]] %in% path$id[1], , drop = FALSE]
+  ids <- if (is.data.frame(xreg) && !is.null(path$id)) table_ids(xreg, model$layout$id, "xreg")
+  if (!is.null(ids)) {
+    xreg <- xreg[ids %in% path$id[1], , drop = FALSE]
   }
   implied <- horizon_steps(view$h, xreg, view$times)
   if (!is.null(view$h) || !is.null(view$times) || NROW(as.data.frame(xreg)) > 1) {

@@ -34,7 +34,7 @@
 #'    holds 95 % of simulations. Neighbouring points move together, so a short run just outside is
 #'    weak evidence, and a different shape is strong evidence. [compare_paths()] gives figures.
 #'
-#' Last, see what the signature earned.
+#' Last, see what the signature adds.
 #'
 #' 5. `"validation"`: the spline's held-out gain at each penalty tried. A peak above zero means that
 #'    it found structure which the other layers left. A curve that never clears zero is no fault:
@@ -49,8 +49,10 @@
 #'   `"calibration"`, `"residuals"` and `"validation"` show codes. Above five series, `"ccf"` pairs
 #'   each with the next.
 #' @param newdata A table like the training data, to use in its place.
-#' @param id Vector: the paths of a panel to use. By default, forecasts and `"paths"` show the first
-#'   few, and the other checks pool all.
+#' @param id Vector of labels, or a data frame of the id columns: the paths of a panel to use.
+#'   Labels join several id columns with slashes, as in `"north/tea"`. By default, forecasts and
+#'   `"paths"` show the first few, the checks of step 4 pool an even selection of about 20,000 rows,
+#'   and the other checks pool all.
 #' @param h Whole number of steps in the fan. By default a tenth of the history, from 12 to 60.
 #' @param at The time of the first row to forecast, or its number if the data have no times.
 #' @param history Whole number: the last rows of each path to show or simulate. By default twice
@@ -165,8 +167,21 @@ chosen_paths <- function(data, id) {
   if (length(id) == 0) {
     return(data)
   }
-  paths <- known_positions(id, data$id[data$starts], "id")
+  paths <- known_positions(chosen_ids(id, data$layout$id), data$id[data$starts], "id")
   series_rows(data, unlist(path_rows(data)[paths], use.names = FALSE))
+}
+
+# The `id` argument of a plot as labels. `names` are the id columns, where the result knows them.
+chosen_ids <- function(id, names) {
+  if (!is.list(id)) {
+    return(id)
+  }
+  names <- names %||% names(id)[1]
+  if (length(names) == 0) {
+    return(unlist(id))
+  }
+  check_columns(names, names(id), "id")
+  table_ids(id, names, "id")
 }
 
 path_rows <- function(data) {
@@ -176,10 +191,8 @@ path_rows <- function(data) {
 shown_paths <- function(view, most) {
   rows <- path_rows(view$data)
   if (length(view$id) == 0) {
-    usable <- vapply(rows, function(path) {
-      isTRUE(settled_row(view$model, view$data$values[path, , drop = FALSE]) < length(path))
-    }, NA)
-    rows <- utils::head(if (any(usable)) rows[usable] else rows, max(1, most))
+    usable <- which(settled_rows(view$model, view$data) < lengths(rows))
+    rows <- utils::head(if (length(usable) > 0) rows[usable] else rows, max(1, most))
   }
   lapply(rows, series_rows, series = view$data)
 }
@@ -191,12 +204,24 @@ panels_by_path <- function(view, panels) {
   paths <- shown_paths(view, min(3, most_panels %/% length(columns)))
   list(
     panels = unlist(lapply(paths, panels, columns), recursive = FALSE),
-    columns = if (length(paths) > 1 && length(columns) <= 4) length(columns)
+    columns = if (length(paths) > 1 && length(columns) <= 4) length(columns),
+    note = paths_note(length(paths), view)
   )
 }
 
+paths_note <- function(shown, view) {
+  count <- length(view$data$starts)
+  if (shown < count) paste0(shown, " of ", counted(count, "path"), "; choose others with `id`")
+}
+
 panel_title <- function(path, j) {
-  paste(c(as.character(path$id[1]), colnames(path$values)[j]), collapse = ": ")
+  path_title(id_columns(path$id[1], path$layout), colnames(path$values)[j])
+}
+
+# `labels` holds the path's label in each id column.
+path_title <- function(labels, name) {
+  path <- paste(vapply(labels, as.character, ""), collapse = " / ")
+  paste(c(if (length(labels) > 0) path, name), collapse = ": ")
 }
 
 path_times <- function(path) {
@@ -207,6 +232,7 @@ time_label <- function(time, name) {
   if (is.null(time)) {
     return("Row")
   }
+  time <- chart_times(time)
   if (inherits(time, "Date")) "Date" else if (is_dated(time) || name == "time") "Time" else name
 }
 

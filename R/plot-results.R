@@ -8,7 +8,8 @@
 #' @param x,object The result of [simulate()][simulate.sigspline] or [compare_paths()].
 #' @param series Character vector: the series to show. By default, the first twelve of simulations
 #'   and all of a comparison.
-#' @param id Vector: the paths of a panel to show, by default the first.
+#' @param id Vector of labels, or a data frame of the id columns: the paths of a panel to show. By
+#'   default, the first.
 #' @inheritParams plot.sigspline
 #' @inherit plot.sigspline return
 #' @examples
@@ -50,14 +51,17 @@ simulation_chart <- function(x, ..., series = NULL, id = NULL, main = NULL) {
   labels <- as.list(x)[setdiff(names(x), c(colnames(values), result_columns))]
   moves <- vapply(labels, function(label) !anyDuplicated(label[seq_len(steps)]), NA) & steps > 1
   time <- labels[moves][1]
-  ids <- labels[!moves][1][[1]][seq(1, nrow(x), by = steps)]
+  id_names <- attr(x, "id") %||% utils::head(names(labels)[!moves], 1)
+  labels <- lapply(labels[intersect(id_names, names(labels))], `[`, seq(1, nrow(x), by = steps))
+  ids <- row_ids(labels, dim(values)[3])
+  id <- chosen_ids(id, names(labels))
   chosen <- if (length(id) > 0) unique(ids)[known_positions(id, unique(ids), "id")] else ids[1]
   panels <- lapply(seq_len(max(1, length(chosen))), function(k) {
     paths <- if (is.null(ids)) seq_len(dim(values)[3]) else which(ids == chosen[k])
     at <- chart_times((time[[1]] %||% x$.step)[(paths[1] - 1) * steps + seq_len(steps)])
     lapply(columns, function(j) {
       draws <- matrix(values[, j, paths], steps)
-      title <- paste(c(as.character(chosen[k]), colnames(values)[j]), collapse = ": ")
+      title <- path_title(lapply(labels, `[`, paths[1]), colnames(values)[j])
       do.call(chart_panel, c(title, simulation_marks(at, draws)))
     })
   })
@@ -117,7 +121,8 @@ comparison_chart <- function(x, ..., series = NULL, main = NULL) {
 #' @param targets Character vector: the columns and portfolios to draw. By default the portfolios
 #'   and then the columns, up to twelve panels.
 #' @param alpha Number: one of the backtest's tails. By default the smallest.
-#' @param id Vector: the paths of a panel to draw. By default as many as fit in twelve panels.
+#' @param id Vector of labels, or a data frame of the id columns: the paths of a panel to draw. By
+#'   default, as many as fit in twelve panels.
 #' @param ... Must be empty.
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examples
@@ -148,13 +153,19 @@ backtest_chart <- function(x, targets = NULL, alpha = NULL, id = NULL) {
   risk <- x$risk[x$risk$alpha == alpha, ]
   all_targets <- c(colnames(settings$weights), settings$series)
   targets <- shown_labels(targets, all_targets, "targets", 12)
+  id <- chosen_ids(id, settings[["id"]])
   paths <- shown_labels(id, unique(risk[["id"]]), "id", max(1, 12 %/% length(targets)))
   panels <- lapply(targets, function(target) {
     own <- risk[risk$target == target, ]
     if (length(paths) == 0) {
       return(list(exceedance_panel(own, target)))
     }
-    lapply(paths, function(path) exceedance_panel(own[own$id == path, ], paste(target, path)))
+    lapply(paths, function(path) {
+      rows <- own[own$id == path, ]
+      # Several id columns follow the `id` that joins them.
+      labels <- rows[1, if (is.null(settings[["id"]])) 1 else 1 + seq_along(settings[["id"]])]
+      exceedance_panel(rows, path_title(as.list(labels), target))
+    })
   })
   label <- outcome_label(settings)
   new_chart(
@@ -171,7 +182,7 @@ shown_labels <- function(chosen, labels, name, most) {
   if (is.null(chosen)) {
     if (length(labels) > most) {
       notify("panels", paste0(
-        "Drawing ", most, " of ", length(labels), "; choose others with `", name, "`."
+        "Drawing ", most, " of ", with_commas(length(labels)), "; choose others with `", name, "`."
       ))
     }
     return(utils::head(labels, most))

@@ -92,6 +92,8 @@ quantile_chart <- function(view) {
 
 # A series wanders when its first autocorrelation is above this.
 wandering_correlation <- 0.9
+# More rows would narrow the bands by less than a plot shows, and each is simulated many times.
+pooled_rows <- 20000
 
 # The data and simulations of the same rows, with the same values missing. Gives a list: the
 # matrices `values` and the `titles` of the series, the `path` of each row, and a `note` on what was
@@ -100,8 +102,10 @@ replayed_samples <- function(view) {
   model <- view$model
   columns <- shown_columns(view$series, model$layout$names)
   data <- view$data
-  paths <- lapply(path_rows(data), series_rows, series = data, path = path_of_rows(data))
-  rows <- lapply(paths, replay_rows, model = model, most = view$history %||% 2500)
+  most <- view$history %||% 2500
+  pooled <- pooled_paths(view, most)
+  paths <- lapply(path_rows(data)[pooled], series_rows, series = data, path = path_of_rows(data))
+  rows <- lapply(paths, replay_rows, model = model, most = most)
   path <- check_replay(rep(seq_along(rows), lengths(rows)), 10)
   nsim <- draw_count(view, length(path), 200)
   check_draws(nsim, length(path), length(model$layout$names))
@@ -117,11 +121,23 @@ replayed_samples <- function(view) {
   names <- model$layout$names[columns]
   forms <- vapply(samples, `[[`, "", "form")
   mixed <- length(unique(forms)) > 1
+  count <- length(data$starts)
+  note <- c(
+    if (!mixed && forms[1] != "values") forms[1],
+    if (length(paths) < count) paste(with_commas(length(paths)), "of", counted(count, "path"))
+  )
   list(
     values = lapply(samples, `[[`, "values"), path = path,
     titles = ifelse(mixed & forms != "values", paste0(names, " (", forms, ")"), names),
-    note = if (!mixed && forms[1] != "values") paste("Of", forms[1])
+    note = if (length(note) > 0) paste("Of", paste(note, collapse = " in "))
   )
+}
+
+# The paths whose statistics are pooled: all that the user chose, or else an even selection.
+pooled_paths <- function(view, most) {
+  lengths <- path_lengths(view$data)
+  share <- if (length(view$id) > 0) 1 else min(1, pooled_rows / sum(pmin(lengths, most)))
+  round(seq(1, length(lengths), length.out = ceiling(share * length(lengths))))
 }
 
 # A series' samples, in changes if it wanders, with the `form` that they take.

@@ -8,18 +8,47 @@ count_workers <- function() {
 }
 
 # `lapply()`, on the user's workers if there are any. The session's generator is left as it was, so
-# a task that draws must seed itself.
-map_tasks <- function(tasks, work, ...) {
+# a task that draws must seed itself. `needs` is from `function_needs()`.
+map_tasks <- function(tasks, work, ..., needs = NULL) {
   if (count_workers() == 1) {
     return(lapply(tasks, work, ...))
   }
-  with_seed(1, future.apply::future_lapply(
-    tasks, work, ...,
-    future.seed = NULL, future.packages = "sigsplines"
-  ))
+  tryCatch(
+    with_seed(1, future.apply::future_lapply(
+      tasks, run_task,
+      work = work, arguments = list(...), host_options = host_options(),
+      future.seed = NULL, future.globals = as.list(needs$globals),
+      future.packages = c("sigsplines", needs$packages)
+    )),
+    FutureError = fail_worker
+  )
 }
 
-# A progress bar that appears only once work has taken a while. Gives function of the units just
+run_task <- function(task, work, arguments, host_options) {
+  rlang::local_options(!!!host_options)
+  rlang::exec(work, task, !!!arguments)
+}
+
+# The global variables and attached packages that a user's function needs on a worker.
+function_needs <- function(fun) {
+  if (count_workers() > 1) {
+    found <- future::getGlobalsAndPackages(quote(fun), environment())
+    list(globals = unclass(found$globals)[names(found$globals) != "fun"], packages = found$packages)
+  }
+}
+
+fail_worker <- function(error) {
+  fail(
+    "worker", "A worker of the `future` plan died or could not be reached, so there is no result.",
+    c(
+      "It may have run out of memory. Set the plan again, with fewer workers if so, and repeat.",
+      paste("`future` said:", conditionMessage(error))
+    ),
+    cause = error
+  )
+}
+
+# A progress bar that appears only once work has taken a while. Gives a function of the units just
 # done.
 new_progress <- function(name, total, frame = parent.frame()) {
   force(frame)
@@ -40,6 +69,11 @@ new_progress <- function(name, total, frame = parent.frame()) {
     }
     invisible()
   }
+}
+
+# The package's options as this session has them, for a worker to run under.
+host_options <- function() {
+  sapply(c("sigsplines.threads", "sigsplines.simd"), getOption, simplify = FALSE)
 }
 
 host_settings <- function() {

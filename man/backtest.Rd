@@ -76,7 +76,9 @@ as put 20 in the smallest tail.}
 \value{
 A list of class \code{sigspline_backtest}, with its \code{settings} and five data frames. The
 first four start with the \code{id} of the path in a panel, the time of the forecast's \code{origin}, and
-the \code{time} of its last row; these are positions if the data have no times.
+the \code{time} of its last row; these are positions if the data have no times. With several id
+columns, \code{id} joins their labels and the columns follow it; one whose name a backtest needs
+for itself gains the prefix \code{id_}.
 \itemize{
 \item \code{scores}: each forecast's \code{log_score} and \code{energy_score}.
 \item \code{forecasts}: for each \code{target} (column or portfolio), the \code{actual} outcome, the forecast

@@ -32,8 +32,8 @@ increments or log returns.}
 
 \item{window}{Whole number of steps in a window, for \code{signature} and \code{copies}.}
 
-\item{time, id}{Strings or \code{NULL}: the columns of \code{data} that hold the times and, in a panel, the
-name of each path.}
+\item{time, id}{Character or \code{NULL}: the column of \code{data} that holds the times and, in a panel,
+the columns that name each path.}
 
 \item{x}{A table from \code{compare_paths()}.}
 
@@ -61,7 +61,7 @@ value is one that the generator would produce. The paths may come from any gener
 
 \itemize{
 \item \code{sd}, \code{q01}, \code{q99}, \code{skewness}, \code{kurtosis}: spread, the 1 \% and 99 \% quantiles, and shape.
-A normal law has kurtosis 3.
+A normal distribution has kurtosis 3.
 \item \code{acf1}, \code{acf2}: autocorrelation at lags 1 and 2.
 \item \code{abs_acf1}, \code{abs_acf10}, \code{abs_acf50}: autocorrelation of absolute deviations from the mean,
 which measures volatility clustering.
@@ -91,7 +91,7 @@ block bootstrap does.
 
 \section{Reading the table}{
 
-Even the true law leaves about one statistic in twenty outside its band. Wide bands hold
+Even the true model leaves about one statistic in twenty outside its band. Wide bands hold
 anything, so read \code{distance} too. Simulate at least 100 paths, as long as the data: shorter
 paths have wider bands, and understate kurtosis and long memory. A statistic is \code{NA} where it is
 not defined, as for a lag longer than the path; paths on which it is not defined stay out of its

@@ -39,8 +39,10 @@ each with the next.}
 
 \item{newdata}{A table like the training data, to use in its place.}
 
-\item{id}{Vector: the paths of a panel to use. By default, forecasts and \code{"paths"} show the first
-few, and the other checks pool all.}
+\item{id}{Vector of labels, or a data frame of the id columns: the paths of a panel to use.
+Labels join several id columns with slashes, as in \code{"north/tea"}. By default, forecasts and
+\code{"paths"} show the first few, the checks of step 4 pool an even selection of about 20,000 rows,
+and the other checks pool all.}
 
 \item{h}{Whole number of steps in the fan. By default a tenth of the history, from 12 to 60.}
 
@@ -50,7 +52,7 @@ few, and the other checks pool all.}
 \code{h} (at least 36) for the fan, 500 for \code{"paths"} and 2,500 for the statistics.}
 
 \item{xreg}{Data frame of future covariates: a row for each step, or one row for all. For a
-panel it may have the id column, and those rows for each path. Other columns are not read, so
+panel it may have the id columns, and those rows for each path. Other columns are not read, so
 its times go in \code{times}.}
 
 \item{times}{Vector of future times. By default the history's calendar goes on.}
@@ -109,7 +111,7 @@ holds 95 \% of simulations. Neighbouring points move together, so a short run ju
 weak evidence, and a different shape is strong evidence. \code{\link[=compare_paths]{compare_paths()}} gives figures.
 }
 
-Last, see what the signature earned.
+Last, see what the signature adds.
 \enumerate{
 \item \code{"validation"}: the spline's held-out gain at each penalty tried. A peak above zero means that
 it found structure which the other layers left. A curve that never clears zero is no fault:

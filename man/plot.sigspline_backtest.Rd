@@ -23,7 +23,8 @@ and then the columns, up to twelve panels.}
 
 \item{alpha}{Number: one of the backtest's tails. By default the smallest.}
 
-\item{id}{Vector: the paths of a panel to draw. By default as many as fit in twelve panels.}
+\item{id}{Vector of labels, or a data frame of the id columns: the paths of a panel to draw. By
+default, as many as fit in twelve panels.}
 
 \item{...}{Must be empty.}
 }

@@ -23,7 +23,8 @@ autoplot.sigspline_comparison(object, ...)
 \item{series}{Character vector: the series to show. By default, the first twelve of simulations
 and all of a comparison.}
 
-\item{id}{Vector: the paths of a panel to show, by default the first.}
+\item{id}{Vector of labels, or a data frame of the id columns: the paths of a panel to show. By
+default, the first.}
 
 \item{main}{String: a title in place of the usual one.}
 }

@@ -37,12 +37,12 @@ up to the last step of \code{given} if that is later.}
 training data.}
 
 \item{given}{Data frame of \code{.step} and the columns to fix at those steps, \code{NA} where free.
-To continue a panel it needs the id column too.}
+To continue a panel it needs the id columns too.}
 
 \item{...}{Must be empty.}
 
 \item{xreg}{Data frame of future covariates: a row for each step, or one row for all. For a
-panel it may have the id column, and those rows for each path. Other columns are not read, so
+panel it may have the id columns, and those rows for each path. Other columns are not read, so
 its times go in \code{times}.}
 
 \item{times}{Vector of future times. By default the history's calendar goes on.}
@@ -67,9 +67,9 @@ the list of its results. Either has the attribute \code{seed}, and with \code{gi
 Draws paths that continue a history, in the data's own units, names and calendar.
 }
 \section{Scenarios}{
-\code{given} fixes any series at any steps, in the data's units. All else is drawn from its law
-given those values, so the steps before a crash, and the other columns on its day, change too.
-The paths are equally weighted and hold the fixed values exactly.
+\code{given} fixes any series at any steps, in the data's units. All else is drawn from its
+distribution given those values, so the steps before a crash, and the other columns on its day,
+change too. The paths are equally weighted and hold the fixed values exactly.
 
 When nothing free comes before a fixed value, the draws are exact and independent. Otherwise
 they come from sequential Monte Carlo, and may share parts. The attribute \code{ess} estimates how

@@ -20,5 +20,5 @@ test_that("a large panel shows its first paths, and says so", {
   result <- quick_backtest(panel, id = "unit", initial = 8)
   expect_message(chart <- backtest_chart(result), "12 of 14")
   expect_length(chart$panels, 12)
-  expect_match(backtest_chart(result, id = "n")$panels[[1]]$title, "^x n: ")
+  expect_match(backtest_chart(result, id = "n")$panels[[1]]$title, "^n: x: ")
 })
