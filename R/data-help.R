@@ -4,8 +4,8 @@
 #' its calendar. This page says how a table is read.
 #'
 #' @section Containers and series:
-#' `data` may be a data frame (tibbles and data.tables too), a matrix, a `ts`, an `xts` or `zoo`
-#' object, or a numeric vector. Each row is one time.
+#' `data` may be a data frame (tibbles, tsibbles and data.tables too), a matrix, a `ts`, an `xts`
+#' or `zoo` object, or a numeric vector. Each row is one time.
 #'
 #' Unless `series` names them, the series are all numeric columns that are not the `time`, the `id`
 #' or in `xreg`. Other columns, empty ones and the row numbers that `write.csv()` adds are left out
@@ -60,9 +60,14 @@
 #' as in `season = c(24, 168)`.
 #'
 #' @section Panels:
-#' `id` names a column of labels. Rows with the same label form one path, and the paths, which may
-#' differ in length and in their times, share one model and one calendar. No history passes from
-#' one path to the next. Paths keep the order in which they first appear.
+#' `id` names one or more columns of labels, as in `id = c("store", "item")`. The rows that agree in
+#' all of them are one unit's path, and results carry the same columns. Paths share one model and
+#' one calendar, but may start and end at different times, or have a single row. No history passes
+#' from one path to the next, and each is forecast from its own last row. Paths keep the order in
+#' which they first appear.
+#'
+#' A tsibble's index is the default `time`, and its key the default `id`. Times of class
+#' `yearmonth`, `yearquarter` and `yearweek` come back in that class.
 #'
 #' @section Covariates:
 #' `xreg` names columns that help to predict the series but are not modelled themselves, so
@@ -73,7 +78,7 @@
 #' @section New data:
 #' Columns of `newdata` are matched by name, in any order, and extra ones are ignored. A matrix or
 #' vector without names is matched by position, and so is a table of other names if the training
-#' data had none. Without the id column, the rows are one path.
+#' data had none. Without the id columns, the rows are one path.
 #' Without the time column they are evenly spaced and start at the same point of a `ts` cycle or a
 #' period in rows as the training data; a season that follows dates needs the time column.
 #'

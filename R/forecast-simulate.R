@@ -25,7 +25,8 @@
 #' @param object A model from [sigspline()].
 #' @param nsim Whole number of futures. For a panel, each future continues every path.
 #' @param seed Whole number or `NULL`, as in [stats::simulate()]: with a number, the session's
-#'   generator is left as it was.
+#'   generator is left as it was. As with `set.seed()`, a number discards the spare draw that the
+#'   Box-Muller generator keeps.
 #' @param h Whole number of steps. By default as many as `times` or `xreg` have, or else 20, or
 #'   up to the last step of `given` if that is later.
 #' @param newdata The history to continue: a table like the training data. By default, the

@@ -28,7 +28,8 @@
 \item{nsim}{Whole number of futures. For a panel, each future continues every path.}
 
 \item{seed}{Whole number or \code{NULL}, as in \code{\link[stats:simulate]{stats::simulate()}}: with a number, the session's
-generator is left as it was.}
+generator is left as it was. As with \code{set.seed()}, a number discards the spare draw that the
+Box-Muller generator keeps.}
 
 \item{h}{Whole number of steps. By default as many as \code{times} or \code{xreg} have, or else 20, or
 up to the last step of \code{given} if that is later.}

@@ -11,3 +11,8 @@ store_model <- local({
   model <- NULL
   function() model <<- model %||% sigspline(store_panel(), id = c("store", "item"))
 })
+
+# lubridate warns as it loads on a machine that cannot name its time zone.
+skip_without <- function(package) {
+  suppressWarnings(skip_if_not_installed(package))
+}

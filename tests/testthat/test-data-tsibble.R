@@ -1,4 +1,4 @@
-skip_if_not_installed("tsibble")
+skip_without("tsibble")
 
 test_that("a tsibble brings its index and key", {
   table <- tsibble::as_tsibble(store_panel(), key = c("store", "item"), index = "date")
