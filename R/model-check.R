@@ -16,7 +16,10 @@ open_model <- function(model) {
   if (!inherits(model, "sigspline") || !is.list(model)) {
     fail_argument("object", "a model from `sigspline()`", model)
   }
-  check_checksums(model, format_rules[[checked_format(model[["format"]])]])
+  rules <- format_rules[[checked_format(model[["format"]])]]
+  check_text_serialisation(model)
+  check_checksums(model, rules)
+  load_time_methods(model$layout$calendar$template)
   upgrade_model(model)
 }
 
@@ -45,20 +48,25 @@ check_checksums <- function(model, rules) {
   }
   changed <- part_checksums(model, rules$parts) != stored[rules$parts]
   if (any(changed)) {
-    fail_damaged(rules$parts[changed])
+    fail_damaged(rules$parts[changed], model)
   }
 }
 
 # `open_model()` knows the rows only by their shape, so that it costs no more on a long history.
 check_model_rows <- function(model) {
   if (Reduce(rows_checksum, c(list(model$data), model$added), 0) != model$checksums[["rows"]]) {
-    fail_damaged(c("data", if (length(model$added) > 0) "added"))
+    fail_damaged(c("data", if (length(model$added) > 0) "added"), model)
   }
   invisible(model)
 }
 
 # `rows` is a batch that the model has gained since its checksums were last set.
 set_checksums <- function(model, rows = NULL) {
+  if (is.null(model[["checksums"]])) {
+    # data.table changes names and columns in place, so a new model shares none with its data.
+    model <- data.table::copy(model)
+    model$text_probe <- new_text_probe(model)
+  }
   before <- model[["checksums"]][["rows"]] %||% 0
   model$checksums <- c(
     part_checksums(model, format_rules[[model_format]]$parts),
@@ -77,11 +85,49 @@ rows_checksum <- function(before, rows) {
   .Call(ffi_checksums, list(list(sprintf("%.0f", before), rows)), 1L)
 }
 
-fail_damaged <- function(parts) {
+# `saveRDS(ascii = TRUE)` keeps 16 digits, which turns this number into 0.3.
+text_sentinel <- 0.1 + 0.2
+
+# Lost digits matter only in values that are compared exactly: bounds, and those common enough to be
+# atoms.
+new_text_probe <- function(model, least_share = 0.01) {
+  common <- apply(model$data$values, 2, simplify = FALSE, function(values) {
+    values <- values[!is.na(values)]
+    counts <- tabulate(match(values, values), length(values))
+    values[counts >= max(2, least_share * length(values))]
+  })
+  exact <- as.double(unlist(c(common, model$spec$bounds), use.names = FALSE))
+  survives <- identical(unserialize(serialize(exact, NULL, ascii = TRUE)), exact)
+  list(sentinel = text_sentinel, survives = survives)
+}
+
+was_saved_as_text <- function(model) {
+  probe <- model[["text_probe"]]
+  is.list(probe) && identical(probe[["sentinel"]], 0.3)
+}
+
+check_text_serialisation <- function(model) {
+  if (was_saved_as_text(model) && !isTRUE(model$text_probe[["survives"]])) {
+    fail_damaged("data", model)
+  }
+}
+
+fail_damaged <- function(parts, model = NULL) {
+  if (was_saved_as_text(model)) {
+    fail(
+      "damaged",
+      "This model lost digits that it needs in text serialisation (`ascii = TRUE`).",
+      "Fit it again, and save it with the default of `saveRDS()` or with `ascii = NA`.",
+      parts = parts
+    )
+  }
   fail(
     "damaged",
     paste0("This model is damaged: something was edited or lost in its ", quoted(parts), "."),
-    "Load an intact copy, or fit it again. To add rows, use `update()`.",
+    c(
+      "Load an intact copy, or fit it again. To add rows, use `update()`.",
+      if (identical(model[["format"]], 1L)) "Text serialisation (`ascii = TRUE`) can cause this."
+    ),
     parts = parts
   )
 }

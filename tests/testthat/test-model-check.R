@@ -112,3 +112,40 @@ test_that("a newer format is refused, whatever else it holds", {
   newer <- structure(list(format = model_format + 1L), class = "sigspline")
   expect_error(simulate(newer), "Install the newer version", class = "sigsplines_error_format")
 })
+
+test_that("text serialisation gives the same densities, or an error that names it", {
+  set.seed(1)
+  resaved <- function(model, ascii) unserialize(serialize(model, NULL, ascii = ascii))
+  rounded <- sigspline(round(rnorm(100), 2))
+  expect_equal(log_density(resaved(rounded, TRUE)), log_density(rounded))
+  for (values in list(runif(1000), pmax(rnorm(200, -1), log(0.2)))) {
+    model <- sigspline(values)
+    expect_error(
+      log_density(resaved(model, TRUE)), "text serialisation",
+      class = "sigsplines_error_damaged"
+    )
+    expect_identical(log_density(resaved(model, NA), values), log_density(model, values))
+  }
+})
+
+test_that("a model shares no memory with a data.table", {
+  set.seed(1)
+  table <- data.table::data.table(a = rnorm(40), b = rnorm(40))
+  model <- sigspline(table, series = names(table))
+  expected <- log_density(model)
+  data.table::setnames(table, c("x", "y"))
+  data.table::set(table, 1L, "x", 100)
+  expect_identical(log_density(model), expected)
+})
+
+test_that("a model of months keeps their class in a session that has not loaded zoo", {
+  skip_if_not_installed("zoo")
+  skip_on_cran()
+  set.seed(1)
+  file <- tempfile()
+  on.exit(unlink(file))
+  saveRDS(sigspline(data.frame(month = zoo::as.yearmon(2000 + 0:39 / 12), y = rnorm(40))), file)
+  code <- "library(sigsplines); cat(class(predict(readRDS(commandArgs(TRUE)), h = 1)$month))"
+  rscript <- file.path(R.home("bin"), "Rscript")
+  expect_identical(system2(rscript, shQuote(c("-e", code, file)), stdout = TRUE), "yearmon")
+})
