@@ -8,6 +8,7 @@ reference:
   - title: Data
     contents:
       - sigsplines-data
+      - sigsplines-calendars
       - read_series
   - title: Fit
     contents:

@@ -5,9 +5,16 @@
 #   day        every `step` days; a weekly one may have a usual `weekday`
 #   weekday    each of the `open` days of the week
 #   month      every `step` months, on the day that `anchor` describes
+#   month_days two or three days of each month, those of the anchors in `month_days`
 #   session    the clock times `slots`, in seconds since Monday began, on the `open` days
 #   irregular  `unit` is the median gap and `mean_gap` the mean
 # Those that follow a clock read it in `zone`. With one row a day or fewer, `clock` is its time.
+# A fit adds the calendar's schedule; see `with_schedule()`.
+
+# Rows follow a pattern if this share of them do, which leaves room for holidays and missing rows.
+pattern_share <- 0.7
+# Every day of the week has had its chance to show after this many days.
+least_week_pattern_days <- 28
 
 # Find the calendar that times follow.
 find_calendar <- function(time, starts = 1L, frequency = NULL) {
@@ -23,6 +30,10 @@ find_calendar <- function(time, starts = 1L, frequency = NULL) {
     spaced_calendar(time, later)
   }
   c(found, list(regular = found$kind != "irregular", template = time[0]))
+}
+
+calendar_zone <- function(calendar) {
+  calendar$zone %||% zone_of(calendar$template)
 }
 
 # The calendar of times that have at least one gap between them.
@@ -108,10 +119,10 @@ dated_calendar <- function(time, later) {
   elapsed <- rises(day, later)
   found <- if (min(elapsed) >= 21) month_calendar(day, later)
   if (is.null(found) && min(elapsed) >= 1) {
-    found <- day_calendar(day, elapsed)
+    found <- day_calendar(day, later) %||% month_days_calendar(day, later)
   }
   if (!is.null(found)) {
-    found$unit <- found$unit * if (inherits(time, "Date")) 1 else seconds_per_day
+    found$unit <- found$unit * day_length(time)
     c(found, clock)
   }
 }
@@ -133,24 +144,28 @@ daily_clock <- function(time, later) {
 }
 
 # A calendar of days, weekdays or weeks, or `NULL`.
-day_calendar <- function(day, elapsed) {
+day_calendar <- function(day, later) {
+  elapsed <- rises(day, later)
   step <- common_step(elapsed)
+  open <- if (is.null(step) || step == 1) open_days(day) else 0:6
+  if (length(open) %in% 2:6) {
+    consecutive <- rises(slot_position(day, open, 1), later) == 1
+    if (!is.null(step) || mean(consecutive) >= pattern_share && min(elapsed) < 4) {
+      label <- if (identical(open, 0:4)) "weekdays" else paste(length(open), "days a week")
+      return(list(kind = "weekday", label = paste("daily on", label), unit = 1, open = open))
+    }
+  }
   if (is.null(step)) {
     return(shifted_week_calendar(day, elapsed))
   }
-  open <- if (step == 1) open_days(day) else 0:6
-  if (length(open) == 7) {
-    label <- duration_label(step * seconds_per_day)
-    return(list(kind = "day", label = label, unit = step, step = step))
-  }
-  label <- if (identical(open, 0:4)) "weekdays" else paste(length(open), "days a week")
-  list(kind = "weekday", label = paste("daily on", label), unit = 1, open = open)
+  list(kind = "day", label = duration_label(step * seconds_per_day), unit = step, step = step)
 }
 
 # A weekly calendar in which holidays move a few rows to a nearby day, or `NULL`.
 shifted_week_calendar <- function(day, elapsed) {
   weekday <- commonest(weekday_of(day))
-  if (min(elapsed) >= 4 && mean(elapsed == 7) >= 0.7 && mean(weekday_of(day) == weekday) >= 0.8) {
+  usual <- c(mean(elapsed == 7), mean(weekday_of(day) == weekday))
+  if (min(elapsed) >= 4 && all(usual >= pattern_share)) {
     list(kind = "day", label = "weekly", unit = 7, step = 7, weekday = weekday)
   }
 }
@@ -159,10 +174,15 @@ shifted_week_calendar <- function(day, elapsed) {
 open_days <- function(day) {
   count <- tabulate(weekday_of(day) + 1, 7)
   span <- max(day) - min(day)
-  if (span >= 28) {
+  if (span >= least_week_pattern_days) {
     return(which(count > 0.1 * max(count)) - 1L)
   }
-  # A short series is evidence of a skipped weekend at most.
+  # A short series must repeat its weeks exactly, or it is evidence of a skipped weekend at most.
+  open <- which(count > 0) - 1L
+  days <- sort(unique(day))
+  if (span >= 14 && all(diff(slot_position(days, open, 1)) == 1)) {
+    return(open)
+  }
   if (sum(count[6:7]) == 0 && weekday_of(min(day)) + span >= 7) 0:4 else 0:6
 }
 
@@ -182,38 +202,32 @@ month_calendar <- function(day, later) {
   )
 }
 
+# A calendar of two or three set days in each month, or `NULL`.
+month_days_calendar <- function(day, later) {
+  count <- round(days_per_year / 12 / stats::median(rises(day, later)))
+  days <- sort(unique(day))
+  if (!count %in% 2:3 || length(days) < 3 * count) {
+    return(NULL)
+  }
+  candidates <- unlist(month_anchors, recursive = FALSE, use.names = FALSE)
+  picked <- anchored_days(seq(month_of(days[1]) - 1, month_of(max(days)) + 1), candidates)
+  due <- colSums(picked >= days[1] & picked <= max(days))
+  chosen <- integer()
+  for (k in seq_len(count)) {
+    hits <- colSums(array(picked %in% setdiff(days, picked[, chosen]), dim(picked)))
+    chosen[k] <- which.max(2 * hits - due)
+  }
+  if (mean(days %in% picked[, chosen]) >= (1 + pattern_share) / 2) {
+    list(
+      kind = "month_days", label = paste(c("twice", "three times")[count - 1], "a month"),
+      unit = days_per_year / 12 / count, month_days = candidates[chosen[order(picked[2, chosen])]]
+    )
+  }
+}
+
 month_label <- function(step) {
   named <- c("monthly", "quarterly", "yearly")[match(step, c(1, 3, 12))]
   if (is.na(named)) paste("every", step, "months") else named
-}
-
-# The rule that best gives the day within the month, or `NULL` if none gives half of them.
-month_anchor <- function(day, month) {
-  date <- day - month_start(month) + 1
-  usual <- commonest(date)
-  anchors <- list(
-    list(date = 31), list(date = usual),
-    list(date = 31, onto = 0:4, direction = -1),
-    list(date = 1, onto = 0:4, direction = 1),
-    list(date = min(date), onto = 0:4, direction = 1),
-    list(date = max(date), onto = 0:4, direction = -1),
-    list(date = 31, onto = commonest(weekday_of(day)), direction = -1),
-    list(date = 7 * ((usual - 1) %/% 7) + 1, onto = commonest(weekday_of(day)), direction = 1)
-  )
-  share <- vapply(anchors, function(anchor) mean(anchored_day(month, anchor) == day), 0)
-  if (max(share) > 0.5) anchors[[which.max(share)]]
-}
-
-# The day that an anchor picks in each month. `anchor`: list: the `date` in the month, which stops
-# at the month's end, and optionally the days of the week to move `onto`, with the `direction` to
-# move in.
-anchored_day <- function(month, anchor) {
-  day <- pmin(month_start(month) + anchor$date, month_start(month + 1)) - 1
-  if (is.null(anchor$onto)) {
-    return(day)
-  }
-  distance <- vapply(0:6, function(from) min((anchor$direction * (anchor$onto - from)) %% 7), 0)
-  day + anchor$direction * distance[weekday_of(day) + 1]
 }
 
 # A calendar of clock times that recur each week, such as trading hours, or `NULL`.
@@ -249,12 +263,12 @@ weekly_slots <- function(wall) {
   clock <- round(wall - day * seconds_per_day, 3)
   clocks <- unique(clock)
   filled <- length(wall) / length(days) / length(clocks)
-  if (length(days) < 2 || length(clocks) < 2 || filled < 0.7) {
+  if (length(days) < 2 || length(clocks) < 2 || filled < pattern_share) {
     return(NULL)
   }
   open <- open_days(days)
   slots <- as.vector(outer(sort(clocks), open * seconds_per_day, "+"))
-  if (diff(range(days)) >= 28) {
+  if (diff(range(days)) >= least_week_pattern_days) {
     slots <- intersect(slots, clock + weekday_of(day) * seconds_per_day)
   }
   list(slots = slots, open = open, days = length(days), clocks = length(clocks))

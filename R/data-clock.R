@@ -4,12 +4,14 @@
 seconds_per_day <- 86400
 days_per_year <- 365.2425
 
+# Dates and weekdays repeat after an era of 400 years.
+era_days <- 146097
+era_months <- 4800
+era_month_starts <- as.double(seq(as.Date("1970-01-01"), by = "month", length.out = era_months))
+
 month_start <- function(month) {
-  # Years that begin in March have their leap day last.
-  year <- 1970 + (month - 2) %/% 12
-  days_before <- cumsum(c(0, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 31))
-  leap_days <- year %/% 4 - year %/% 100 + year %/% 400
-  365 * year + leap_days + days_before[(month - 2) %% 12 + 1] - 719468
+  era <- floor(month / era_months)
+  era * era_days + era_month_starts[month - era * era_months + 1]
 }
 
 month_of <- function(day) {
@@ -17,8 +19,27 @@ month_of <- function(day) {
   guess - (day < month_start(guess))
 }
 
+date_in_month <- function(day) {
+  day - month_start(month_of(day)) + 1
+}
+
+# From 0 for Monday.
 weekday_of <- function(day) {
-  (day + 3) %% 7
+  day + 3 - 7 * floor((day + 3) / 7)
+}
+
+# The nearest days in a `direction` of 1 or -1 that fall on one of the weekdays `onto`.
+moved_onto <- function(day, onto, direction) {
+  distance <- rep(6, 7)
+  for (ahead in 5:0) {
+    distance[(onto - direction * ahead) %% 7 + 1] <- ahead
+  }
+  day + direction * distance[weekday_of(day) + 1]
+}
+
+# The length of a day in the numbers behind a class of times.
+day_length <- function(time) {
+  if (inherits(time, "Date")) 1 else seconds_per_day
 }
 
 # Seconds by which a zone's clock is ahead of UTC.
@@ -27,8 +48,7 @@ zone_offset <- function(seconds, zone) {
     return(numeric(length(seconds)))
   }
   look_up <- function(at) {
-    # Dates and weekdays repeat after 400 years.
-    era <- 146097 * seconds_per_day
+    era <- era_days * seconds_per_day
     at <- floor(at - era * pmax(at %/% era - 1, 0))
     local <- as.POSIXlt(.POSIXct(at, zone))
     day <- month_start(12 * (local$year - 70) + local$mon) + local$mday - 1

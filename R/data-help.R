@@ -33,21 +33,8 @@
 #' where trading hours or daily cycles follow daylight saving, give [read_series()] their `tz`.
 #'
 #' @section Calendars:
-#' The calendar is found from the times. It sets the gap before each row, and the times of
-#' forecasts.
-#'
-#' | Calendar | Gap before a row | Forecast times |
-#' |---|---|---|
-#' | Daily, weekly | Days or weeks elapsed | Keep the weekday and the clock time |
-#' | Weekdays | Weekdays elapsed; 1 across up to four holidays | Skip weekends |
-#' | Monthly, quarterly, yearly | Periods elapsed | Keep the day of the month |
-#' | Hourly, other equal steps, `ts` | Steps elapsed | Equal steps, also across clock changes |
-#' | Set hours, as of a market | Steps elapsed; 1 overnight | Skip closed hours and days |
-#' | Irregular | Time elapsed over the median gap | Spaced by the mean gap |
-#'
-#' Other working weeks, such as Sunday to Thursday, are found from four weeks of data. The day of
-#' the month may be a fixed date, the last day, the first or last weekday, or one like the third
-#' Friday. Future holidays are not known: to skip them, give the future times yourself.
+#' The calendar is found from the times. It sets the gap before each row and the times of forecasts.
+#' [sigsplines-calendars] lists the calendars, and describes calendar effects and holidays.
 #'
 #' @section Seasons:
 #' With `season = "auto"` the model is offered each daily, weekly and annual cycle that the data

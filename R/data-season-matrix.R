@@ -1,100 +1,140 @@
-# The columns of season terms. Gives matrix with a row for each time. Its attribute `term` gives
-# each column's term, and `cost` its ridge cost, which is 1 for the smoothest columns.
+# The columns of season terms, as a matrix with a row for each time. Its attribute `term` gives each
+# column's term, and `cost` its penalty factor, which is 1 for the smoothest columns.
 season_matrix <- function(terms, time, index = NULL) {
-  sets <- lapply(terms, function(term) lapply(term$waves, wave_table, time = time, index = index))
-  picks <- lapply(sets, wave_products)
-  term <- rep(seq_along(terms), vapply(picks, nrow, 0L))
-  product <- sequence(tabulate(term, length(terms)))
-  # The parts of a column, one from each set of its term.
-  parts <- function(column, part) {
-    Map(part, sets[[term[column]]], picks[[term[column]]][product[column], ])
-  }
+  clock <- shared_clock(time)
+  blocks <- lapply(terms, function(term) {
+    sets <- lapply(term$waves, wave_table, clock = clock, index = index)
+    if (length(sets) == 1) sets[[1]] else wave_products(sets[[1]], sets[[2]])
+  })
+  names <- lapply(blocks, `[[`, "names")
+  term <- rep(seq_along(terms), lengths(names))
   rows <- if (is.null(time)) length(index) else length(time)
-  features <- vapply(seq_along(term), function(column) {
-    Reduce(`*`, parts(column, function(set, j) set$table[, j][set$row]))
-  }, numeric(rows))
-  names <- vapply(seq_along(term), function(column) {
-    paste(parts(column, function(set, j) colnames(set$table)[j]), collapse = ":")
-  }, "")
-  cost <- vapply(seq_along(term), function(column) {
-    Reduce(`*`, parts(column, function(set, j) set$cost[j]))
-  }, 0)
-  dim(features) <- c(rows, length(term))
-  dimnames(features) <- list(NULL, names)
+  features <- matrix(0, rows, length(term), dimnames = list(NULL, unlist(names)))
+  for (k in seq_along(blocks)) {
+    features[, term == k] <- blocks[[k]]$table[blocks[[k]]$row, ]
+  }
   attr(features, "term") <- term
-  attr(features, "cost") <- cost
+  attr(features, "cost") <- as.double(unlist(lapply(blocks, `[[`, "cost")))
   features
 }
 
-# Every way to pick one function from each set, as the rows of a matrix.
-wave_products <- function(sets) {
-  sizes <- vapply(sets, function(set) length(set$cost), 0L)
-  arrayInd(seq_len(prod(sizes)), sizes)
+# Times with their readings, each of which is worked out once for all terms. `days()` gives the
+# `distinct` local days, and each time's `row` among them.
+shared_clock <- function(time) {
+  readings <- list()
+  once <- function(key, value) {
+    if (is.null(readings[[key]])) {
+      readings[[key]] <<- value
+    }
+    readings[[key]]
+  }
+  wall <- function(zone) once(paste("wall", zone), wall_clock(time, zone))
+  days <- function(zone, lead = 0) {
+    once(paste("days", zone, lead), distinct_values(floor((wall(zone) + lead) / seconds_per_day)))
+  }
+  list(time = time, wall = wall, days = days)
 }
 
-# Evaluate one set of functions. Gives a list of the `table` of their values at each distinct phase,
-# each time's `row` in it, and the `cost` of each function.
-wave_table <- function(waves, time, index) {
-  if (is.null(time) && !waves$cycle %in% c("rows", "unit")) {
+distinct_values <- function(values) {
+  distinct <- unique(values)
+  list(distinct = distinct, row = match(values, distinct))
+}
+
+# Evaluate one set of functions. Gives a list: a `table` of their values with each time's `row` in
+# it, and their `names` and penalty factors (`cost`).
+wave_table <- function(waves, clock, index) {
+  if (is.null(clock$time) && !waves$cycle %in% c("rows", "unit")) {
     fail(
       "time", "The model has a season that follows the calendar, but the new data have no times.",
       "Include the time column of the training data."
     )
   }
-  if (waves$cycle == "week") {
-    return(weekday_table(waves, time))
-  }
-  phase <- cycle_phase(waves, time, index)
+  switch(waves$cycle,
+    week = weekday_table(waves, clock$days(waves$zone, waves$lead)),
+    event = event_table(waves, clock$days(waves$zone, waves$lead)),
+    harmonic_table(waves, cycle_phase(waves, clock, index))
+  )
+}
+
+# The product of each function of one set with each of another, the first set's running fastest.
+wave_products <- function(first, second) {
+  i <- rep(seq_along(first$names), length(second$names))
+  j <- rep(seq_along(second$names), each = length(first$names))
+  height <- as.double(nrow(first$table))
+  pairs <- distinct_values(first$row - 1 + height * (second$row - 1))
+  list(
+    table = first$table[pairs$distinct %% height + 1, i, drop = FALSE] *
+      second$table[pairs$distinct %/% height + 1, j, drop = FALSE],
+    row = pairs$row, cost = first$cost[i] * second$cost[j],
+    names = paste0(first$names[i], ifelse(nzchar(second$names[j]), ":", ""), second$names[j])
+  )
+}
+
+# Cosines and sines of a phase, after a function with no name that is always 1 if `constant`.
+harmonic_table <- function(waves, phase) {
   phase <- phase - floor(phase)
   # With two rows to the finest wave, its sine would be zero in every row.
   finest <- 2 * waves$harmonics == waves$period
   if (finest) {
     phase <- floor(phase * waves$period + 1e-4) / waves$period
   }
-  phases <- unique(phase)
+  phases <- distinct_values(phase)
   harmonic <- rep(seq_len(waves$harmonics), each = 2)[seq_len(2 * waves$harmonics - finest)]
-  shape <- rep_len(c("cos", "sin"), length(harmonic))
-  angle <- outer(2 * pi * phases, harmonic)
-  table <- cos(angle)
-  table[, shape == "sin"] <- sin(angle[, shape == "sin"])
+  is_sine <- seq_along(harmonic) %% 2 == 0
+  table <- tcrossprod(2 * pi * phases$distinct, harmonic)
+  table[, is_sine] <- sin(table[, is_sine])
+  table[, !is_sine] <- cos(table[, !is_sine])
   label <- switch(waves$cycle,
     day = "day",
     year = ,
     months = "year",
-    paste0("period", format(waves$period, digits = 6))
+    paste0("period", signif(waves$period, 6))
   )
-  colnames(table) <- paste0(label, "_", shape, harmonic)
-  list(table = table, row = match(phase, phases), cost = as.double(harmonic))
+  names <- paste0(label, c("_cos", "_sin")[is_sine + 1], harmonic)
+  if (isTRUE(waves$constant)) {
+    table <- cbind(rep(1, nrow(table)), table)
+    return(list(table = table, row = phases$row, names = c("", names), cost = c(1, harmonic)))
+  }
+  list(table = table, row = phases$row, names = names, cost = harmonic)
 }
 
 # The number of cycles up to each time, of which only the fraction matters. A cycle is a `"day"` or
 # a `"year"` on the local clock, a year of twelve equal `"months"`, one `"unit"` of the time of a
 # ts, or a number of `"rows"`. Rows without a time are taken to start where the training data did.
-cycle_phase <- function(waves, time, index) {
-  if (is.null(time) || identical(waves$calendar$kind, "none")) {
+cycle_phase <- function(waves, clock, index) {
+  if (is.null(clock$time) || identical(waves$calendar$kind, "none")) {
     return((waves$origin + index) / waves$period)
   }
+  days <- if (waves$cycle %in% c("months", "year")) clock$days(waves$zone)
   switch(waves$cycle,
-    rows = calendar_position(waves$calendar, time) / waves$period,
-    unit = as.double(time),
-    months = month_of(local_day(time, waves$zone)) / 12,
-    year = local_day(time, waves$zone) / days_per_year,
+    rows = calendar_position(waves$calendar, clock$time) / waves$period,
+    unit = as.double(clock$time),
+    months = (month_of(days$distinct) / 12)[days$row],
+    year = (days$distinct / days_per_year)[days$row],
     day = {
-      clock <- wall_clock(time, waves$zone) %% seconds_per_day
+      wall <- clock$wall(waves$zone)
+      seconds <- wall - seconds_per_day * floor(wall / seconds_per_day)
       if (is.null(waves$clocks)) {
-        clock / seconds_per_day
+        seconds / seconds_per_day
       } else {
-        (findInterval(clock + 1e-3, waves$clocks) - 1) / waves$period
+        (findInterval(seconds + 1e-3, waves$clocks) - 1) / waves$period
       }
     }
   )
 }
 
 # Indicators of days of the week, centred over the days that occur.
-weekday_table <- function(waves, time) {
-  day <- floor((wall_clock(time, waves$zone) + waves$lead) / seconds_per_day)
-  table <- vapply(waves$days, function(days) 0:6 %in% days - mean(waves$open %in% days), numeric(7))
-  labels <- c("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-  colnames(table) <- vapply(waves$days, function(days) paste(labels[days + 1], collapse = ""), "")
-  list(table = table, row = as.integer(weekday_of(day)) + 1L, cost = rep(1, ncol(table)))
+weekday_table <- function(waves, days) {
+  centred <- function(set) 0:6 %in% set - mean(waves$open %in% set)
+  label <- function(set) paste(substr(weekday_names[set + 1], 1, 3), collapse = "")
+  list(
+    table = vapply(waves$days, centred, numeric(7)),
+    row = (as.integer(weekday_of(days$distinct)) + 1L)[days$row],
+    names = vapply(waves$days, label, ""), cost = rep(1, length(waves$days))
+  )
+}
+
+event_table <- function(waves, days) {
+  on <- is_on_event(waves$event, days$distinct, waves)
+  list(table = cbind(c(0, 1)), row = (on + 1L)[days$row], names = waves$label, cost = 1)
 }

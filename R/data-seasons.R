@@ -1,29 +1,23 @@
 # A season term is a plain list: its `name`, its approximate `period` in rows, and `waves`, one or
 # two sets of functions whose products are its columns. A set has a `cycle` (see `cycle_phase()`)
-# and either a number of `harmonics` or the `days` of the week that it contrasts.
+# and a number of `harmonics`, the `days` of the week that it contrasts, or an `event`. The term of
+# an event has `event = TRUE` and no finite period.
 
-# The season terms that a setting asks for. `season`: the user's setting: `"auto"`, `TRUE` or
-# `NULL`; `FALSE` or `"none"`; names among `"day"`, `"week"` and `"year"`; or numeric periods in
-# rows. Gives a list of terms, which may be empty.
+# The terms that the `season` setting and the calendar's holidays ask for. There may be none.
 season_terms <- function(layout, season, series) {
   calendar <- layout$calendar
-  if (isFALSE(season) || identical(season, "none")) {
-    return(list())
+  automatic <- is.null(season) || isTRUE(season) || identical(season, "auto")
+  periods <- if (automatic) {
+    spanned_periods(calendar_periods(calendar), calendar, series$time)
+  } else if (!is.numeric(season) && !isFALSE(season) && !identical(season, "none")) {
+    named_periods(calendar_periods(calendar), calendar, season)
   }
-  if (is.numeric(season)) {
-    return(period_terms(season, calendar, series$time[1]))
+  in_rows <- if (is.numeric(season)) period_terms(season, calendar, series$time[1])
+  if (!is_dated(calendar$template)) {
+    return(c(in_rows, lapply(unname(periods), frequency_term, start = series$time[1])))
   }
-  periods <- calendar_periods(calendar)
-  periods <- if (is.null(season) || isTRUE(season) || identical(season, "auto")) {
-    spanned_periods(periods, calendar, series$time)
-  } else {
-    named_periods(periods, calendar, season)
-  }
-  if (is_dated(calendar$template)) {
-    dated_terms(periods, calendar, series)
-  } else {
-    lapply(unname(periods), frequency_term, start = series$time[1])
-  }
+  waves <- dated_waves(calendar, series)
+  c(in_rows, dated_terms(periods, waves), event_terms(calendar, series, waves, automatic))
 }
 
 # The cycles that a calendar can show. Gives a named numeric vector of their periods in rows.
@@ -35,12 +29,12 @@ calendar_periods <- function(calendar) {
   if (!is_dated(calendar$template)) {
     return(numeric())
   }
-  day_length <- if (inherits(calendar$template, "Date")) 1 else seconds_per_day
+  week_length <- 7 * day_length(calendar$template)
   week <- switch(calendar$kind,
     weekday = length(calendar$open),
     session = length(calendar$slots),
-    irregular = 7 * day_length / calendar$mean_gap,
-    7 * day_length / calendar$unit
+    irregular = week_length / calendar$mean_gap,
+    week_length / calendar$unit
   )
   open <- if (is.null(calendar$open)) 7 else length(calendar$open)
   periods <- round(c(day = week / open, week = week, year = week * days_per_year / 7), 6)
@@ -67,7 +61,7 @@ spanned_periods <- function(periods, calendar, time) {
   if (!is_dated(time)) {
     return(periods[span >= 1.9])
   }
-  days <- span / if (inherits(time, "Date")) 1 else seconds_per_day
+  days <- span / day_length(time)
   years <- if ("day" %in% names(periods)) 0.9 else 1.9
   periods[days >= c(day = 1.9, week = 1.9 * 7, year = years * days_per_year)[names(periods)]]
 }
@@ -83,7 +77,8 @@ named_periods <- function(periods, calendar, season) {
     fail(
       "season",
       paste0("`season` asks for ", quoted(absent), ", but the data are ", calendar$label, "."),
-      "A named cycle needs dates, and two rows or more in each cycle. Or give its period in rows."
+      "A named cycle needs dates, and two rows or more in each cycle. Or give its period in rows.",
+      argument = "season", value = absent
     )
   }
   periods[names(periods) %in% season]
@@ -127,35 +122,43 @@ cycle_name <- function(cycle, period) {
   )
 }
 
-# Terms for the cycles of dates and clocks.
-dated_terms <- function(periods, calendar, series) {
-  zone <- c(calendar$zone, zone_of(calendar$template))[1]
-  cycles <- names(periods)
-  waves <- lapply(rlang::set_names(cycles), function(cycle) {
+# The set of functions for each cycle that dates and clocks can show.
+dated_waves <- function(calendar, series) {
+  zone <- calendar_zone(calendar)
+  periods <- calendar_periods(calendar)
+  lapply(rlang::set_names(names(periods)), function(cycle) {
     switch(cycle,
       day = daily_waves(calendar, periods[["day"]], zone),
-      week = weekly_waves(calendar, series, zone, "day" %in% cycles),
+      week = weekly_waves(calendar, series, zone, "day" %in% names(periods)),
       year = annual_waves(calendar, periods[["year"]], zone)
     )
   })
+}
+
+dated_terms <- function(periods, waves) {
+  cycles <- names(periods)
   terms <- lapply(cycles, function(cycle) {
     season_term(cycle_name(cycle), periods[[cycle]], waves[[cycle]])
   })
-  c(terms, if ("day" %in% cycles) changing_day_terms(waves, periods))
+  c(terms, if ("day" %in% cycles) changing_day_terms(waves[cycles], periods))
+}
+
+fewer_harmonics <- function(waves, most) {
+  replace(waves, "harmonics", min(waves$harmonics, most))
 }
 
 # Terms that let the daily cycle differ at weekends and through the year.
 changing_day_terms <- function(waves, periods) {
-  smoother <- function(set, most) replace(set, "harmonics", min(set$harmonics, most))
   c(
     if (any(waves$week$open >= 5)) {
       weekend <- replace(waves$week, "days", list(list(5:6)))
       name <- "daily cycle at weekends"
-      list(season_term(name, periods[["week"]], weekend, smoother(waves$day, 6)))
+      list(season_term(name, periods[["week"]], weekend, fewer_harmonics(waves$day, 6)))
     },
     if (!is.null(waves$year)) {
       name <- "daily cycle through the year"
-      list(season_term(name, periods[["year"]], smoother(waves$year, 1), smoother(waves$day, 5)))
+      year <- fewer_harmonics(waves$year, 1)
+      list(season_term(name, periods[["year"]], year, fewer_harmonics(waves$day, 5)))
     }
   )
 }
@@ -182,7 +185,10 @@ annual_waves <- function(calendar, period, zone) {
 }
 
 weekly_waves <- function(calendar, series, zone, within_day) {
-  open <- if (is.null(calendar$open)) 0:6 else calendar$open
+  open <- calendar$open %||% 0:6
+  if (!is.null(calendar$recent)) {
+    open <- sort(union(open, calendar$recent$open %||% 0:6))
+  }
   stamped_in_utc <- within_day && calendar$kind == "fixed" && zone %in% c("UTC", "GMT")
   hours <- if (stamped_in_utc) local_lead(series) else 0
   list(cycle = "week", zone = zone, days = as.list(open[-1]), open = open, lead = 3600 * hours)
@@ -192,17 +198,44 @@ weekly_waves <- function(calendar, series, zone, within_day) {
 # UTC wherever they were recorded, and a weekend in Melbourne starts on Friday in UTC. The lead is
 # the one under which the days of the week differ most.
 local_lead <- function(series) {
-  hour <- as.integer((as.double(series$time) %/% 3600 + 72) %% 168)
-  values <- scale(series$values)
+  hours <- floor(as.double(series$time) / 3600)
+  hour <- as.integer(hours + 72 - 168 * floor((hours + 72) / 168))
+  values <- standardised(series$values)
   seen <- is.finite(values)
   values[!seen] <- 0
-  hours <- sort(unique(hour))
+  week <- sort(unique(hour))
   means <- rowsum(values, hour) / pmax(rowsum(seen + 0, hour), 1)
-  means <- means - apply(means, 2, stats::ave, hours %% 24)
+  clock <- match(week %% 24, unique(week %% 24))
+  means <- means - (rowsum(means, clock) / tabulate(clock))[clock, , drop = FALSE]
   leads <- c(0, rbind(1:14, -(1:14)))
   contrast <- vapply(leads, function(lead) {
-    day <- (hours + lead) %/% 24 %% 7
-    sum(rowsum(means, day)^2) + sum(colSums(means[day >= 5, , drop = FALSE])^2)
+    day <- (week + lead) %/% 24 %% 7
+    sum(crossprod(cbind(outer(day, 0:6, "=="), day >= 5), means)^2)
   }, 0)
-  leads[which(contrast >= (1 - 1e-6) * max(contrast))[1]]
+  lead <- leads[which(contrast >= (1 - 1e-6) * max(contrast))[1]]
+  # Without a weekly pattern the best lead is chance, and would move every holiday.
+  if (lead != 0 && has_weekly_pattern(values, floor((hours + lead) / 24))) lead else 0
+}
+
+standardised <- function(values) {
+  for (j in seq_len(ncol(values))) {
+    x <- values[, j]
+    values[, j] <- (x - mean(x, na.rm = TRUE)) / stats::sd(x, na.rm = TRUE)
+  }
+  values
+}
+
+# An F test of whether the change from one day to the next depends on the day of the week.
+has_weekly_pattern <- function(values, day, size = 1e-3) {
+  days <- sort(unique(day))
+  change <- diff(rowsum(values, day) / tabulate(match(day, days)))
+  weekday <- as.integer(factor(weekday_of(days[-1])))
+  df <- c(max(weekday, 0) - 1, length(weekday) - max(weekday, 0))
+  if (any(df < 1)) {
+    return(FALSE)
+  }
+  between <- colSums(rowsum(change, weekday)^2 / tabulate(weekday))
+  within <- pmax(colSums(change^2) - between, 0)
+  limit <- stats::qf(size / ncol(values), df[1], df[2], lower.tail = FALSE)
+  any(between / df[1] > limit * within / df[2])
 }

@@ -1,4 +1,7 @@
+# A market that reopens within this many of its days has missed no step.
 longest_holiday <- 4
+# A row may come this many days early and still count as that of its day of the month.
+month_day_slack <- 2
 
 # Where times lie on a calendar, in steps from an arbitrary origin.
 calendar_position <- function(calendar, time) {
@@ -6,11 +9,23 @@ calendar_position <- function(calendar, time) {
     day = local_day(time, calendar$zone) / calendar$step,
     weekday = slot_position(local_day(time, calendar$zone), calendar$open, 1),
     month = month_of(local_day(time, calendar$zone)) / calendar$step,
+    month_days = month_day_position(local_day(time, calendar$zone), calendar$month_days),
     session = {
       slot_position(wall_clock(time, calendar$zone) + 1e-3, calendar$slots, seconds_per_day)
     },
     as.double(time) / calendar$unit
   )
+}
+
+month_day_position <- function(day, anchors) {
+  day <- day + month_day_slack
+  month <- month_of(day)
+  # An anchor that moves off a weekend may leave its month.
+  passed <- function(anchor) {
+    reached <- function(shift) day >= anchored_day(month + shift, anchor)
+    month + reached(-1) + reached(0) + reached(1)
+  }
+  Reduce(`+`, lapply(anchors, passed))
 }
 
 # Count the weekly slots up to each moment, so that a moment between slots takes the earlier one.
@@ -65,12 +80,31 @@ counted_gaps <- function(calendar, time, previous) {
   gap
 }
 
-# The times that follow a given one. Gives `h` times of the same class, or `NULL` where there is no
-# time.
+# The `h` times that follow a given one, in its class, or `NULL` where there is no time.
 future_times <- function(calendar, last, h) {
   if (calendar$kind == "none" || is.null(last)) {
     return(NULL)
   }
+  grid <- calendar$recent %||% calendar
+  if (length(calendar$closed) == 0 && is.null(calendar$off_seasons)) {
+    return(grid_times(grid, last, h))
+  }
+  # Each pass looks further ahead. A grid that meets only closed days is followed as it is.
+  kept <- numeric()
+  from <- last
+  count <- h
+  while (length(kept) < h) {
+    time <- grid_times(grid, from, count)
+    day <- local_day(time, calendar_zone(grid))
+    open <- !is_closed(calendar, day)
+    kept <- c(kept, as.double(time)[open | !any(open) & day[count] - day[1] > 4 * days_per_year])
+    from <- time[count]
+    count <- min(2 * count, max(h, 1e6))
+  }
+  times_like(kept[seq_len(h)], last)
+}
+
+grid_times <- function(calendar, last, h) {
   steps <- seq_len(h)
   numbers <- switch(calendar$kind,
     fixed = future_fixed(calendar, as.double(last), steps),
@@ -117,6 +151,11 @@ future_days <- function(calendar, day, steps) {
     return(day + shift + steps * calendar$step)
   }
   month <- month_of(day)
+  if (calendar$kind == "month_days") {
+    months <- month + seq(-1, length(steps) %/% length(calendar$month_days) + 3)
+    days <- sort(unique(c(anchored_days(months, calendar$month_days))))
+    return(days[days > day + month_day_slack][steps])
+  }
   anchor <- calendar$anchor
   if (is.null(anchor) || abs(anchored_day(month, anchor) - day) > 7) {
     anchor <- list(date = day - month_start(month) + 1)

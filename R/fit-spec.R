@@ -25,9 +25,9 @@
 #' @param bounds Two numbers for all columns, or a named list of two numbers for some: limits that
 #'   no draw passes. By default a column that keeps one sign is bounded by zero; `c(-Inf, Inf)`
 #'   lifts that.
-#' @param season `"auto"` takes cycles from the calendar and keeps those that validate. `FALSE`
-#'   takes none, as the paper's preset does. Names among `"day"`, `"week"` and `"year"`, or numeric
-#'   periods in rows, are always offered to the model.
+#' @param season `"auto"` takes cycles and [calendar effects][sigsplines-calendars] from the times,
+#'   and keeps those that validate. `FALSE` takes none, as the paper's preset does. Names among
+#'   `"day"`, `"week"` and `"year"`, or numeric periods in rows, are always offered to the model.
 #' @param reduce String: model codes of the columns in their place. `"pca"` whitens,
 #'   `"autoencoder"` compresses, and `"ica"` finds independent sources and models each alone.
 #'   Results still come in the original columns.
@@ -45,6 +45,8 @@
 #' @param max_iterations Whole number: the most iterations of one solve.
 #' @param seed Whole number that fixes the random parts of a fit: the split for early stopping, and
 #'   a network's initial weights. Fitting never touches the session's generator.
+#' @param holidays Dates, past and future, or a data frame of dates and names: days with effects of
+#'   their own, which forecasts skip if the data do. See [sigsplines-calendars].
 #' @return A list of class `sigspline_spec`.
 #' @section Limits:
 #' A model may have 1,000 columns, 1,000 lags and 1,024 bins. Each spline may have 20,000 features
@@ -60,7 +62,7 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
                            conditioner = "signature", penalty = NULL, lambda = NULL, bounds = NULL,
                            season = NULL, reduce = NULL, preset = NULL, ..., components = NULL,
                            restore = NULL, smooth = NULL, alpha = 0.5, tolerance = 1e-5,
-                           max_iterations = 5000, seed = 1) {
+                           max_iterations = 5000, seed = 1, holidays = NULL) {
   check_no_dots(...)
   check_choice(conditioner, "conditioner", c("signature", "neural"))
   preset <- preset %||% if (conditioner == "neural") "paper" else "default"
@@ -69,7 +71,7 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
     depth = depth, lags = lags, bins = bins, carrier = carrier, conditioner = conditioner,
     penalty = penalty, lambda = lambda, bounds = bounds, season = season, reduce = reduce,
     preset = preset, components = components, restore = restore, smooth = smooth, alpha = alpha,
-    tolerance = tolerance, max_iterations = max_iterations, seed = seed
+    tolerance = tolerance, max_iterations = max_iterations, seed = seed, holidays = holidays
   )
   defaults <- preset_defaults(preset, has_lambda = !is.null(lambda))
   unset <- names(defaults)[vapply(spec[names(defaults)], is.null, NA)]
@@ -99,6 +101,7 @@ print.sigspline_spec <- function(x, ...) {
     if (is.null(value)) "automatic" else toString(format(value, digits = 3, trim = TRUE))
   }, "")
   text <- c(text, reduce = x$reduce, bounds = if (!is.null(x$bounds)) "given")
+  text <- c(text, holidays = if (!is.null(x$holidays)) counted(nrow(x$holidays), "date"))
   writeLines(c("Sig-spline specification", paste0("  ", format(names(text)), "  ", text)))
   invisible(x)
 }
@@ -116,6 +119,7 @@ checked_spec <- function(spec) {
     bins = checked_bins(spec$bins), lambda = checked_lambda(spec$lambda),
     tolerance = as.double(check_number(spec$tolerance, "tolerance", 1e-12, 1)),
     season = if (isTRUE(spec$season)) "auto" else spec$season,
+    holidays = checked_holidays(spec$holidays),
     reduce = if (!identical(spec$reduce, "none")) spec$reduce
   )
   spec[names(checked)] <- checked

@@ -23,7 +23,8 @@ sigspline_spec(
   alpha = 0.5,
   tolerance = 1e-05,
   max_iterations = 5000,
-  seed = 1
+  seed = 1,
+  holidays = NULL
 )
 }
 \arguments{
@@ -56,9 +57,9 @@ given.}
 no draw passes. By default a column that keeps one sign is bounded by zero; \code{c(-Inf, Inf)}
 lifts that.}
 
-\item{season}{\code{"auto"} takes cycles from the calendar and keeps those that validate. \code{FALSE}
-takes none, as the paper's preset does. Names among \code{"day"}, \code{"week"} and \code{"year"}, or numeric
-periods in rows, are always offered to the model.}
+\item{season}{\code{"auto"} takes cycles and \link[=sigsplines-calendars]{calendar effects} from the times,
+and keeps those that validate. \code{FALSE} takes none, as the paper's preset does. Names among
+\code{"day"}, \code{"week"} and \code{"year"}, or numeric periods in rows, are always offered to the model.}
 
 \item{reduce}{String: model codes of the columns in their place. \code{"pca"} whitens,
 \code{"autoencoder"} compresses, and \code{"ica"} finds independent sources and models each alone.
@@ -86,6 +87,9 @@ gradient is below this. The objective is then within about \code{tolerance^2} of
 
 \item{seed}{Whole number that fixes the random parts of a fit: the split for early stopping, and
 a network's initial weights. Fitting never touches the session's generator.}
+
+\item{holidays}{Dates, past and future, or a data frame of dates and names: days with effects of
+their own, which forecasts skip if the data do. See \link{sigsplines-calendars}.}
 }
 \value{
 A list of class \code{sigspline_spec}.

@@ -43,21 +43,8 @@ where trading hours or daily cycles follow daylight saving, give \code{\link[=re
 
 \section{Calendars}{
 
-The calendar is found from the times. It sets the gap before each row, and the times of
-forecasts.\tabular{lll}{
-   Calendar \tab Gap before a row \tab Forecast times \cr
-   Daily, weekly \tab Days or weeks elapsed \tab Keep the weekday and the clock time \cr
-   Weekdays \tab Weekdays elapsed; 1 across up to four holidays \tab Skip weekends \cr
-   Monthly, quarterly, yearly \tab Periods elapsed \tab Keep the day of the month \cr
-   Hourly, other equal steps, \code{ts} \tab Steps elapsed \tab Equal steps, also across clock changes \cr
-   Set hours, as of a market \tab Steps elapsed; 1 overnight \tab Skip closed hours and days \cr
-   Irregular \tab Time elapsed over the median gap \tab Spaced by the mean gap \cr
-}
-
-
-Other working weeks, such as Sunday to Thursday, are found from four weeks of data. The day of
-the month may be a fixed date, the last day, the first or last weekday, or one like the third
-Friday. Future holidays are not known: to skip them, give the future times yourself.
+The calendar is found from the times. It sets the gap before each row and the times of forecasts.
+\link{sigsplines-calendars} lists the calendars, and describes calendar effects and holidays.
 }
 
 \section{Seasons}{

@@ -1,0 +1,184 @@
+# Over a thousand events could matter, which is too many for a regression. A test on each column's
+# deviations from its local level hands over the few that do.
+
+# The chance that a table with no calendar effect is offered one, shared equally among its columns
+# and then among the families of candidates.
+event_test_size <- 0.005
+# Enough for a year of public holidays and the days around the main ones.
+most_events <- 40
+# With fewer days than this, no event can have recurred often enough to pass.
+least_event_days <- 60
+# In a busy week, a rule of weekdays fits nearly as well as the dates do. It has to fit better.
+weekday_rule_handicap <- 0.85
+
+# The events that stand out in some column, beyond those that are `known`. `day`: each row's day.
+screen_events <- function(series, day, span, known) {
+  days <- sort(unique(day))
+  if (length(days) < least_event_days) {
+    return(list())
+  }
+  search <- list(days = days, span = span, weekday = weekday_of(days))
+  columns <- daily_columns(series, day, search)
+  search$families <- event_families(search)
+  # The days around known events are one more family.
+  search$size <- event_test_size / length(columns) / (length(search$families) + 1)
+  events <- known
+  for (values in columns) {
+    events <- column_events(values, search, events, length(known) + most_events)
+  }
+  events[seq_along(events) > length(known)]
+}
+
+# Add a column's events to those found so far, the clearest first. Each is taken out of the values
+# before the next is sought, so that it hides no weaker one and is not found again by another name.
+column_events <- function(values, search, events, most) {
+  seen <- !is.na(values)
+  if (sum(seen) < least_event_days || all(values[seen] == values[seen][1])) {
+    return(events)
+  }
+  removed <- 0
+  around <- neighbour_families(events, search)
+  while (length(events) < most) {
+    deviations <- daily_deviations(values, search)
+    best <- clearest_event(normal_scores(deviations$standard), search, around, events)
+    if (is.null(best)) {
+      break
+    }
+    if (removed == length(events)) {
+      events <- c(events, list(best))
+      around <- neighbour_families(events, search)
+    }
+    rows <- lapply(events[seq_along(events) > removed], event_rows, search = search)
+    values <- without_events(values, deviations, rows)
+    removed <- length(events)
+  }
+  events
+}
+
+# Values in which the rows of each event are brought to the usual level and spread.
+without_events <- function(values, deviations, rows_of_events) {
+  standard <- deviations$standard
+  for (rows in rows_of_events[order(lengths(rows_of_events))]) {
+    rows <- rows[!is.na(standard[rows])]
+    centred <- standard[rows] - stats::median(standard[rows])
+    standard[rows] <- centred / max(1, stats::median(abs(centred)), na.rm = TRUE)
+  }
+  values + (standard - deviations$standard) * deviations$scale
+}
+
+# The new event whose scores are furthest from zero among those that pass, or `NULL`.
+clearest_event <- function(scores, search, around, events) {
+  families <- c(search$families, around)
+  sizes <- vapply(search$families, function(family) ncol(family$rows), 0)
+  limits <- -stats::qnorm(search$size / 2 / c(sizes, rep(length(around), length(around))))
+  scores <- list(value = c(replace(scores, is.na(scores), 0), 0), seen = c(!is.na(scores), 0))
+  merits <- Map(function(family, limit) {
+    family$handicap * event_statistics(scores, family$rows, limit)
+  }, families, limits)
+  family <- rep(seq_along(merits), lengths(merits))
+  member <- sequence(lengths(merits))
+  merits <- unlist(merits)
+  passed <- which(merits > 0)
+  for (k in passed[order(-merits[passed])]) {
+    event <- families[[family[k]]]$event(member[k])
+    if (!is_among(event, events)) {
+      return(event)
+    }
+  }
+}
+
+is_among <- function(event, events) {
+  event_name(event) %in% vapply(events, event_name, "")
+}
+
+# The size of each candidate's mean score in standard errors, or 0 if it does not pass the `limit`.
+# Scores that disagree raise the limit, so that one freak day is not enough.
+event_statistics <- function(scores, rows, limit) {
+  total_of <- function(values) .colSums(values[rows], nrow(rows), ncol(rows))
+  count <- total_of(scores$seen)
+  total <- total_of(scores$value)
+  statistic <- abs(total) / sqrt(count)
+  passed <- count >= 2 & statistic > limit
+  if (any(passed)) {
+    # Two imagined scores of unit variance steady the estimate.
+    variance <- (total_of(scores$value^2) - total^2 / count + 2) / (count + 1)
+    passed <- passed & statistic^2 > limit^2 * variance
+  }
+  replace(statistic, !passed, 0)
+}
+
+# A family of candidates is a list: `rows`, a matrix with a column for each candidate that says
+# where its days are among the data's; its `handicap`; and `event()`, which gives a candidate.
+new_family <- function(days, search, event, handicap = 1) {
+  list(rows = day_rows(days, search), event = event, handicap = handicap)
+}
+
+# The row that stands for each day, or one past the last row.
+day_rows <- function(days, search) {
+  row <- findInterval(days, search$days)
+  row[days >= c(-Inf, search$days)[row + 1L] + search$span] <- length(search$days) + 1L
+  dim(row) <- dim(days)
+  row
+}
+
+event_rows <- function(event, search) {
+  rows <- day_rows(event_days(event, search$days[1], max(search$days) + search$span), search)
+  unique(rows[rows <= length(search$days)])
+}
+
+event_families <- function(search) {
+  year <- unique(month_of(search$days) %/% 12)
+  month <- rep(12 * year, each = 12) + 0:11
+  monthly <- function(anchors, everies, handicap = 1, offset = 0) {
+    offset <- rep_len(offset, length(anchors))
+    rows <- day_rows(anchored_days(month, anchors) + rep(offset, each = length(month)), search)
+    lapply(everies, function(every) {
+      event <- function(k) {
+        at <- (k - 1) %/% every + 1
+        month_event(anchors[[at]], every, (k - 1) %% every, offset[at])
+      }
+      by_phase <- matrix(rows[order(month %% every), ], length(month) / every)
+      list(rows = by_phase, event = event, handicap = handicap)
+    })
+  }
+  easter <- easter_day(1970 + year)
+  offsets <- union(easter_names, -13:7)
+  families <- c(
+    monthly(month_anchors$dates, c(1, 3, 12)),
+    list(new_family(outer(easter, offsets, "+"), search, function(k) easter_event(offsets[k])))
+  )
+  if (search$span > 1) {
+    return(families)
+  }
+  # The days after the fourth Thursday of November follow it, and not a weekday of their own.
+  thursday <- list(date = 22, onto = 3, direction = 1)
+  november <- outer(anchored_day(12 * year + 10, thursday), c(0, 1, 4), "+")
+  after_thursday <- function(k) month_event(thursday, 12, 10, c(0, 1, 4)[k])
+  c(
+    families, monthly(rep(list(list(date = 31)), 3), 1, offset = -(1:3)),
+    list(new_family(november, search, after_thursday, weekday_rule_handicap)),
+    monthly(month_anchors$weekdays, c(1, 3, 12), weekday_rule_handicap),
+    monthly(month_anchors$moved, c(1, 12), weekday_rule_handicap)
+  )
+}
+
+# The rows on either side of each event, as families of one candidate.
+neighbour_families <- function(events, search) {
+  shifted <- function(by) lapply(events, neighbour_event, by = by, search = search)
+  lapply(c(shifted(-search$span), shifted(search$span)), function(event) {
+    list(
+      rows = cbind(event_rows(event, search)), event = function(k) event,
+      handicap = if (is.null(event$anchor$onto)) 1 else weekday_rule_handicap
+    )
+  })
+}
+
+# Where some days of the week have no rows, the day after a holiday is the next that has.
+neighbour_event <- function(event, by, search) {
+  event <- shifted_event(event, by)
+  if (event$rule == "listed" && search$span == 1) {
+    days <- moved_onto(event$days + event$offset, unique(search$weekday), sign(by))
+    event$days <- unique(days) - event$offset
+  }
+  event
+}
