@@ -1,11 +1,21 @@
-test_that("awkward series end in sound results or a classed error", {
-  outcomes <- vapply(1:25, function(seed) {
+# Every generated series is valid, so the only fair refusal is of one that is too short. Windows
+# and reductions need more rows than the default model does.
+may_be_refused <- function(case) {
+  seen <- min(colSums(!is.na(case$data[case$series])))
+  needs_more <- any(c("preset", "conditioner", "lags", "reduce") %in% names(case))
+  seen < if (needs_more) 40 else limits$least_rows
+}
+
+test_that("awkward series end in sound results, unless they are too short", {
+  for (seed in 1:25) {
     case <- with_seed(1, sweep_case(seed, most_rows = 250))
     verdict <- sweep_verdict(case)
-    expect(verdict$outcome != "failed", toString(c(seed, attr(case, "label"), verdict$notes)))
-    verdict$outcome
-  }, "")
-  expect_gt(mean(outcomes == "fitted"), 0.7)
+    too_short <- verdict$outcome == "refused" && "sigsplines_error_too_short" %in% verdict$notes
+    expect(
+      verdict$outcome == "fitted" || too_short && may_be_refused(case),
+      toString(c(seed, attr(case, "label"), verdict$outcome, verdict$notes))
+    )
+  }
 })
 
 test_that("the sweep's verdict tells faults from refusals", {

@@ -4,13 +4,16 @@ pair_model <- sigspline(pair)
 test_that("new units or a new origin give the same model", {
   density <- log_density(pair_model)
   draws <- as.array(simulate(pair_model, 5, seed = 1, h = 10))
-  for (change in list(c(1e-6, 0), c(1e6, 0))) {
+  for (change in list(c(1e-6, 0), c(1e6, 0), c(1, -0.5), c(3, 1))) {
     model <- sigspline(pair * change[1] + change[2])
     expect_equal(log_density(model) + 2 * log(change[1]), density, tolerance = 1e-5)
     moved <- as.array(simulate(model, 5, seed = 1, h = 10))
     expect_equal((moved - change[2]) / change[1], draws, tolerance = 1e-4)
   }
-  expect_equal(log_density(sigspline(pair + 1e6)), density, tolerance = 1e-4)
+  # So far from zero, the bound that a positive column gets makes almost no difference.
+  far <- sigspline(pair + 1e6)
+  expect_equal(log_density(far), density, tolerance = 1e-4)
+  expect_equal(as.array(simulate(far, 5, seed = 1, h = 10)) - 1e6, draws, tolerance = 1e-3)
   prices <- EuStockMarkets[1:400, 1:2]
   expect_equal(
     log_density(sigspline(prices * 1e-6)) + 2 * log(1e-6), log_density(sigspline(prices)),

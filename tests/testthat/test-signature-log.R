@@ -2,6 +2,16 @@ test_that("log-signatures and their brackets match those of iisignature", {
   expect_published_terms(log_signature, "logsignatures.csv")
 })
 
+test_that("a corner gives the Baker-Campbell-Hausdorff series", {
+  expected <- c(
+    "1" = 1, "2" = 1, "[1,2]" = 1 / 2, "[1,[1,2]]" = 1 / 12, "[[1,2],2]" = 1 / 12,
+    "[1,[1,[1,2]]]" = 0, "[1,[[1,2],2]]" = 1 / 24, "[[[1,2],2],2]" = 0
+  )
+  on_both_kernels(function() {
+    expect_equal(log_signature(cbind(c(0, 1, 1), c(0, 0, 1)), 4), expected, tolerance = 1e-14)
+  })
+})
+
 test_that("the named brackets add up to an element whose exponential is the signature", {
   set.seed(1)
   for (shape in list(c(2, 8), c(3, 5), c(5, 3))) {

@@ -48,6 +48,23 @@ test_that("known paths give their known terms", {
   expect_terms(path_signature(c(1, 5, 3), 20), 2^(1:20) / factorial(1:20))
 })
 
+test_that("polygons give the fractions that their integrals give on paper", {
+  # Around a loop the first level vanishes, the second holds the area, and the third its moments.
+  square <- cbind(c(0, 1, 1, 0, 0), c(0, 0, 1, 1, 0))
+  triangle <- cbind(c(0, 1, 0, 0), c(0, 0, 1, 0))
+  loop <- function(area, moment) {
+    c(0, 0, 0, area, -area, 0, moment * c(0, 1, -2, -1, 1, 2, -1, 0))
+  }
+  # Along each axis in turn, only words in that order count: a^i b^j c^k / (i! j! k!).
+  stairs <- rbind(0, c(2, 0, 0), c(2, 3, 0), c(2, 3, -5))
+  words <- c("123" = -30, "1123" = -30, "1223" = -45, "2333" = -62.5, "132" = 0, "3211" = 0)
+  on_both_kernels(function() {
+    expect_terms(path_signature(square, 3), loop(area = 1, moment = 1 / 2))
+    expect_terms(path_signature(triangle, 3), loop(area = 1 / 2, moment = 1 / 6))
+    expect_terms(path_signature(stairs, 4)[names(words)], words)
+  })
+})
+
 test_that("a batch gives the rows that its paths give alone", {
   set.seed(3)
   on_both_kernels(function() {
