@@ -4,7 +4,10 @@ fail_argument <- function(name, wanted, value) {
   } else {
     paste0("a ", class(value)[1], " of length ", length(value))
   }
-  fail("argument", paste0("`", name, "` must be ", wanted, ", not ", given, "."))
+  fail(
+    "argument", paste0("`", name, "` must be ", wanted, ", not ", given, "."),
+    argument = name, value = value
+  )
 }
 
 is_number <- function(value) {
@@ -57,6 +60,6 @@ check_no_dots <- function(...) {
     } else {
       "Check its spelling on the help page."
     }
-    fail("argument", paste0("Unknown argument ", what, "."), cure)
+    fail("argument", paste0("Unknown argument ", what, "."), cure, argument = names)
   }
 }

@@ -17,10 +17,10 @@ caution <- function(kind, problem, cure = character(), ...) {
   )
 }
 
-notify <- function(kind, text) {
+notify <- function(kind, text, ...) {
   rlang::inform(
     text,
-    class = c(paste0("sigsplines_message_", kind), "sigsplines_message")
+    class = c(paste0("sigsplines_message_", kind), "sigsplines_message"), ...
   )
 }
 
