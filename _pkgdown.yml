@@ -41,6 +41,10 @@ reference:
       - summary.sigspline_backtest
       - plot.sigspline_backtest
       - compare_backtests
+  - title: With fable and forecast
+    contents:
+      - SIGSPLINE
+      - forecast.sigspline
   - title: Signatures
     contents:
       - path_signature
