@@ -23,7 +23,7 @@ STEPS := check lint-r lint-c lint-format typecheck-c typecheck-r check-docs chec
 
 MAKEFLAGS += --no-print-directory
 .PHONY: demo test setup source install tarball document format lint typecheck sanitize \
-	check-install scoreboard speed paper sweep site clean $(STEPS) $(STEPS:%=record-%)
+	platforms check-install scoreboard speed paper sweep site clean $(STEPS) $(STEPS:%=record-%)
 
 demo:
 	@bash tools/setup.sh demo
@@ -94,6 +94,9 @@ check: tarball
 
 sanitize: setup source
 	@bash tools/sanitize.sh $(MODES)
+
+platforms: setup
+	@bash tools/platforms.sh $(MODES)
 
 check-install: setup tarball
 	@bash tools/check-install.sh

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the package as users do, where R can see nothing but the declared imports, and runs the
-# README's first R block. Then checks the package without its suggested packages.
+# README's first R block.
 set -euo pipefail
 root=$PWD/build/check-install
 checkout=$PWD
@@ -29,6 +29,4 @@ alone git Rscript -e 'paths <- commandArgs(trailingOnly = TRUE)' \
   "$checkout" "$(Rscript -e 'cat(dirname(find.package("remotes")))')"
 alone git Rscript readme.R
 
-echo "== Without the suggested packages"
-_R_CHECK_DEPENDS_ONLY_=true NOT_CRAN=false bash tools/check.sh "$root/check"
-echo "All three passed."
+echo "Both passed."
