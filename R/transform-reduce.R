@@ -98,7 +98,8 @@ count_codes <- function(components, method, rank, columns) {
         "`components` is ", components, ", but the columns span only ", counted(rank, "dimension"),
         ": some are copies or sums of others."
       ),
-      paste0("Ask for at most ", counted(rank, "component"), ", or drop the redundant columns.")
+      paste0("Ask for at most ", counted(rank, "component"), ", or drop the redundant columns."),
+      argument = "components", size = components, limit = rank
     )
   }
   components
@@ -127,14 +128,16 @@ check_reducible <- function(values) {
         "`reduce` needs ", counted(needed, "row"), " with no missing value, but the data has ",
         nrow(values), "."
       ),
-      "Give more rows, or drop the columns with the most gaps."
+      "Give more rows, or drop the columns with the most gaps.",
+      argument = "reduce", size = nrow(values), limit = needed
     )
   }
   infinite <- colSums(is.infinite(values)) > 0
   if (any(infinite)) {
     fail(
       "infinite", paste0("There are infinite values in ", quoted(colnames(values)[infinite]), "."),
-      "Replace them with `NA`."
+      "Replace them with `NA`.",
+      column = colnames(values)[infinite]
     )
   }
   constant <- apply(values, 2, function(column) all(column == column[1]))
@@ -142,7 +145,8 @@ check_reducible <- function(values) {
     fail(
       "constant",
       paste0("There is one value only in ", quoted(colnames(values)[constant]), "."),
-      "`reduce` needs columns that vary over the complete rows: drop those that do not."
+      "`reduce` needs columns that vary over the complete rows: drop those that do not.",
+      column = colnames(values)[constant]
     )
   }
 }

@@ -24,7 +24,8 @@ check_enough_rows <- function(values, usable = TRUE, warm_up = 1) {
     paste0(
       "Give a longer series", if (warm_up > 1) ", use fewer `lags`",
       ", or leave the column out with `series`."
-    )
+    ),
+    column = colnames(values)[short], size = seen[[short]], limit = needed
   )
 }
 
@@ -38,7 +39,8 @@ check_complete_rows <- function(values) {
         "`reduce` needs ", limits$least_rows, " rows with no missing value, but the data have ",
         complete, "."
       ),
-      "Fit without `reduce`, or leave out the columns with the most gaps."
+      "Fit without `reduce`, or leave out the columns with the most gaps.",
+      argument = "reduce", size = complete, limit = limits$least_rows
     )
   }
 }
@@ -52,7 +54,8 @@ check_width <- function(count) {
         "The data have ", counted(count, "series column"), "; the limit is ",
         with_commas(limits$columns), "."
       ),
-      "Choose fewer with `series`. If rows and columns are swapped, transpose the table."
+      "Choose fewer with `series`. If rows and columns are swapped, transpose the table.",
+      size = count, limit = limits$columns
     )
   }
 }
@@ -83,7 +86,8 @@ check_design_size <- function(context) {
         " for each column; with these rows, lags, bins and penalty the limit is ",
         with_commas(floor(most)), "."
       ),
-      "Lower `depth`, `lags` or `bins`, or model fewer columns with `series` or `reduce`."
+      "Lower `depth`, `lags` or `bins`, or model fewer columns with `series` or `reduce`.",
+      size = words, limit = floor(most)
     )
   }
 }
@@ -99,7 +103,8 @@ check_draws <- function(paths, steps, columns) {
         " would hold ", counted(draws, "value"),
         "; the limit is ", with_commas(limits$draws), "."
       ),
-      "Lower `nsim` or `h`, or give `simulate()` a `summarise` function to reduce each chunk."
+      "Lower `nsim` or `h`, or give `simulate()` a `summarise` function to reduce each chunk.",
+      size = draws, limit = limits$draws
     )
   }
 }
@@ -114,7 +119,8 @@ check_quantiles <- function(rows, probs) {
         counted(length(probs), "quantile"), "; the limit is ", with_commas(limits$quantiles),
         " values."
       ),
-      "Give fewer `probs`, or lower `h`."
+      "Give fewer `probs`, or lower `h`.",
+      size = rows * length(probs), limit = limits$quantiles
     )
   }
 }
@@ -130,7 +136,8 @@ check_backtest_size <- function(forecasts, paths, steps, columns) {
         counted(forecasts, "forecast"), "; the limits are ", with_commas(limits$draws),
         " for one and ", with_commas(limits$backtest_draws), " in all."
       ),
-      "Lower `nsim` or `h`, or raise `step`. A very small `alpha` needs a large `nsim`."
+      "Lower `nsim` or `h`, or raise `step`. A very small `alpha` needs a large `nsim`.",
+      size = c(each, each * forecasts), limit = c(limits$draws, limits$backtest_draws)
     )
   }
 }
