@@ -59,7 +59,8 @@ shared_forecasts <- function(x, y) {
   refuse <- function(what) {
     fail(
       "mismatch", paste0("The backtests differ in their ", what, "."),
-      "Run both on the same data, with the same `series`, `h` and `outcome`."
+      "Run both on the same data, with the same `series`, `h` and `outcome`.",
+      argument = c("x", "y")
     )
   }
   series <- x$settings$series
@@ -78,11 +79,15 @@ check_score_options <- function(score, target, alpha) {
   if (!is.null(target) && score %in% c("log", "energy")) {
     fail(
       "argument", paste0("The ", score, " score covers all columns, so it takes no `target`."),
-      "Set `score` to \"crps\" or \"quantile\"."
+      "Set `score` to \"crps\" or \"quantile\".",
+      argument = "target"
     )
   }
   if (!is.null(alpha) && score != "quantile") {
-    fail("argument", "`alpha` is for the quantile loss alone.", "Set `score = \"quantile\"`.")
+    fail(
+      "argument", "`alpha` is for the quantile loss alone.", "Set `score = \"quantile\"`.",
+      argument = "alpha"
+    )
   }
 }
 
@@ -96,7 +101,8 @@ check_same_target <- function(x, y, target) {
   if (!isTRUE(all.equal(weights(x), weights(y)))) {
     fail(
       "mismatch", paste0("The backtests differ in the weights of ", quoted(target), "."),
-      "Run both with the same `weights`."
+      "Run both with the same `weights`.",
+      argument = "target", value = target
     )
   }
 }
@@ -128,7 +134,8 @@ loss_differences <- function(losses, origins, name) {
   if (any(is.infinite(losses))) {
     fail(
       "support", paste0("The ", name, " is infinite where values lie outside a fit's support."),
-      "Compare by another `score`, or backtest with wider `bounds`."
+      "Compare by another `score`, or backtest with wider `bounds`.",
+      argument = "score"
     )
   }
   scored <- stats::complete.cases(losses)
@@ -138,7 +145,8 @@ loss_differences <- function(losses, origins, name) {
     fail(
       "too_short",
       paste0("Both have a ", name, " at ", counted(nrow(sums), "time"), ", but 4 are needed."),
-      "Test both on the same period. With a lossy `reduce`, choose another `score` than \"log\"."
+      "Test both on the same period. With a lossy `reduce`, choose another `score` than \"log\".",
+      size = nrow(sums), limit = 4
     )
   }
   unname(sums[, 1] / sums[, 2])

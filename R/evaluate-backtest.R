@@ -94,7 +94,8 @@ backtest <- function(spec, data, series = NULL, time = NULL, id = NULL, xreg = N
   if (missing(spec) || missing(data) || !inherits(spec, "sigspline_spec")) {
     fail(
       "argument", "`spec` must be a specification, and `data` the series to test it on.",
-      "Call `backtest(sigspline_spec(), data)`. A fitted model keeps its settings in `model$spec`."
+      "Call `backtest(sigspline_spec(), data)`. A fitted model keeps its settings in `model$spec`.",
+      argument = "spec"
     )
   }
   series <- as_series(data, series, time, id, xreg)
@@ -141,7 +142,8 @@ backtest_plan <- function(series, h, initial, window, refit_every, step) {
         "No path has ", counted(h, "row"), " left to forecast after the first ",
         with_commas(initial), "."
       ),
-      "Lower `initial` or `h`, or give a longer series."
+      "Lower `initial` or `h`, or give a longer series.",
+      argument = c("initial", "h")
     )
   }
   path <- path_of_rows(series)[origins]
@@ -174,7 +176,7 @@ backtest_outcome <- function(outcome, first) {
   # A random walk of n steps spreads over about n / 6 squared steps; this allows an eighth of that.
   logs <- log(first$values)
   steps <- diff(logs)[!seq_len(nrow(logs))[-1] %in% first$starts, , drop = FALSE]
-  # Each path is centred, so that units of different sizes do not look like one that wanders.
+  # Each path is centred, so that units of different sizes do not look like a random walk.
   path <- path_of_rows(first)
   centres <- rowsum(logs, path, na.rm = TRUE) / rowsum(1 - is.na(logs), path)
   centred <- logs - centres[path, , drop = FALSE]
@@ -194,7 +196,8 @@ portfolio_weights <- function(weights, names) {
   if (!rlang::is_named(weights) || anyDuplicated(c(names, names(weights)))) {
     fail(
       "argument", "Each portfolio in `weights` needs a name of its own.",
-      "Name the list's elements, differently from each other and from the series."
+      "Name the list's elements, differently from each other and from the series.",
+      argument = "weights"
     )
   }
   columns <- vapply(weights, full_weights, numeric(length(names)), names = names)
@@ -206,14 +209,15 @@ full_weights <- function(weights, names) {
   if (!is.numeric(weights) || !all(is.finite(weights)) || all(weights == 0)) {
     fail_argument("weights", "finite numbers that are not all zero", weights)
   }
-  held <- names(weights) %||% names
-  if (length(held) != length(weights) || !all(held %in% names) || anyDuplicated(held)) {
+  named <- names(weights) %||% names
+  if (length(named) != length(weights) || !all(named %in% names) || anyDuplicated(named)) {
     fail(
       "argument", paste0("`weights` does not match the series ", quoted(names), "."),
-      "Give one weight for each, in order, or name each weight by a different series."
+      "Give one weight for each, in order, or name each weight by a different series.",
+      argument = "weights", value = weights
     )
   }
-  replace(numeric(length(names)), match(held, names), weights)
+  replace(numeric(length(names)), match(named, names), weights)
 }
 
 # The checked probabilities of a backtest, and enough draws to see its tails.
@@ -223,7 +227,8 @@ backtest_tails <- function(alpha, levels, nsim) {
   if (any(alpha > 0.5)) {
     fail(
       "argument", "`alpha` is a tail probability, and must be at most 0.5.",
-      "For a 99% value at risk, give 0.01."
+      "For a 99% value at risk, give 0.01.",
+      argument = "alpha", value = alpha
     )
   }
   least <- ceiling(1 / min(alpha, (1 - levels) / 2) - 1e-6)

@@ -40,7 +40,7 @@
 #'   for each series, or a numeric array of step by series by simulation. Series are matched by
 #'   name, or by position in an array without names.
 #' @param transform String: what to take of both before comparing. One of `"none"`,
-#'   `"increments"`, `"log"` and `"log_returns"`. Prices and other series that wander need
+#'   `"increments"`, `"log"` and `"log_returns"`. Prices and other random walks need
 #'   increments or log returns.
 #' @param extras Logical: add the extra statistics? They take most of the time.
 #' @param window Whole number of steps in a window, for `signature` and `copies`.
@@ -83,7 +83,6 @@ compare_paths <- function(data, simulated, transform = "none", extras = TRUE, wi
   new_comparison(labels, figures)
 }
 
-# Assemble the table.
 new_comparison <- function(labels, figures) {
   figures[is.nan(figures)] <- NA
   dimnames(figures) <- list(NULL, c("data", "median", "lower", "upper"))
@@ -149,7 +148,10 @@ comparison_inputs <- function(data, simulated, time, id) {
   values <- series$values
   samples <- if (is_frame) frame_samples(simulated, offered, id) else array_samples(simulated)
   if (length(samples) < 2) {
-    fail("argument", "`simulated` holds fewer than two simulations.", "Set `nsim` to 100 or more.")
+    fail(
+      "argument", "`simulated` holds fewer than two simulations.", "Set `nsim` to 100 or more.",
+      argument = "simulated"
+    )
   }
   list(
     observed = list(values = values, path = findInterval(seq_len(nrow(values)), series$starts)),
@@ -169,7 +171,6 @@ frame_series <- function(simulated, taken) {
   Filter(is_series, setdiff(names(simulated), c(".sim", ".step", taken)))
 }
 
-# Split a data frame of simulations.
 frame_samples <- function(simulated, columns, id) {
   simulated <- as.data.frame(simulated)
   path <- path_numbers(table_ids(simulated, id, "simulated"), nrow(simulated))
@@ -180,7 +181,8 @@ frame_samples <- function(simulated, columns, id) {
     if (!isTRUE(all(diff(simulated$.step[rows]) > 0 | diff(path[rows]) > 0))) {
       fail(
         "argument", "`simulated` has a missing or repeated `.step` within one `.sim`.",
-        "For a panel, name the columns that tell its paths apart with `id`."
+        "For a panel, name the columns that tell its paths apart with `id`.",
+        argument = "simulated"
       )
     }
     list(values = values[rows, , drop = FALSE], path = path[rows])
@@ -206,27 +208,29 @@ match_sample <- function(sample, series) {
   } else {
     fail(
       "argument", paste0("`simulated` does not hold the series ", quoted(series), " of `data`."),
-      "Give both the same column names, or an array without names the same number of series."
+      "Give both the same column names, or an array without names the same number of series.",
+      argument = "simulated", column = series
     )
   }
   broken <- colSums(!is.finite(sample$values)) > 0
   if (any(broken)) {
     fail(
       "argument", paste0("Simulated values of ", quoted(series[broken]), " are not all finite."),
-      "A generator that writes such values has failed already. Drop those paths to see the rest."
+      "A generator that writes such values has failed already. Drop those paths to see the rest.",
+      argument = "simulated", column = series[broken]
     )
   }
   sample
 }
 
-# Take logs, increments or both.
 transform_sample <- function(sample, transform, name) {
   if (transform %in% c("log", "log_returns")) {
     refused <- colnames(sample$values)[colSums(sample$values <= 0, na.rm = TRUE) > 0]
     if (length(refused) > 0) {
       fail(
         "argument", paste0("Cannot take logs of ", quoted(refused), " in `", name, "`."),
-        "Logs need positive values. Use `transform = \"increments\"` or `\"none\"`."
+        "Logs need positive values. Use `transform = \"increments\"` or `\"none\"`.",
+        argument = name, column = refused
       )
     }
     sample$values <- log(sample$values)
@@ -237,7 +241,10 @@ transform_sample <- function(sample, transform, name) {
     sample <- list(values = steps, path = sample$path[rows])
   }
   if (nrow(sample$values) < 2) {
-    fail("argument", paste0("`", name, "` has fewer than two steps."), "Use longer paths.")
+    fail(
+      "argument", paste0("`", name, "` has fewer than two steps."), "Use longer paths.",
+      argument = name
+    )
   }
   sample
 }

@@ -82,7 +82,7 @@ tail_dependence <- function(values, limits) {
   shares[lower.tri(shares)]
 }
 
-# The statistics that look at whole windows. Gives  Matrix with rows `signature` and `copies`, and
+# The statistics that look at whole windows. Gives a matrix with rows `signature` and `copies`, and
 # columns for the data's value, the simulated one and its two limits.
 window_statistics <- function(observed, samples, window) {
   scorers <- apply(observed$values, 2, normal_scorer, simplify = FALSE)

@@ -139,9 +139,12 @@ most_panels <- 12L
 shown_columns <- function(series, names) {
   if (is.null(series)) {
     if (length(names) > most_panels) {
-      notify("panels", paste0(
-        "Showing the first ", most_panels, " of ", length(names), " series. Choose with `series`."
-      ))
+      notify(
+        "panels", paste0(
+          "Showing the first ", most_panels, " of ", length(names), " series. Choose with `series`."
+        ),
+        size = length(names), limit = most_panels
+      )
     }
     return(utils::head(seq_along(names), most_panels))
   }
@@ -157,7 +160,8 @@ known_positions <- function(chosen, offered, name) {
   if (anyNA(at)) {
     fail(
       "argument", paste0("`", name, "` names ", quoted(chosen[is.na(at)]), ", not in this plot."),
-      if (length(offered) > 0) paste0("Choose among ", quoted(offered), ".") else "Leave it out."
+      if (length(offered) > 0) paste0("Choose among ", quoted(offered), ".") else "Leave it out.",
+      argument = name, value = chosen[is.na(at)]
     )
   }
   unique(at)
@@ -210,7 +214,10 @@ panels_by_path <- function(view, panels) {
 }
 
 paths_note <- function(shown, view) {
-  count <- length(view$data$starts)
+  share_note(shown, length(view$data$starts))
+}
+
+share_note <- function(shown, count) {
   if (shown < count) paste0(shown, " of ", counted(count, "path"), "; choose others with `id`")
 }
 

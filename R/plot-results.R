@@ -66,7 +66,9 @@ simulation_chart <- function(x, ..., series = NULL, id = NULL, main = NULL) {
     })
   })
   label <- if (any(moves)) time_label(time[[1]], names(time)) else "Step"
-  retitled(new_chart(unlist(panels, recursive = FALSE), label, "Value", "Simulated paths"), main)
+  note <- share_note(length(chosen), length(unique(ids)))
+  panels <- unlist(panels, recursive = FALSE)
+  retitled(new_chart(panels, label, "Value", "Simulated paths", note), main)
 }
 
 # The marks of one series' simulations: a fan if there are enough for one.
@@ -88,7 +90,10 @@ comparison_chart <- function(x, ..., series = NULL, main = NULL) {
   }
   x <- x[!is.na(x$inside), ]
   if (nrow(x) == 0) {
-    fail("argument", "`x` holds no statistic to draw.", "Give a table from `compare_paths()`.")
+    fail(
+      "argument", "`x` holds no statistic to draw.", "Give a table from `compare_paths()`.",
+      argument = "x"
+    )
   }
   reach <- abs(ifelse(x$data > x$median, x$upper, x$lower) - x$median)
   place <- pmin(pmax((x$data - x$median) / reach, -3), 3)
@@ -122,7 +127,7 @@ comparison_chart <- function(x, ..., series = NULL, main = NULL) {
 #'   and then the columns, up to twelve panels.
 #' @param alpha Number: one of the backtest's tails. By default the smallest.
 #' @param id Vector of labels, or a data frame of the id columns: the paths of a panel to draw. By
-#'   default, as many as fit in twelve panels.
+#'   default, as many as fit in twelve panels, from those with the most forecasts.
 #' @param ... Must be empty.
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examples
@@ -152,9 +157,14 @@ backtest_chart <- function(x, targets = NULL, alpha = NULL, id = NULL) {
   }
   risk <- x$risk[x$risk$alpha == alpha, ]
   all_targets <- c(colnames(settings$weights), settings$series)
-  targets <- shown_labels(targets, all_targets, "targets", 12)
+  targets <- shown_labels(targets, all_targets, "targets", most_panels)
   id <- chosen_ids(id, settings[["id"]])
-  paths <- shown_labels(id, unique(risk[["id"]]), "id", max(1, 12 %/% length(targets)))
+  paths <- unique(risk[["id"]])
+  most <- max(1, most_panels %/% length(targets))
+  if (length(paths) > most) {
+    paths <- paths[order(-tabulate(first_seen(risk$id)))]
+  }
+  paths <- shown_labels(id, paths, "id", most)
   panels <- lapply(targets, function(target) {
     own <- risk[risk$target == target, ]
     if (length(paths) == 0) {
@@ -181,9 +191,12 @@ backtest_chart <- function(x, targets = NULL, alpha = NULL, id = NULL) {
 shown_labels <- function(chosen, labels, name, most) {
   if (is.null(chosen)) {
     if (length(labels) > most) {
-      notify("panels", paste0(
-        "Drawing ", most, " of ", with_commas(length(labels)), "; choose others with `", name, "`."
-      ))
+      notify(
+        "panels", paste0(
+          "Drawing ", most, " of ", with_commas(length(labels)), "; choose others with `", name, "`."
+        ),
+        size = length(labels), limit = most
+      )
     }
     return(utils::head(labels, most))
   }
@@ -199,11 +212,15 @@ exceedance_panel <- function(risk, name) {
   time <- chart_times(risk$time)
   hit <- which(risk$exceeded)
   expected <- sum(!is.na(risk$exceeded)) * risk$alpha[1]
+  # A line needs two forecasts.
+  forecast_mark <- function(y, style, label) {
+    if (length(y) > 1) chart_line(time, y, style, label) else chart_points(time, y, style)
+  }
   chart_panel(
     sprintf("%s: %d seen, %.1f expected", name, length(hit), expected),
     chart_points(time, risk$actual, "muted", "Outcome"),
-    chart_line(time, risk$expected_shortfall, "faint", "Expected shortfall"),
-    chart_line(time, risk$value_at_risk, "model", "Value at risk"),
+    forecast_mark(risk$expected_shortfall, "faint", "Expected shortfall"),
+    forecast_mark(risk$value_at_risk, "model", "Value at risk"),
     chart_points(time[hit], risk$actual[hit], "alert", "Exceedance")
   )
 }

@@ -29,7 +29,6 @@ correlations_at <- function(early, late, path, lags) {
   }))
 }
 
-# Autocorrelation within simulated bands.
 acf_chart <- function(view, scores = standard_scores, title = "Autocorrelation") {
   samples <- replayed_samples(view)
   lags <- shown_lags(view, samples$path, 30)
@@ -40,7 +39,6 @@ acf_chart <- function(view, scores = standard_scores, title = "Autocorrelation")
   new_chart(panels, "Lag, in rows", "Correlation", title, samples$note, x_ticks = lag_ticks(lags))
 }
 
-# Autocorrelation of absolute deviations within simulated bands.
 volatility_chart <- function(view) {
   acf_chart(view, size_scores, "Autocorrelation of absolute deviations")
 }
@@ -49,12 +47,14 @@ size_scores <- function(values) {
   standard_scores(abs(standard_scores(values)))
 }
 
-# Cross-correlation within simulated bands.
 ccf_chart <- function(view) {
   samples <- replayed_samples(view)
   count <- length(samples$values)
   if (count < 2) {
-    fail("argument", "A cross-correlation needs two series.", "For one, use `type = \"acf\"`.")
+    fail(
+      "argument", "A cross-correlation needs two series.", "For one, use `type = \"acf\"`.",
+      argument = "type"
+    )
   }
   pairs <- if (count <= 5) utils::combn(count, 2) else rbind(seq_len(count - 1), 2:count)
   scores <- lapply(samples$values, standard_scores)
@@ -71,7 +71,6 @@ ccf_chart <- function(view) {
   )
 }
 
-# Quantiles within simulated bands.
 quantile_chart <- function(view) {
   samples <- replayed_samples(view)
   reach <- -stats::qnorm(max(0.001, 2 / length(samples$path)))
@@ -90,8 +89,8 @@ quantile_chart <- function(view) {
 # The samples behind a plot of statistics. Each series is a matrix whose first column is the data
 # and whose others are simulations, so one call gives a statistic of all.
 
-# A series wanders when its first autocorrelation is above this.
-wandering_correlation <- 0.9
+# A series is taken as a random walk when its first autocorrelation is above this.
+random_walk_correlation <- 0.9
 # More rows would narrow the bands by less than a plot shows, and each is simulated many times.
 pooled_rows <- 20000
 
@@ -140,10 +139,11 @@ pooled_paths <- function(view, most) {
   round(seq(1, length(lengths), length.out = ceiling(share * length(lengths))))
 }
 
-# A series' samples, in changes if it wanders, with the `form` that they take.
+# A series' samples, in changes if it is a random walk, with the `form` that they take.
 steady_sample <- function(values, path, changes) {
   scores <- standard_scores(values[, 1, drop = FALSE])
-  if (!(changes %||% isTRUE(lagged_correlation(scores, scores, path, 1) > wandering_correlation))) {
+  correlation <- lagged_correlation(scores, scores, path, 1)
+  if (!(changes %||% isTRUE(correlation > random_walk_correlation))) {
     return(list(values = values, form = "values"))
   }
   positive <- all(values > 0, na.rm = TRUE)

@@ -25,7 +25,7 @@ for each series, or a numeric array of step by series by simulation. Series are 
 name, or by position in an array without names.}
 
 \item{transform}{String: what to take of both before comparing. One of \code{"none"},
-\code{"increments"}, \code{"log"} and \code{"log_returns"}. Prices and other series that wander need
+\code{"increments"}, \code{"log"} and \code{"log_returns"}. Prices and other random walks need
 increments or log returns.}
 
 \item{extras}{Logical: add the extra statistics? They take most of the time.}

@@ -24,7 +24,7 @@ and then the columns, up to twelve panels.}
 \item{alpha}{Number: one of the backtest's tails. By default the smallest.}
 
 \item{id}{Vector of labels, or a data frame of the id columns: the paths of a panel to draw. By
-default, as many as fit in twelve panels.}
+default, as many as fit in twelve panels, from those with the most forecasts.}
 
 \item{...}{Must be empty.}
 }

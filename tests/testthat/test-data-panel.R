@@ -106,3 +106,10 @@ test_that("a file with two ids gives four series", {
   forecast <- predict(sigspline(table, id = keys), h = 1)
   expect_identical(nrow(merge(forecast, unique(table[keys]))), 4L)
 })
+
+test_that("the checks of a large panel pool an even selection, unless paths are chosen", {
+  view <- list(data = as_series(store_panel(items = 1:500, rows = 40), id = keys))
+  expect_equal(range(diff(pooled_paths(view, 2500))), c(2, 3))
+  expect_length(pooled_paths(view, 2500), pooled_rows / 40)
+  expect_length(pooled_paths(c(view, id = "north/1"), 2500), 1000)
+})
