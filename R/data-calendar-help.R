@@ -25,8 +25,9 @@
 #' [simulate()][simulate.sigspline].
 #'
 #' @section Calendar effects:
-#' With `season = "auto"`, data that have dates and at least one row a week are searched for days
-#' that stand out from the level around them and from their day of the week. The candidates are:
+#' With `season = "auto"`, the last ten years of data that have dates and at least one row a week
+#' are searched for days that stand out from the level around them and from their day of the week.
+#' The candidates are:
 #'
 #' * each day of the month, the last four days, and each date as it moves off a weekend;
 #' * the first to fourth and the last Monday, Tuesday and so on of the month;
@@ -41,7 +42,8 @@
 #' years. With several rows a day it may also change the shape of the day. In weekly data it belongs
 #' to the seven days from the row's date. The paths of a panel share their effects.
 #'
-#' A refit by [update()][update.sigspline] keeps the effects of the first fit.
+#' A refit by [update()][update.sigspline] keeps the first fit's choice of effects, and looks again
+#' at the pattern of dates. An update without a refit changes neither.
 #'
 #' @section Holidays:
 #' `holidays` gives the model days that it could not find, or not from so few years. Include the

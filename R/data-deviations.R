@@ -6,7 +6,7 @@ weekday_pattern_weeks <- 9
 scale_weeks <- 13
 least_level_rows <- 9
 # A running median cuts the top off a smooth peak by about a sixth of its own movement across the
-# window. Deviations count only beyond this share of that movement.
+# window. A deviation counts only if it passes this share of that movement.
 movement_share <- 0.25
 # No single day is stronger evidence than this many standard deviations.
 largest_score <- 5
@@ -18,7 +18,7 @@ most_screened_paths <- 100
 daily_columns <- function(series, day, search) {
   slot <- match(day, search$days)
   means <- function(rows) day_means(series$values[rows, , drop = FALSE], slot[rows], search)
-  paths <- split(seq_along(slot), path_of_rows(series))
+  paths <- split(which(!is.na(slot)), path_of_rows(series)[!is.na(slot)])
   columns <- if (length(paths) == 1) {
     means(paths[[1]])
   } else {
@@ -49,8 +49,11 @@ pooled <- function(columns, search) {
   window <- window_rows(level_weeks, search)
   rowMeans(na.rm = TRUE, vapply(columns, function(x) {
     seen <- which(!is.na(x))
-    deviation <- beyond_level(x[seen], window)$deviation
-    replace(x, seen, if (length(seen) > window) deviation / mean(abs(deviation)) else NA)
+    if (length(seen) <= window) {
+      return(x * NA)
+    }
+    parts <- beyond_level(x[seen], window)
+    replace(x, seen, parts$counts * parts$deviation / mean(abs(parts$deviation)))
   }, numeric(length(search$days))))
 }
 
@@ -59,8 +62,8 @@ window_rows <- function(weeks, search) {
   max(least_level_rows, 2 * ((weeks * per_week) %/% 2) + 1)
 }
 
-# Deviations from the local level and pattern of weekdays. Gives a list: their local `scale`, and
-# the `standard` deviations in its units. Both are missing where the values are.
+# Deviations from the local level and pattern of weekdays. Gives a list: their local `scale`, the
+# deviations in its units (`standard`), and whether each `counts`. Missing values stay missing.
 daily_deviations <- function(values, search) {
   seen <- which(!is.na(values))
   x <- values[seen]
@@ -74,18 +77,19 @@ daily_deviations <- function(values, search) {
     drift[rows] <- movement(pattern, weekday_pattern_weeks)
   }
   parts <- beyond_level(x, window, drift)
-  scale <- local_scale(parts$size, weekdays, window_rows(scale_weeks, search))
+  scale <- local_scale(abs(parts$deviation), weekdays, window_rows(scale_weeks, search))
   # Rounding errors of a column with no noise are no deviations.
   scale <- pmax(scale, 1e-9 * max(abs(values[seen])))
   standard <- round(parts$deviation / scale, 3)
-  list(standard = replace(values, seen, standard), scale = replace(values, seen, scale))
+  lapply(list(standard = standard, scale = scale, counts = parts$counts), function(part) {
+    replace(values, seen, part)
+  })
 }
 
 beyond_level <- function(x, window, drift = 0) {
   level <- running_median(x, window)
-  size <- abs(x - level)
   allowance <- movement_share * (movement(level, window) + drift)
-  list(deviation = sign(x - level) * pmax.int(size - allowance, 0), size = size)
+  list(deviation = x - level, counts = abs(x - level) > allowance)
 }
 
 movement <- function(level, window) {

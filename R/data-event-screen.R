@@ -8,45 +8,48 @@ event_test_size <- 0.005
 most_events <- 40
 # With fewer days than this, no event can have recurred often enough to pass.
 least_event_days <- 60
+# Customs change, and older years add more time than evidence.
+most_event_years <- 10
 # In a busy week, a rule of weekdays fits nearly as well as the dates do. It has to fit better.
 weekday_rule_handicap <- 0.85
 
 # The events that stand out in some column, beyond those that are `known`. `day`: each row's day.
 screen_events <- function(series, day, span, known) {
-  days <- sort(unique(day))
+  days <- sort(unique(day[day > max(day) - most_event_years * days_per_year]))
   if (length(days) < least_event_days) {
     return(list())
   }
   search <- list(days = days, span = span, weekday = weekday_of(days))
+  search$row_of_day <- row_of_day(days, span)
   columns <- daily_columns(series, day, search)
   search$families <- event_families(search)
+  search$neighbours <- new.env()
   # The days around known events are one more family.
   search$size <- event_test_size / length(columns) / (length(search$families) + 1)
   events <- known
   for (values in columns) {
-    events <- column_events(values, search, events, length(known) + most_events)
+    events <- column_events(values, search, events, length(known))
   }
   events[seq_along(events) > length(known)]
 }
 
 # Add a column's events to those found so far, the clearest first. Each is taken out of the values
 # before the next is sought, so that it hides no weaker one and is not found again by another name.
-column_events <- function(values, search, events, most) {
+column_events <- function(values, search, events, known) {
   seen <- !is.na(values)
   if (sum(seen) < least_event_days || all(values[seen] == values[seen][1])) {
     return(events)
   }
   removed <- 0
-  around <- neighbour_families(events, search)
-  while (length(events) < most) {
+  while (length(events) < known + most_events) {
     deviations <- daily_deviations(values, search)
-    best <- clearest_event(normal_scores(deviations$standard), search, around, events)
-    if (is.null(best)) {
-      break
-    }
-    if (removed == length(events)) {
-      events <- c(events, list(best))
-      around <- neighbour_families(events, search)
+    # The events of earlier columns are taken out only where something stands out.
+    if (removed >= known) {
+      best <- clearest_event(normal_scores(deviations$standard) * deviations$counts, search, events)
+      if (is.null(best)) {
+        break
+      }
+      events <- c(events, if (removed == length(events)) list(best))
     }
     rows <- lapply(events[seq_along(events) > removed], event_rows, search = search)
     values <- without_events(values, deviations, rows)
@@ -67,7 +70,8 @@ without_events <- function(values, deviations, rows_of_events) {
 }
 
 # The new event whose scores are furthest from zero among those that pass, or `NULL`.
-clearest_event <- function(scores, search, around, events) {
+clearest_event <- function(scores, search, events) {
+  around <- neighbour_families(events, search)
   families <- c(search$families, around)
   sizes <- vapply(search$families, function(family) ncol(family$rows), 0)
   limits <- -stats::qnorm(search$size / 2 / c(sizes, rep(length(around), length(around))))
@@ -113,12 +117,17 @@ new_family <- function(days, search, event, handicap = 1) {
   list(rows = day_rows(days, search), event = event, handicap = handicap)
 }
 
-# The row that stands for each day, or one past the last row.
+# The row that stands for each day, from the day before the first row to the day after the last.
+# A day without a row gets the number after the last row's.
+row_of_day <- function(days, span) {
+  all <- seq(days[1] - 1, max(days) + span)
+  row <- findInterval(all, days)
+  replace(row, all >= c(-Inf, days)[row + 1L] + span, length(days) + 1L)
+}
+
 day_rows <- function(days, search) {
-  row <- findInterval(days, search$days)
-  row[days >= c(-Inf, search$days)[row + 1L] + search$span] <- length(search$days) + 1L
-  dim(row) <- dim(days)
-  row
+  at <- pmin.int(pmax.int(days - search$days[1] + 2, 1), length(search$row_of_day))
+  structure(search$row_of_day[at], dim = dim(days))
 }
 
 event_rows <- function(event, search) {
@@ -162,15 +171,21 @@ event_families <- function(search) {
   )
 }
 
-# The rows on either side of each event, as families of one candidate.
+# The rows on either side of each event, as families of one candidate. Events are only ever added,
+# so the families of earlier calls are kept.
 neighbour_families <- function(events, search) {
-  shifted <- function(by) lapply(events, neighbour_event, by = by, search = search)
-  lapply(c(shifted(-search$span), shifted(search$span)), function(event) {
-    list(
-      rows = cbind(event_rows(event, search)), event = function(k) event,
-      handicap = if (is.null(event$anchor$onto)) 1 else weekday_rule_handicap
-    )
-  })
+  kept <- search$neighbours
+  for (event in events[seq_along(events) > length(kept$families) / 2]) {
+    kept$families <- c(kept$families, lapply(c(-1, 1) * search$span, function(by) {
+      neighbour <- neighbour_event(event, by, search)
+      moves <- neighbour$rule == "listed" || !is.null(neighbour$anchor$onto)
+      list(
+        rows = cbind(event_rows(neighbour, search)), event = function(k) neighbour,
+        handicap = if (moves) weekday_rule_handicap else 1
+      )
+    }))
+  }
+  kept$families
 }
 
 # Where some days of the week have no rows, the day after a holiday is the next that has.

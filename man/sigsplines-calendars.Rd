@@ -33,8 +33,9 @@ For any other dates, give \code{times} to \link[=predict.sigspline]{predict()} o
 
 \section{Calendar effects}{
 
-With \code{season = "auto"}, data that have dates and at least one row a week are searched for days
-that stand out from the level around them and from their day of the week. The candidates are:
+With \code{season = "auto"}, the last ten years of data that have dates and at least one row a week
+are searched for days that stand out from the level around them and from their day of the week.
+The candidates are:
 \itemize{
 \item each day of the month, the last four days, and each date as it moves off a weekend;
 \item the first to fourth and the last Monday, Tuesday and so on of the month;
@@ -50,7 +51,8 @@ help in validation. An effect must occur at least twice, and a yearly one usuall
 years. With several rows a day it may also change the shape of the day. In weekly data it belongs
 to the seven days from the row's date. The paths of a panel share their effects.
 
-A refit by \link[=update.sigspline]{update()} keeps the effects of the first fit.
+A refit by \link[=update.sigspline]{update()} keeps the first fit's choice of effects, and looks again
+at the pattern of dates. An update without a refit changes neither.
 }
 
 \section{Holidays}{
