@@ -10,7 +10,9 @@
 #' Unless `series` names them, the series are all numeric columns that are not the `time`, the `id`
 #' or in `xreg`. Other columns, empty ones and the row numbers that `write.csv()` adds are left out
 #' with a message. Numbers and dates held as text or factors are converted as [read_series()]
-#' converts them. `NA` and `NaN` are missing values, and `Inf` is an error.
+#' converts them. `NA` and `NaN` are missing values, and `Inf` is an error. In a data frame, a
+#' code such as -999 that lies far outside a column's values is missing too, with a message, and
+#' stays so in new data. To keep a column's numbers as they are, wrap it in [I()].
 #'
 #' Names are kept as they are, but may not repeat or be one of `.sim`, `.step`, `.series` and
 #' `.mean`. Unnamed columns become `V1`, `V2` and so on, and a single vector becomes `value`.
@@ -24,13 +26,20 @@
 #' 3. A numeric column that is unmistakable: distinct whole numbers named `year`, or valid codes
 #'    such as 202401 or 20240131 that either have a name like `date` or `month`, or run in order
 #'    for more than 12 rows. Codes become dates.
+#' 4. Numbers that [read_series()] would read as a time: columns such as `year` and `month`, which
+#'    results join as `date`; ISO weeks such as 202252; seconds or milliseconds since 1970 under a
+#'    name such as `timestamp`; or a decimal year.
 #'
-#' Several candidates are an error. Any other numeric column is a series, even one named `time`;
+#' Several candidates are an error, unless they are named as the start and the end of a period.
+#' Any other numeric column is a series, even one named `time`;
 #' write `time = "time"` to use it as the time. Rows are sorted by time, and a missing or repeated
 #' time is an error. Without a time, rows are evenly spaced and in the order given.
 #'
 #' Clock times are read in the column's time zone. Date-times given as text are put in UTC, so
 #' where trading hours or daily cycles follow daylight saving, give [read_series()] their `tz`.
+#' Date-times without a zone get that of the session that fits the model. A model saved by
+#' sigsplines 0.1.0 from such times has no zone, and follows the clock of the session that loads
+#' it: set the `TZ` environment variable to the zone in which it was fitted, or fit it again.
 #'
 #' @section Calendars:
 #' The calendar is found from the times. It sets the gap before each row and the times of forecasts.

@@ -18,7 +18,10 @@ as_series <- function(data, series = NULL, time = NULL, id = NULL, xreg = NULL) 
   read <- c(series, time, if (is.null(series)) free else possible_times(columns[free]))
   columns[read] <- parse_columns(columns[read])
   if (seek_time) {
-    time <- find_time(columns[free], path)
+    found <- find_coded_time(columns[free], path, optional = !is.null(series))
+    columns <- c(columns[!names(columns) %in% free], found$columns)
+    free <- names(found$columns)
+    time <- found$name
     check_columns(time, names(columns), "data")
   }
   if (is.null(series)) {
@@ -26,18 +29,21 @@ as_series <- function(data, series = NULL, time = NULL, id = NULL, xreg = NULL) 
     series <- default_series(columns[setdiff(free, time)], has_time, path)
   }
   check_result_names(c(series, time, id))
+  codes <- if (is.data.frame(data)) find_missing_codes(columns[c(series, xreg)])
+  columns <- blank_codes(columns, codes)
   values <- series_values(columns[series], table$rows)
   check_observed(values)
   clock <- training_time(table, columns, time, taken = names(columns))
-  rows <- sort_rows(clock$time, ids, path)
+  rows <- sort_rows(resolve_zone(clock$time), ids, path)
   covariates <- find_covariates(columns[xreg])
   layout <- list(
     names = series, time = clock$name, id = id, xreg = covariates,
-    unnamed = !table$named && identical(series, names(columns)),
+    unnamed = !table$named && identical(series, names(table$columns)),
     calendar = find_calendar(rows$time, rows$starts, clock$frequency)
   )
   layout$id_types <- if (length(id) > 1) lapply(columns[id], function(column) unname(column[0]))
   layout$period <- clock$period
+  layout$missing_codes <- if (length(codes) > 0) codes
   assemble_series(values, covariate_matrix(columns, covariates, table$rows), rows, layout)
 }
 
@@ -51,7 +57,8 @@ match_series <- function(data, layout, name = "newdata") {
     if (sum(numbers) == length(wanted)) names(columns)[numbers] <- wanted
   }
   check_columns(c(wanted, intersect(layout$time, names(columns))), names(columns), name)
-  values <- series_values(parse_columns(columns[layout$names]), table$rows)
+  numbers <- blank_codes(parse_columns(columns[layout$names]), layout$missing_codes)
+  values <- series_values(numbers, table$rows)
   time <- matching_time(table, columns, layout, name)
   ids <- table_ids(columns, layout$id, name)
   rows <- sort_rows(time, ids, path_numbers(ids, table$rows))
@@ -61,7 +68,8 @@ match_series <- function(data, layout, name = "newdata") {
 # The times of the training data, with their name in results and their cycle.
 training_time <- function(table, columns, time, taken) {
   if (!is.null(time)) {
-    found <- list(time = as_times(columns[[time]], time), name = time)
+    weeks <- if (is_plain_number(columns[[time]])) decode_weeks(columns[[time]], time)
+    found <- list(time = as_times(weeks$time %||% columns[[time]], time), name = time)
     found$period <- period_template(columns[[time]])
   } else if (!is.null(table$index)) {
     found <- list(
@@ -84,7 +92,7 @@ matching_time <- function(table, columns, layout, name) {
   }
   calendar <- layout$calendar
   if (layout$time %in% names(columns)) {
-    return(conform_times(columns[[layout$time]], calendar, layout$time))
+    return(conform_times(time_with_hours(columns, layout), calendar, layout$time))
   }
   if (length(unique(c(table$frequency, calendar$frequency))) > 1) {
     fail(
@@ -96,9 +104,11 @@ matching_time <- function(table, columns, layout, name) {
   if (!is.null(table$index)) {
     return(conform_times(table$index, calendar, name))
   }
-  dated <- which(vapply(columns, is_dated, NA))
-  if (length(dated) == 1 && is_dated(calendar$template)) {
-    conform_times(columns[[dated]], calendar, names(dated))
+  if (is_dated(calendar$template)) {
+    others <- columns_without_role(columns, layout)
+    others <- suppressMessages(join_date_parts(others, list(tz = zone_of(calendar$template))))
+    dated <- which(vapply(others, is_dated, NA))
+    if (length(dated) == 1) conform_times(others[[dated]], calendar, names(dated))
   }
 }
 

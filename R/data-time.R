@@ -9,6 +9,9 @@ find_time <- function(columns, path) {
     counts <- function(name) counts_time(columns[[name]], name, path)
     found <- Filter(counts, names(columns))
   }
+  if (length(found) == 2 && is_one_time(columns[found])) {
+    found <- found[1]
+  }
   if (length(found) > 1) {
     fail(
       "time", paste0("Several columns could hold the time: ", quoted(found), "."),
@@ -16,6 +19,13 @@ find_time <- function(columns, path) {
     )
   }
   if (length(found) == 1) found
+}
+
+# Two columns may give the start and the end of each period.
+is_one_time <- function(columns) {
+  words <- name_words(names(columns))
+  matches(words[1], "\\b(from|start|begin|open|von)\\b") &&
+    matches(words[2], "\\b(to|end|until|close|bis)\\b")
 }
 
 # Names of the text columns that may spell times, so that unwanted columns need not be readable.
@@ -41,7 +51,7 @@ counts_time <- function(column, name, path) {
 }
 
 has_name_among <- function(name, words) {
-  name %in% c(words, toupper(words), paste0(toupper(substr(words, 1, 1)), substring(words, 2)))
+  fold_case(name) %in% words
 }
 
 # Does a column rise in every path, or fall in every path?
@@ -119,7 +129,7 @@ conform_times <- function(time, calendar, name) {
   template <- calendar$template
   zoneless <- is_text(time) && !any(names_zone(time))
   time <- parse_columns(rlang::set_names(list(time), name))[[1]]
-  time <- as_times(time, name, codes = is_dated(template))
+  time <- as_times(decode_for_calendar(time, calendar), name, codes = is_dated(template))
   if (is_dated(time) && isTRUE(calendar$frequency %in% c(4, 12))) {
     months <- 12 / calendar$frequency
     time <- 1970 + month_of(local_day(time, zone_of(time))) %/% months / calendar$frequency

@@ -1,26 +1,44 @@
-# Split lines into a grid of text cells. Gives a list of `cells` (a character matrix), each row's
-# number of `fields` and its place among the `lines`, and the `separator`.
-split_cells <- function(lines) {
+# A grid is a list of `cells` (a character matrix) and, for each row, its number of `fields` and its
+# place among the file's `lines`. `decimal` is the mark that its kind of file uses by default, if
+# there is one.
+text_grid <- function(lines, rules) {
   declared <- captures(c(lines, "")[1], "^\"?sep=([,;|\t])")[1]
-  if (nzchar(declared)) {
-    lines[1] <- ""
-  }
+  lines[seq_len(min(length(lines), max(rules$skip, nzchar(declared))))] <- ""
   records <- join_quoted_lines(lines)
-  used <- grepl("\\S", records$text, perl = TRUE)
+  used <- matches(records$text, "\\S")
   if (!any(used)) {
     fail("file", "The file is empty.", "Download or save it again.")
   }
   text <- records$text[used]
   separator <- if (nzchar(declared)) declared else find_separator(mask_quoted(text, ",;|\t "))
+  decimal <- if (separator == ",") "."
   if (separator == " ") {
-    text <- gsub("\"[^\"]*\"(*SKIP)(*FAIL)| +", "\t", trimws(text), perl = TRUE)
+    text <- spaces_to_tabs(text)
     separator <- "\t"
   }
   fields <- count_character(mask_quoted(text, separator), separator) + 1
+  check_grid_size(length(fields), max(fields), sum(fields), rules$max_bytes)
   list(
-    cells = fread_cells(text, separator, fields), fields = fields,
-    lines = records$lines[used], separator = separator
+    cells = fread_cells(text, separator, fields), fields = fields, lines = records$lines[used],
+    decimal = decimal
   )
+}
+
+# One stray cell far from the table would make a huge grid from a small file.
+check_grid_size <- function(rows, columns, filled, max_bytes) {
+  size <- as.double(rows) * columns
+  limit <- max(max_bytes / 25, 10 * filled)
+  if (size > limit) {
+    fail(
+      "too_large",
+      paste0(
+        "The cells span ", counted(rows, "row"), " and ", counted(columns, "column"),
+        ", nearly all of them empty."
+      ),
+      "Remove the cells that lie far from the table, or raise `max_bytes`.",
+      size = size, limit = limit
+    )
+  }
 }
 
 # Join the lines that a line break inside a quoted cell has split. Gives a list of each record's
@@ -53,7 +71,7 @@ count_character <- function(text, character) {
   nchar(text, "bytes") - nchar(gsub(character, "", text, fixed = TRUE), "bytes")
 }
 
-# The character that separates cells; a tab for a single column.
+# Gives a tab for a single column.
 find_separator <- function(text) {
   text <- utils::head(text, 2000)
   # The comma comes last because it also serves within numbers.
@@ -64,17 +82,19 @@ find_separator <- function(text) {
   if (any(even)) {
     return(candidates[even][1])
   }
+  if (is_aligned_by_spaces(text)) {
+    return(" ")
+  }
   present <- vapply(counts, function(count) mean(count > 0), numeric(1))
-  numeric <- !grepl("[^-+0-9.,%eE ]", text, perl = TRUE)
+  numeric <- !matches(text, "[^-+0-9.,%eE ]")
   header <- max(which(c(numeric, TRUE))[1] - 1, 1)
   one_column <- mean(numeric | marks_missing(text)) >= 0.5 && counts[[4]][header] == 0
   if (max(present) > 0.3 && !one_column) {
     return(candidates[present >= max(present) / 2][1])
   }
-  if (is_even(count_character(squish(text), " "))) " " else "\t"
+  if (is_split_by_spaces(text)) " " else "\t"
 }
 
-# Read records as a character matrix.
 fread_cells <- function(text, separator, fields) {
   # fread() drops the lines that do not fit its guess, so it gets a full grid with sound quotes.
   loose <- paste0(quoted_cell_pattern(separator), "(*SKIP)(*FAIL)|\"")

@@ -1,46 +1,34 @@
-# A table's cells as a data frame of text.
-text_frame <- function(table, text) {
-  unknown <- setdiff(text, table$names)
-  if (length(unknown) > 0) {
-    fail(
-      "argument", paste0("`text` names ", quoted(unknown), ", which the file does not have."),
-      paste0("Its columns are ", quoted(table$names), ".")
-    )
+text_frame <- function(table, rules) {
+  for (argument in c("text", "as_is")) {
+    unknown <- setdiff(rules[[argument]], table$names)
+    if (length(unknown) > 0) {
+      fail(
+        "argument",
+        paste0("`", argument, "` names ", quoted(unknown), ", which the file does not have."),
+        paste0("Its columns are ", quoted(table$names), "."),
+        argument = argument, column = unknown
+      )
+    }
   }
   cells <- replace(table$cells, table$cells == "", NA)
   list2DF(rlang::set_names(split(cells, col(cells)), table$names))
 }
 
 # Join a column of clock times to the dates before it.
-join_clock_column <- function(data, text) {
-  is_clock <- function(cells) all(grepl("^\\d\\d?:\\d\\d(?:$|[: apAP])", cells, perl = TRUE))
+join_clock_column <- function(data, rules) {
+  is_clock <- function(cells) all(matches(cells, "^\\d\\d?:\\d\\d(?:$|[-: apAP])"))
   clock <- which(vapply(data, is_clock, logical(1)))[1]
-  if (is.na(clock) || clock == 1 || any(names(data)[clock - 0:1] %in% text)) {
+  if (is.na(clock) || clock == 1 || any(names(data)[clock - 0:1] %in% rules$text)) {
     return(data)
   }
-  joined <- paste(data[[clock - 1]], data[[clock]])
-  if (all(count_unread(time_readings(joined[1])) > 0)) {
+  # Here 10:00-10:15 is a period, not a time with an offset.
+  starts <- sub("^(\\d+:\\d\\d)-", "\\1 - ", data[[clock]], perl = TRUE)
+  joined <- paste(data[[clock - 1]], starts)
+  if (!is_time_text(joined[1])) {
     return(data)
   }
   data[[clock - 1]] <- joined
   data[[clock]] <- NULL
-  data
-}
-
-# Convert a date column that a spreadsheet saved as days since the end of 1899.
-convert_day_numbers <- function(data) {
-  place <- match(TRUE, tolower(names(data)) %in% c("date", "datum", "fecha", "datetime"))
-  days <- if (!is.na(place)) data[[place]]
-  # From 1927 to 2119, which no year or count of steps is likely to fall in.
-  if (!is.numeric(days) || !isTRUE(all(days > 1e4 & days < 8e4))) {
-    return(data)
-  }
-  days <- days - 25569
-  data[[place]] <- if (all(days %% 1 == 0)) .Date(days) else .POSIXct(round(days * 86400), "UTC")
-  notify("day_numbers", paste0(
-    "Read column ", quoted(names(data)[place]), " as a spreadsheet's day numbers: its first row ",
-    "is ", format(data[[place]][1]), "."
-  ))
   data
 }
 
@@ -59,13 +47,10 @@ name_columns <- function(data) {
   rlang::set_names(data, names)
 }
 
-holds_times <- function(data) {
-  vapply(data, inherits, logical(1), what = c("Date", "POSIXct"), USE.NAMES = FALSE)
-}
-
 # Warn when a table's times stayed text, because its rows then cannot be sorted.
-warn_of_unread_times <- function(data, text) {
-  unread <- is_time_name(names(data)) & !names(data) %in% text & vapply(data, is.character, NA)
+warn_of_unread_times <- function(data, rules) {
+  text <- vapply(data, is.character, NA) & !names(data) %in% c(rules$text, rules$as_is)
+  unread <- text & is_time_name(names(data))
   if (any(unread) && !any(holds_times(data))) {
     caution(
       "unread_times",
@@ -73,14 +58,16 @@ warn_of_unread_times <- function(data, text) {
         "Column ", quoted(names(data)[unread][1]), " was left as text, so the rows are in the ",
         "order of the file."
       ),
-      "Convert it with `as.Date()` or `as.POSIXct()`, or name it in `text`."
+      "Convert it with `as.Date()` or `as.POSIXct()`, or name it in `text`.",
+      column = names(data)[unread][1]
     )
   }
+  data
 }
 
 # Sort rows by time, keeping those that share a time in the order in which they happened.
 oldest_first <- function(data) {
-  years <- tolower(names(data)) %in% c("year", "date") & vapply(data, is.numeric, logical(1))
+  years <- fold_case(names(data)) %in% c("year", "date") & vapply(data, is.numeric, logical(1))
   place <- c(which(holds_times(data)), which(years))[1]
   if (is.na(place)) {
     return(data)

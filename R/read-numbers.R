@@ -4,13 +4,23 @@ number_readings <- function(text, marks = c(".", ",")) {
   # Beside 5%, a bare 0.05 could mean either, so the rarer spelling is not read.
   percent <- grepl("%", text, fixed = TRUE)
   text[percent != (mean(percent) > 0.5) & text != "0"] <- ""
-  dressed <- grepl("[^-0-9.,e]|-$", text, perl = TRUE)
-  text[dressed] <- undress_numbers(text[dressed])
+  formatted <- grepl("[^-0-9.,e]|-$", text, perl = TRUE)
+  text[formatted] <- remove_number_format(text[formatted])
   lapply(rlang::set_names(marks), function(mark) numbers_with_mark(text, mark))
 }
 
-# Remove what a cell's format adds to a number.
-undress_numbers <- function(text) {
+# Offices flag estimates and provisional figures with a sign or a letter after the number.
+remove_flags <- function(text) {
+  text <- sub("(?<=[\\d%]) ?(?:[*#\u2020]+|[([][a-zA-Z][])])$", "", text, perl = TRUE)
+  lettered <- matches(text, "^[-+]?[\\d.,]+ [bdeprsuEPR]{1,3}$")
+  # On every value, a letter is more likely a unit or part of a label.
+  if (!all(lettered)) {
+    text[lettered] <- sub(" .*", "", text[lettered])
+  }
+  text
+}
+
+remove_number_format <- function(text) {
   full_width <- intToUtf8(c(0xff0c, 0xff0e, 0xff10:0xff19, 0xff0d))
   text <- chartr(full_width, ",.0123456789-", text)
   text <- gsub("[\u2212\u2013]", "-", text, perl = TRUE)

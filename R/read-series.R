@@ -1,16 +1,26 @@
-#' Read a time series from a downloaded or spreadsheet-saved file
+#' Read a time series from a text file or a workbook
 #'
-#' Reads a delimited text file into a data frame that is ready to model. It works out the layout
-#' and the spelling of numbers and dates. Where the file could mean two things, it stops and
-#' names the argument that settles it.
+#' Reads a downloaded or spreadsheet-saved file into a data frame that is ready to model. It works
+#' out the layout and the spelling of numbers and dates. Each guess that changes the table is
+#' reported in one line, with the argument that overrides it. Where the file could mean two things,
+#' it stops and names the cause.
 #'
 #' @section Layout:
-#' Cells may be separated by commas, semicolons, tabs, bars or spaces. Empty rows are dropped.
-#' Titles, a row of units, a footer and any later table are skipped, with a message. A row with
-#' more cells than the header is an error, and one with fewer gives a warning.
+#' Cells may be separated by commas, semicolons, tabs or bars, or aligned by spaces. Empty rows are
+#' dropped. Titles, rows of units or field widths, a footer and any later table are skipped. A row
+#' with more cells than the header is an error, and one with fewer gives a warning.
+#'
+#' If years or dates run across the header, they become the rows. Each row of the file then becomes
+#' a column, named by the first label that tells the rows apart. A table with a row for each year
+#' and a column for each month or quarter becomes the two columns `date` and `value`.
 #'
 #' An unnamed column is called `date` if it holds times, is dropped if it is empty or only numbers
 #' the rows, and is otherwise called `V1`, `V2` and so on.
+#'
+#' @section Workbooks:
+#' Excel workbooks (.xlsx and .xls) need the readxl package. The table may stand anywhere on its
+#' sheet, and is found and read as in a text file. Error cells are missing values. Line numbers in
+#' messages are the sheet's row numbers.
 #'
 #' @section Numbers:
 #' Thousands separators, currency signs, `(1.5)` for a negative and `1.5K`, `M`, `B` or `T` are
@@ -18,6 +28,10 @@
 #' are labels, and stay text. An empty cell, `NA`, `N/A`, `null`, `.`, `-` and spreadsheet errors
 #' such as `#N/A` are missing. Any other word among numbers or dates is an error that gives its
 #' line.
+#'
+#' A flag after a number, as in `93.8*`, `93.8 p` or `93.8 (e)`, is dropped. A code such as -999,
+#' -9.99 or 9999 is missing if it lies far outside the other values of its column, or if the file's
+#' notes mention it and it lies outside them at all. Name any other code in `na`.
 #'
 #' A column such as `1,234` or `1.234` takes its decimal mark from the other columns. Failing
 #' that, `1.234` is a fraction in a comma-separated file, and all else needs `decimal`.
@@ -31,14 +45,20 @@
 #' the rows run on from an earlier century. A column named `date` that holds a spreadsheet's day
 #' numbers is converted, with a message.
 #'
+#' An ISO week (`2022-W52`, or `202252` under a name such as `week`) becomes its Monday. A period
+#' written as `from - to` is timed by its start. Under a name such as `time` or `timestamp`, seconds
+#' or milliseconds since 1970 and digits such as `2021012910` are times. A `year` column is joined
+#' with a `quarter`, a `week`, a day of the year or a `month` (and its `day`, `hour` and `minute`)
+#' into one column named `date`. A decimal year beside another time is left out.
+#'
 #' A time of day may follow the date or fill the next column. Times with an offset, such as
 #' `+01:00`, keep their instant; others are read on the clock of `tz`. The order of the rows tells
 #' apart the two passes of the hour that repeats when daylight saving ends. If every time is
 #' midnight, the column holds dates. Other zone names, such as `EST`, are not read: the column
 #' stays text, with a warning.
 #'
-#' @param file String: the path of a local text file, which may be compressed with gzip, bzip2
-#'   or xz.
+#' @param file String: the path of a local workbook or text file. Text may be compressed with gzip,
+#'   bzip2 or xz, and a compressed file that is cut short is an error.
 #' @param ... Not used: the arguments that follow must be named.
 #' @param decimal `"."` or `","`: the decimal mark. By default it is detected.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`: the order of day, month and year in dates that
@@ -49,6 +69,14 @@
 #' @param na Character vector of further cells that mean a missing value, such as `"-99.99"`.
 #' @param text Character vector: the names of columns to leave as text.
 #' @param tz String: a time zone from [OlsonNames()], in which times of day are read and returned.
+#' @param sheet String or whole number: the sheet of a workbook. By default it is the first that
+#'   holds a table.
+#' @param skip Whole number of lines above the header. By default the header is detected.
+#' @param as_is Character vector: the names of columns whose numbers are just numbers, and not
+#'   times, parts of a date or codes for missing values.
+#' @param across `TRUE` or `FALSE`: whether times across the header become rows.
+#' @param max_bytes Number: the largest size to which a workbook or a compressed file may unpack,
+#'   250 MB by default. A larger one is refused before it is held in memory.
 #' @return A data frame of numeric, `Date`, `POSIXct` and character columns. Rows are sorted by
 #'   the first column of times (or a column named `year`), oldest first.
 #' @examples
@@ -63,25 +91,82 @@
 #' # March, or January and February?
 #' try(read_series(file))
 #' read_series(file, date_order = "dmy")
+#'
+#' writeLines(c(
+#'   "year  month   rain    sun",
+#'   "                mm  hours",
+#'   "2020     11   76.3    ---",
+#'   "2020     12   84.1   93.8*"
+#' ), file)
+#' read_series(file)
 #' unlink(file)
 #' @export
 read_series <- function(file, ..., decimal = NULL, date_order = NULL, encoding = NULL, na = NULL,
-                        text = NULL, tz = "UTC") {
+                        text = NULL, tz = "UTC", sheet = NULL, skip = NULL, as_is = NULL,
+                        across = TRUE, max_bytes = 2.5e8) {
   check_no_dots(...)
-  if (!rlang::is_string(file)) fail_argument("file", "the path of one file", file)
-  if (!is.null(decimal)) check_choice(decimal, "decimal", c(".", ","))
-  if (!is.null(date_order)) check_choice(date_order, "date_order", c("dmy", "mdy", "ymd"))
-  if (!is.null(encoding) && !rlang::is_string(encoding)) {
-    fail_argument("encoding", "one string", encoding)
-  }
-  if (!is.null(na) && !is.character(na)) fail_argument("na", "a character vector", na)
-  check_zone(tz)
+  rules <- check_reading_rules(list(
+    file = file, decimal = decimal, date_order = date_order, encoding = encoding, na = na,
+    text = text, tz = tz, sheet = sheet, skip = skip, as_is = as_is, across = across,
+    max_bytes = max_bytes
+  ))
+  grid <- read_grid(local_path(file), rules)
+  table <- grid |>
+    find_table(rules) |>
+    times_into_rows(rules)
+  rules <- add_file_rules(rules, grid, table)
+  cells <- table |>
+    text_frame(rules) |>
+    join_clock_column(rules)
+  cells |>
+    parse_text_columns(rules) |>
+    put_in_zone(cells, rules) |>
+    decode_time_columns(rules) |>
+    join_date_parts(rules) |>
+    settle_decimal_years(rules) |>
+    warn_of_unread_times(rules) |>
+    name_columns() |>
+    blank_missing_codes(rules) |>
+    oldest_first()
+}
 
-  grid <- split_cells(read_text_lines(file, encoding))
-  table <- find_table(grid, na)
-  cells <- join_clock_column(text_frame(table, text), text)
-  rules <- text_rules(decimal, date_order, na, text, table$lines, grid$separator == ",")
-  data <- parse_text_columns(cells, rules)
-  warn_of_unread_times(data, text)
-  oldest_first(name_columns(put_in_zone(convert_day_numbers(data), cells, tz, table$lines)))
+check_reading_rules <- function(rules) {
+  is_name_or_number <- function(value) rlang::is_string(value) || is_number(value)
+  check <- function(name, is_valid, wanted) {
+    value <- rules[[name]]
+    if (!is.null(value) && !is_valid(value)) fail_argument(name, wanted, value)
+  }
+  if (!rlang::is_string(rules$file)) fail_argument("file", "the path of one file", rules$file)
+  if (!is.null(rules$decimal)) check_choice(rules$decimal, "decimal", c(".", ","))
+  if (!is.null(rules$date_order)) check_choice(rules$date_order, "date_order", date_orders)
+  if (!is.null(rules$skip)) check_whole(rules$skip, "skip", lowest = 0)
+  check("encoding", rlang::is_string, "one string")
+  check("na", is.character, "a character vector")
+  check("as_is", is.character, "names of columns")
+  check("sheet", is_name_or_number, "the name or number of one sheet")
+  check_zone(rules$tz)
+  check_flag(rules$across, "across")
+  check_number(rules$max_bytes, "max_bytes", lowest = 1)
+  rules
+}
+
+read_grid <- function(path, rules) {
+  if (is_workbook(path)) {
+    return(workbook_grid(path, rules))
+  }
+  if (!is.null(rules$sheet)) {
+    fail_argument("sheet", "left out for a text file", rules$sheet)
+  }
+  path |>
+    read_bytes(rules$max_bytes) |>
+    text_lines(rules$encoding) |>
+    text_grid(rules)
+}
+
+# What the file itself says about how to read its cells.
+add_file_rules <- function(rules, grid, table) {
+  c(rules, list(
+    usual_decimal = grid$decimal, day_zero = grid$day_zero %||% excel_day_zero,
+    lines = table$lines, column_lines = table$column_lines, notes = table$notes
+  ))
 }

@@ -1,8 +1,9 @@
-# Find the first table in a grid of cells, and say what is left out. Gives a list of the table's
-# `names` (`""` for none), `cells` and the `lines` of its rows.
-find_table <- function(grid, na = NULL) {
-  rows <- describe_rows(grid, na)
-  header <- find_header(rows)
+# Find the first table in a grid. Gives a list of its `names` (`""` for none), its `cells`, the
+# `header_line`, the `lines` of its rows, and the `notes` that stand around it.
+find_table <- function(grid, rules) {
+  grid <- drop_ruled_rows(grid)
+  rows <- describe_rows(grid, rules$na)
+  header <- if (is.null(rules$skip)) find_header(rows, grid$cells) else 1
   body <- find_body(rows, header)
   if (length(body) == 0) {
     fail_no_table()
@@ -21,11 +22,39 @@ find_table <- function(grid, na = NULL) {
       ", and skipped ", counted(length(skipped), "line"), " of titles, notes or later tables."
     ))
   }
+  notes <- grid$cells[skipped[!rows$data[skipped] | !rows$wide[skipped] | skipped < header], ,
+    drop = FALSE
+  ]
   used <- nzchar(names) | colSums(cells != "") > 0
-  list(names = names[used], cells = cells[, used, drop = FALSE], lines = grid$lines[body])
+  list(
+    names = names[used], cells = cells[, used, drop = FALSE], header_line = grid$lines[header],
+    lines = grid$lines[body], notes = apply(notes, 1, paste, collapse = " ")
+  )
 }
 
-# Refuse a file without rows of data.
+# Rules of dashes, and rows of field widths such as "5s 15s 20d", stand above or below the data.
+drop_ruled_rows <- function(grid) {
+  row <- seq_along(grid$lines)
+  edge <- row[row <= most_title_rows | row > length(row) - most_title_rows]
+  cells <- grid$cells[edge, , drop = FALSE]
+  filled <- rowSums(cells != "")
+  ruled <- rowSums(matches_cells(cells, "^:?[-=_+]{3}[-=_+: ]*$")) == filled
+  widths <- rowSums(matches_cells(cells, "^\\d*[sdn]$")) == filled & filled > 1 &
+    rowSums(matches_cells(cells, "\\d")) > 0
+  numbered <- edge[!ruled & !widths & rowSums(matches_cells(cells, "^[-+.]?\\d")) > 0]
+  outside <- edge < min(numbered, Inf) | edge > max(numbered, 0)
+  # In a single column, three dashes are a missing value.
+  dropped <- edge[filled > 0 & (widths | (ruled & outside & ncol(cells) > 1))]
+  kept <- setdiff(row, dropped)
+  grid$after_gap <- c(FALSE, diff(grid$lines) > 1)[kept]
+  grid$cells <- grid$cells[kept, , drop = FALSE]
+  grid$fields <- grid$fields[kept]
+  grid$lines <- grid$lines[kept]
+  grid
+}
+
+most_title_rows <- 200
+
 fail_no_table <- function() {
   fail(
     "file", "The file has no table of numbers or dates.",
@@ -44,24 +73,27 @@ check_row_lengths <- function(grid, header, body) {
   beyond <- grid$cells[body, -seq_len(grid$fields[header]), drop = FALSE]
   long <- body[rowSums(beyond != "") > 0]
   if (length(long) > 0) {
-    fail("ragged", describe(long[1]), "Name every column, and quote cells that hold the separator.")
+    fail(
+      "ragged", describe(long[1]), "Name every column, and quote cells that hold the separator.",
+      line = grid$lines[long[1]]
+    )
   }
   short <- body[grid$fields[body] < max(which(grid$cells[header, ] != ""))]
   if (length(short) > 0) {
-    caution("ragged", describe(short[1]), paste0(
+    cure <- paste0(
       "The last cells of ", counted(length(short), "line"), " were read as missing. ",
       "Check that the file is complete."
-    ))
+    )
+    caution("ragged", describe(short[1]), cure, line = grid$lines[short[1]])
   }
 }
 
-# Does each cell look like a number or a time?
 look_like_values <- function(cells) {
   value <- grepl("^(?:[^\\p{L}]*|Q)\\d|^-?Inf$", cells, perl = TRUE)
   worded <- which(grepl("[^-0-9.,: ]{3}", cells, perl = TRUE))
   worded <- worded[grepl("^(?=.*\\d).*\\p{L}{3}", cells[worded], perl = TRUE)]
   distinct <- unique(cells[worded])
-  times <- Reduce(`|`, lapply(time_readings(distinct), Negate(is.na)))
+  times <- is_time_text(distinct) | remove_flags(distinct) != distinct
   replace(value, worded, times[match(cells[worded], distinct)])
 }
 
@@ -79,23 +111,28 @@ describe_rows <- function(grid, na) {
   }
   key <- columns[1]
   undated <- !value[, key]
-  total <- grepl("^(grand )?(totals?|sum|summe|average|mean):?$", cells[, 1], ignore.case = TRUE)
+  first <- cells[cbind(seq_along(filled), max.col(cells != "", "first"))]
+  total <- matches(first, "(?i)^(grand )?(totals?|sum|summe|average|mean):?$")
   list(
-    key = cells[, key], filled = filled, valued = valued,
+    key = cells[, key], filled = filled, valued = valued, values = rowSums(value),
     total = total & undated,
-    comment = grepl("^(#|```)", cells[, 1]) & !valued & word[, 1],
+    comment = matches(cells[, 1], "^(#|```)") & !valued & word[, 1],
     wide = filled >= min(2, max(filled[valued])),
     data = valued & !word[, key] & !(total & undated),
     worded = rowSums(word[, columns, drop = FALSE]) > 0,
     labelled = rowSums(word) > 0,
     named = rowSums(cells[, columns, drop = FALSE] != ""),
-    after_gap = c(FALSE, diff(grid$lines) > 1 | utils::head(filled, -1) == 0),
+    after_gap = grid$after_gap | c(FALSE, utils::head(filled, -1) == 0),
     single = max(filled[valued]) == 1
   )
 }
 
 # The row of column names, or 0 if there is none.
-find_header <- function(rows) {
+find_header <- function(rows, cells) {
+  across <- header_of_times(rows, cells)
+  if (!is.na(across)) {
+    return(across)
+  }
   start <- c(which(rows$data & rows$wide), which(rows$data), 1)[1]
   above <- which(seq_along(rows$data) < start & !rows$data & rows$worded)
   if (rows$single) {
@@ -112,6 +149,19 @@ find_header <- function(rows) {
   if (rows$named[header] < 2 && rows$named[start] > 2) 0 else header
 }
 
+# A header of years or dates looks like data, but is the first row to hold so many values, and has
+# neither a row of names above it nor times below it.
+header_of_times <- function(rows, cells) {
+  row <- which(rows$values >= least_times_across)[1]
+  below <- which(rows$values > 0 & seq_along(rows$values) > row)[1]
+  if (is.na(below) || !are_times_across(cells[row, ])) {
+    return(NA)
+  }
+  across <- !is.na(header_times(cells[row, ]))
+  above <- if (!rows$after_gap[row]) unique(cells[row - 1, across])
+  if (length(above) < sum(across) && anyNA(header_times(cells[below, across]))) row else NA
+}
+
 # The header of a file whose first row looks like data, or 0 if it is data.
 header_from_values <- function(rows, start) {
   # Numbers can be names, over an unnamed column of times; dates can be a title, over the names.
@@ -122,7 +172,6 @@ header_from_values <- function(rows, start) {
   if (isTRUE(rows$wide[below] && rows$worded[below] && !rows$valued[below])) below else 0
 }
 
-# The rows of the table under a header.
 find_body <- function(rows, header) {
   row <- seq_along(rows$data)
   start <- which(rows$data & row > header & (rows$wide | header > 0))[1]

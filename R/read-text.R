@@ -1,39 +1,29 @@
-# Convert the columns of a data frame that hold numbers or times as text. Gives `data`, with each
-# such character or factor column as numbers, `Date` or `POSIXct`.
-parse_text_columns <- function(data, rules = text_rules()) {
-  is_text <- function(column) (is.character(column) || is.factor(column)) && is.null(dim(column))
-  places <- which(vapply(data, is_text, logical(1)))
-  places <- places[!names(places) %in% rules$text]
-  if (length(places) == 0) {
-    return(data)
-  }
+# Convert the character and factor columns that spell numbers or times. `rules` may hold the
+# arguments of `read_series()`, the `lines` of the rows, and the file's `usual_decimal` mark.
+parse_text_columns <- function(data, rules = list()) {
+  places <- which(vapply(data, is_text, NA) & !names(data) %in% rules$text)
   columns <- lapply(places, function(place) {
-    study_column(data[[place]], names(data)[place], place == 1, rules)
+    read_column(data[[place]], names(data)[place], place, rules)
   })
   # A table is written in one convention, so a column that shows it settles those that do not.
-  shown <- unique(unlist(lapply(columns, `[[`, "shows")))
+  conventions <- unique(unlist(lapply(columns, `[[`, "convention")))
   for (i in which(lengths(columns) > 0)) {
-    data[[places[i]]] <- settle_column(columns[[i]], shown, rules)
+    data[[places[i]]] <- settle_column(columns[[i]], conventions, rules)
   }
   data
 }
 
-text_rules <- function(decimal = NULL, date_order = NULL, na = NULL, text = NULL, lines = NULL,
-                       commas = FALSE) {
-  list(
-    decimal = decimal, date_order = date_order, na = na, text = text, lines = lines, commas = commas
-  )
-}
+# A column of which more than this share can be read has faults; one with less holds labels.
+least_read_share <- 0.6
 
-# Find the ways in which a column can be read. Gives `NULL` for text. Otherwise the list of
-# `distinct_cells()` with the `name`, the `readings` that differ, and the convention that the column
-# `shows`, if it shows one.
-study_column <- function(cells, name, first, rules) {
-  column <- c(distinct_cells(cells, rules$na), name = name)
+# Gives `NULL` for labels. Otherwise the list of `distinct_cells()` with the column's `name`, its
+# `readings` that differ, and the `convention` that it shows, if any.
+read_column <- function(cells, name, place, rules) {
+  column <- c(distinct_cells(cells, rules$na), name = name, line = rules$column_lines[place])
   if (length(column$values) == 0) {
     return(c(column, list(readings = list(numeric()))))
   }
-  readings <- column_readings(column$values, first || is_time_name(name), rules)
+  readings <- column_readings(column$values, name, place == 1, rules)
   if (is.null(readings)) {
     return(NULL)
   }
@@ -41,9 +31,9 @@ study_column <- function(cells, name, first, rules) {
   read <- !is.na(column$readings[[1]])
   if (all(read)) {
     complete <- names(Filter(Negate(anyNA), readings))
-    return(c(column, list(shows = if (length(complete) == 1) complete)))
+    return(c(column, list(convention = if (length(complete) == 1) complete)))
   }
-  if (max(mean(read), mean(read[column$index], na.rm = TRUE)) > 0.6) {
+  if (max(mean(read), mean(read[column$index], na.rm = TRUE)) > least_read_share) {
     fail_stray(column, rules)
   }
   NULL
@@ -51,17 +41,12 @@ study_column <- function(cells, name, first, rules) {
 
 # Read values as numbers or as times, whichever more of them are. Gives a named list of readings, or
 # `NULL` for codes.
-column_readings <- function(values, dated, rules) {
-  if (dated && all(grepl("^\\d{6}(\\d\\d)?$", values, perl = TRUE))) {
-    times <- time_readings(values, rules$date_order)
-    if (min(count_unread(times)) < 0.2 * length(values)) {
-      return(times)
-    }
+column_readings <- function(values, name, first, rules) {
+  times <- if (!name %in% rules$as_is) digit_time_readings(values, name, first, rules)
+  if (!is.null(times) || are_codes(values)) {
+    return(times)
   }
-  if (are_codes(values)) {
-    return(NULL)
-  }
-  numbers <- number_readings(values, if (is.null(rules$decimal)) c(".", ",") else rules$decimal)
+  numbers <- number_readings(remove_flags(values), rules$decimal %||% c(".", ","))
   if (min(count_unread(numbers)) == 0) {
     return(numbers)
   }
@@ -69,9 +54,15 @@ column_readings <- function(values, dated, rules) {
   if (min(count_unread(times)) < min(count_unread(numbers))) times else numbers
 }
 
-is_time_name <- function(name) {
-  words <- "date|datum|fecha|datetime|time|timestamp|day|month|year|period|yyyymm|yyyymmdd"
-  grepl(paste0("(^|[ _.])(", words, ")$"), name, ignore.case = TRUE, useBytes = TRUE)
+# Digits such as 202101 are times only where the column's name or place says so.
+digit_time_readings <- function(values, name, first, rules) {
+  if (are_weeks(values, name)) {
+    return(time_readings(sub(week_code_pattern, "\\1-W\\2", values, perl = TRUE)))
+  }
+  if ((first || is_time_name(name)) && all(matches(values, "^\\d{6}(\\d\\d)?$"))) {
+    times <- time_readings(values, rules$date_order)
+    if (min(count_unread(times)) < 0.2 * length(values)) times
+  }
 }
 
 count_unread <- function(readings) {
@@ -85,96 +76,135 @@ best_readings <- function(readings) {
   readings[!duplicated(readings)]
 }
 
-# A column's values, under the one reading that the table allows.
-settle_column <- function(column, shown, rules) {
+# A column's values, under the one reading that the table's conventions allow.
+settle_column <- function(column, conventions, rules) {
   readings <- column$readings
   if (length(readings) > 1) {
-    chosen <- intersect(names(readings), shown)
-    # Between commas, 1.234 is what every program writes for a fraction.
-    if (length(chosen) == 0 && rules$commas && !any(grepl(",", column$values, fixed = TRUE))) {
-      chosen <- intersect(names(readings), ".")
+    chosen <- intersect(names(readings), conventions)
+    other_mark <- if (identical(rules$usual_decimal, ",")) "." else ","
+    if (length(chosen) == 0 && !any(grepl(other_mark, column$values, fixed = TRUE))) {
+      chosen <- intersect(names(readings), rules$usual_decimal)
     }
     if (length(chosen) != 1) {
       fail_ambiguous(column, rules)
     }
     readings <- readings[chosen]
   }
+  if (is_dated(readings[[1]])) {
+    check_month_names(column, rules)
+    mention_periods(column, rules)
+  } else {
+    mention_flags(column, rules)
+  }
   readings[[1]][column$index]
 }
 
+mention_periods <- function(column, rules) {
+  first <- fold_case(column$values[1])
+  periods <- if (period_start(first) != first) {
+    "periods, each timed by its start"
+  } else if (!is.na(iso_week_days(first)) || are_weeks(column$values, column$name)) {
+    "ISO weeks, which start on Monday"
+  }
+  if (!is.null(periods)) {
+    guess <- paste("Read", column_label(column$name), "as", periods)
+    mention_guess(guess, column$name, "text", rules)
+  }
+}
+
+mention_flags <- function(column, rules) {
+  flagged <- which(remove_flags(column$values) != column$values)
+  if (length(flagged) > 0) {
+    example <- encodeString(column$values[flagged[1]], quote = "\"")
+    guess <- paste0("Dropped the flags in ", column_label(column$name), ", as in ", example)
+    mention_guess(guess, column$name, "text", rules)
+  }
+}
+
 missing_markers <- c(
-  "", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "nd", "missing", "?", ":", ".", "..",
-  "...", "-", "--", "---", "\u2013", "\u2014", "#n/a", "#n/a n/a", "#na", "#nv", "#div/0!",
-  "#value!", "#num!", "#ref!", "#name?", "#null!", "#wert!"
+  "", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "nd", "n/e", "missing", "?", ":", "#n/a",
+  "#n/a n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#wert!"
 )
+
+marks_missing <- function(text, na = NULL) {
+  marked <- is.na(text) | text %in% na
+  other <- which(!marked & !matches(text, "^-?\\d"))
+  folded <- fold_case(text[other])
+  signs <- matches(folded, "^(?:[-.*\u2013\u2014\u2026]+|: [a-z]{1,2})$")
+  replace(marked, other, signs | folded %in% missing_markers)
+}
 
 # The distinct values of a column, so that each is read once. Gives a list of trimmed `values`, and
 # each cell's `index` among them (`NA` if missing).
 distinct_cells <- function(cells, na = NULL) {
   cells <- as.character(cells)
   distinct <- unique(cells)
-  values <- squish(iconv(enc2utf8(distinct), "UTF-8", "UTF-8", sub = "byte"))
+  values <- squish(as_utf8(distinct))
   # Spreadsheets protect text as '0123 or ="0123".
   values <- sub("^'(?=[-\\d])|^=\"(.*)\"$", "\\1", values, perl = TRUE)
   present <- !marks_missing(values, na)
   list(values = values[present], index = match(cells, distinct[present]))
 }
 
-marks_missing <- function(text, na = NULL) {
-  marked <- is.na(text) | text %in% na
-  other <- !grepl("^-?\\d", text, perl = TRUE)
-  replace(marked, other, marked[other] | tolower(text[other]) %in% missing_markers)
+column_label <- function(name) {
+  if (isTRUE(nzchar(name))) paste("column", quoted(name)) else "an unnamed column"
 }
 
-locate_value <- function(column, value, rules) {
-  row <- match(value, column$index)
-  paste(
+fail_at_value <- function(kind, column, place, rules, problem, cure) {
+  row <- match(place, column$index)
+  line <- column$line %||% rules$lines[row]
+  value <- column$values[place]
+  where <- paste(
     if (isTRUE(nzchar(column$name))) paste("Column", quoted(column$name)) else "An unnamed column",
-    "has", encodeString(strtrim(column$values[value], 60), quote = "\""),
-    if (is.null(rules$lines)) paste("in row", row) else paste("on line", rules$lines[row])
+    "has", encodeString(substr(value, 1, 60), quote = "\""),
+    if (is.null(line)) paste("in row", row) else paste("on line", line)
+  )
+  fail(
+    kind, paste0(where, ", ", problem, "."), cure,
+    column = column$name, row = row, line = line, value = value
   )
 }
 
-# Refuse a column that can be read in several ways.
 fail_ambiguous <- function(column, rules) {
   readings <- column$readings
-  value <- which(readings[[1]] != readings[[2]])[1]
-  meanings <- vapply(readings, function(values) format(values[value], digits = 15), "")
+  place <- c(which(readings[[1]] != readings[[2]]), 1)[1]
+  meanings <- vapply(readings, function(values) format(values[place], digits = 15), "")
   numbers <- is.numeric(readings[[1]])
   argument <- if (numbers) "decimal" else "date_order"
   settings <- paste0("`", argument, " = \"", names(readings), "\"`", collapse = " or ")
-  fail(
-    "ambiguous",
+  cure <- if (is.null(rules$file)) {
     paste0(
-      locate_value(column, value, rules), ", which could be ",
-      paste(unique(meanings), collapse = " or "), "."
-    ),
-    if (is.null(rules$lines)) {
-      paste0(
-        "Convert it to ", if (numbers) "numbers" else "dates", " first, or read the file with ",
-        "`read_series()` and ", settings, "."
-      )
-    } else {
-      paste0("Set ", settings, ".")
-    }
-  )
+      "Convert it to ", if (numbers) "numbers" else "dates", " first, or read the file with ",
+      "`read_series()` and ", settings, "."
+    )
+  } else {
+    paste0("Set ", settings, ".")
+  }
+  problem <- paste("which could be", paste(unique(meanings), collapse = " or "))
+  fail_at_value("ambiguous", column, place, rules, problem, cure)
 }
 
-# Refuse a column of numbers or times that holds something else too.
 fail_stray <- function(column, rules) {
   reading <- column$readings[[1]]
-  others <- sum(is.na(reading)[column$index], na.rm = TRUE)
-  fail(
-    "stray_text",
-    paste0(
-      locate_value(column, which(is.na(reading))[1], rules), ", which is not a ",
-      if (is.numeric(reading)) "number" else "date or time", " like most of its values",
-      if (others > 1) paste0(" (", counted(others, "cell"), " cannot be read)"), "."
-    ),
-    if (is.null(rules$lines)) {
-      "Correct the value or set it to `NA`. If the column is not needed, leave it out."
-    } else {
-      "Correct it, or name it in `na` if it marks a missing value. Name label columns in `text`."
-    }
+  unread <- sum(is.na(reading)[column$index], na.rm = TRUE)
+  problem <- paste0(
+    "which is not a ", if (is.numeric(reading)) "number" else "date or time",
+    " like most of its values", if (unread > 1) paste0(" (", counted(unread, "cell"), " in all)")
   )
+  cure <- if (is.null(rules$file)) {
+    "Correct the value or set it to `NA`. If the column is not needed, leave it out."
+  } else {
+    "Correct it, or name it in `na` if it marks a missing value. Name label columns in `text`."
+  }
+  fail_at_value("stray_text", column, which(is.na(reading))[1], rules, problem, cure)
+}
+
+# Report a guess in one line, with the way to override it.
+mention_guess <- function(guess, column, argument, rules) {
+  override <- if (!is.null(rules$file)) {
+    paste0(" (override with `", argument, "`)")
+  } else if (argument == "as_is") {
+    " (to keep a column's numbers, wrap it in `I()`)"
+  }
+  notify("guess", paste0(guess, override, "."))
 }

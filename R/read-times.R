@@ -1,22 +1,22 @@
-# Convert text to dates or times. Gives a `Date`; a `POSIXct` in UTC if any clock time is not
-# midnight; or `NULL` unless every value is a time or a missing-value marker. Stops when day and
-# month cannot be told apart.
+# Gives a `Date`; a `POSIXct` in UTC if any clock time is not midnight; or `NULL` unless every value
+# is a time or marks a missing one.
 parse_times <- function(text) {
-  column <- distinct_cells(text)
-  readings <- best_readings(time_readings(column$values))
-  if (length(column$values) == 0 || anyNA(readings[[1]])) {
+  column <- c(distinct_cells(text), name = "")
+  column$readings <- best_readings(time_readings(column$values))
+  if (length(column$values) == 0 || anyNA(column$readings[[1]])) {
     return(NULL)
   }
-  if (length(readings) > 1) {
-    fail_ambiguous(c(column, list(readings = readings)), text_rules())
-  }
-  readings[[1]][column$index]
+  suppressMessages(settle_column(column, NULL, list()))
+}
+
+is_time_text <- function(text) {
+  Reduce(`|`, lapply(time_readings(text), Negate(is.na)))
 }
 
 # Read text as times under each order of day, month and year. Gives a named list of `Date` or
 # `POSIXct` vectors: `NA` where the text is no such time.
 time_readings <- function(text, order = NULL) {
-  clock <- split_clock(tolower(text))
+  clock <- split_clock(text)
   dates <- unique(clock$date)
   index <- match(clock$date, dates)
   lapply(date_readings(dates, order), function(days) {
@@ -28,12 +28,20 @@ time_readings <- function(text, order = NULL) {
   })
 }
 
+# A period written as "from - to" is timed by its start.
+period_start <- function(text) {
+  joints <- "(?: (?:-|to|bis|au) | ?[\u2013\u2014] ?|(?<=\\d)(?:/|--)(?=\\d{4}-\\d\\d-))"
+  pattern <- paste0("^(.{6,40}?[\\dzm])", joints, "(?=.*\\d).{4,40}$")
+  sub(pattern, "\\1", text, perl = TRUE)
+}
+
 # Split the time of day from the date before it. Gives a list of `date` (text), `seconds` since
-# midnight and the zone's `offset` in seconds.
+# midnight, whether the text is `zoned`, and that zone's `offset` in seconds.
 split_clock <- function(text) {
+  text <- period_start(fold_case(text))
   parts <- captures(text, paste0(
     "^(.+?)(?:t|,? | at )(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?(?:([ap])\\.?m\\.?)?",
-    " ?(?:z|utc|gmt)? ?(?:([-+])([01]\\d)(?::?([0-5]\\d))?)?$"
+    " ?(z|utc|gmt)? ?(?:([-+])([01]?\\d)(?::?([0-5]\\d))?(?: \\([a-z ]+\\))?)?$"
   ))
   number <- function(part) {
     value <- as.numeric(sub(",", ".", parts[, part], fixed = TRUE))
@@ -47,35 +55,41 @@ split_clock <- function(text) {
   list(
     date = ifelse(nzchar(parts[, 1]), parts[, 1], text),
     seconds = replace(seconds, !valid | seconds > 86400, NA),
-    offset = ifelse(parts[, 6] == "-", -1, 1) * (number(7) * 3600 + number(8) * 60)
+    zoned = nzchar(parts[, 6]) | nzchar(parts[, 7]),
+    offset = ifelse(parts[, 7] == "-", -1, 1) * (number(8) * 3600 + number(9) * 60)
   )
 }
 
 # strptime() is of no use on raw text: its month names follow the locale, and it ignores whatever
 # comes after the part that it could read.
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch.
+# English, German, French, Spanish, Italian, Portuguese and Dutch, as `fold_case()` spells them.
 month_names <- strsplit(c(
-  "january januar janvier enero gennaio janeiro januari j\u00e4nner",
-  "february februar f\u00e9vrier febrero febbraio fevereiro februari",
-  "march m\u00e4rz mrz mars marzo mar\u00e7o maart mrt",
+  "january januar janvier enero gennaio janeiro januari janner",
+  "february februar fevrier febrero febbraio fevereiro februari",
+  "march marz maerz mrz mars marzo marco maart mrt",
   "april avril abril aprile",
   "may mai mayo maggio maio mei",
   "june juni juin junio giugno junho",
   "july juli juillet julio luglio julho",
-  "august ao\u00fbt agosto augustus",
+  "august aout agosto augustus",
   "september septembre septiembre settembre setembro",
   "october oktober octobre octubre ottobre outubro",
   "november novembre noviembre novembro",
-  "december dezember d\u00e9cembre diciembre dicembre dezembro"
+  "december dezember decembre diciembre dicembre dezembro"
 ), " ", fixed = TRUE)
+
+date_orders <- c("dmy", "mdy", "ymd")
 
 # Read dates under each order of day, month and year. Gives a named list of numeric vectors: days
 # since 1970, or `NA`.
 date_readings <- function(text, order = NULL) {
   fields <- date_fields(text)
-  orders <- if (is.null(order)) c("dmy", "mdy", "ymd") else order
-  readings <- lapply(rlang::set_names(orders), days_in_order, fields = fields)
+  orders <- order %||% date_orders
+  weeks <- iso_week_days(text)
+  readings <- lapply(rlang::set_names(orders), function(order) {
+    ifelse(is.na(weeks), days_in_order(order, fields), weeks)
+  })
   if (length(readings) == 1) {
     return(readings)
   }
@@ -91,7 +105,23 @@ date_readings <- function(text, order = NULL) {
   readings
 }
 
-# Do values only rise, or only fall?
+iso_week_days <- function(text) {
+  text <- sub("^(?:k?w|week) ?(\\d\\d?)[-/, ]+(\\d{4})$", "\\2w\\1", text, perl = TRUE)
+  parts <- captures(text, "^([12]\\d{3})[-/ ]?(?:k?w|week) ?(\\d\\d?)(?:-?([1-7]))?$")
+  weekday <- pmax(as.numeric(parts[, 3]), 1, na.rm = TRUE)
+  iso_week_start(as.numeric(parts[, 1]), as.numeric(parts[, 2])) + weekday - 1
+}
+
+# The Monday of a week, or `NA` if the year has no such week. Week 1 holds 4 January.
+iso_week_start <- function(year, week) {
+  first_monday <- function(year) {
+    fourth <- month_start(12 * (year - 1970)) + 3
+    fourth - weekday_of(fourth)
+  }
+  day <- first_monday(year) + 7 * (week - 1)
+  ifelse(week >= 1 & day < first_monday(year + 1), day, NA)
+}
+
 in_order <- function(values) {
   !is.unsorted(values, na.rm = TRUE) || !is.unsorted(rev(values), na.rm = TRUE)
 }
@@ -140,7 +170,21 @@ month_number <- function(text) {
   spellings <- c(
     1:12, sprintf("%02d", 1:12), paste0("q", 1:4), names, substr(names, 1, 3), substr(names, 1, 4)
   )
-  c(1:12, 1:12, c(1, 4, 7, 10), rep(numbers, 3))[match(text, spellings)]
+  months <- c(1:12, 1:12, c(1, 4, 7, 10), rep(numbers, 3))[match(text, spellings)]
+  # "jui" starts both juin and juillet, and is whichever the column does not spell otherwise.
+  either <- text == "jui"
+  replace(months, either, if (7 %in% months[!either]) 6 else 7)
+}
+
+check_month_names <- function(column, rules) {
+  values <- fold_case(column$values)
+  either <- which(matches(values, "jui(?![a-z])"))
+  if (length(either) > 0 && any(matches(values, "jui?n")) == any(matches(values, "jui?l"))) {
+    fail_at_value(
+      "ambiguous", column, either[1], rules, "which could be in June or July",
+      "Write these months as \"juin\" and \"juil\"."
+    )
+  }
 }
 
 # A year in full; two digits stand for the latest such year at most ten years from now.

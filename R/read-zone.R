@@ -5,31 +5,69 @@ check_zone <- function(tz) {
   }
 }
 
-# Put a table's date-times in a time zone.
-put_in_zone <- function(data, cells, zone, lines) {
+# Times without a zone follow the session's, which may differ when a model is loaded.
+resolve_zone <- function(time) {
+  if (!inherits(time, "POSIXct") || zone_of(time) != "") {
+    return(time)
+  }
+  zone <- session_zone()
+  # The name must give the session's clock in each season.
+  sample <- as.double(time[1]) + seconds_per_day * 91 * 0:3
+  if (is.na(zone) || any(zone_offset(sample, zone) != zone_offset(sample, ""))) {
+    caution(
+      "time", "The times have no zone, and the session's zone has no name that R can find.",
+      "Give them a `tz`, or the model will follow the clock of whichever session loads it."
+    )
+    return(time)
+  }
+  .POSIXct(as.double(time), zone)
+}
+
+# `Sys.timezone()` comes last because it runs a program that fails noisily in containers.
+session_zone <- function() {
+  zone <- sub("^:", "", Sys.getenv("TZ", "/etc/localtime"))
+  if (startsWith(zone, "/")) {
+    target <- c(Sys.readlink(zone), normalizePath(zone, mustWork = FALSE))
+    zone <- captures(target[!is.na(target)], "zoneinfo[^/]*/(?:posix/)?(.+)$")
+    zone <- c(zone[nzchar(zone)], NA)[1]
+  }
+  if (is.na(zone)) {
+    zone <- suppressWarnings(Sys.timezone())
+  }
+  if (identical(zone, "")) "UTC" else zone
+}
+
+# Read the date-times in `data` on the clock of `tz`, except where their `cells` name a zone.
+put_in_zone <- function(data, cells, rules) {
+  zone <- rules$tz
   for (place in which(vapply(data, inherits, NA, "POSIXct"))) {
     seconds <- as.double(data[[place]])
-    local <- which(!is.na(seconds) & !names_zone(cells[[place]]))
+    local <- if (zone != "UTC") which(!is.na(seconds) & !names_zone(cells[[place]]))
     instants <- instants_in_order(seconds[local], zone)
-    skipped <- local[abs(wall_clock(instants, zone) - seconds[local]) > 1][1]
-    if (!is.na(skipped)) {
-      fail(
-        "time",
-        paste0(
-          "Line ", lines[skipped], " has the time ", quoted(cells[[place]][skipped]),
-          ", which the clocks of ", quoted(zone), " skipped."
-        ),
-        "Check `tz`. A file that ignores daylight saving needs a fixed zone, such as \"Etc/GMT-1\"."
-      )
+    skipped <- local[abs(wall_clock(instants, zone) - seconds[local]) > 1]
+    if (length(skipped) > 0) {
+      fail_skipped_time(cells[[place]][skipped[1]], rules$lines[skipped[1]], zone)
     }
     data[[place]] <- .POSIXct(replace(seconds, local, instants), zone)
   }
   data
 }
 
+fail_skipped_time <- function(value, line, zone) {
+  fail(
+    "time",
+    paste0(
+      "Line ", line, " has the time ", quoted(value), ", which the clocks of ", quoted(zone),
+      " skipped."
+    ),
+    "Check `tz`. A file that ignores daylight saving needs a fixed zone, such as \"Etc/GMT-1\".",
+    line = line, value = value
+  )
+}
+
 names_zone <- function(text) {
-  pattern <- "(Z|UTC|GMT|:\\d\\d[.0-9]* ?([ap]m ?)?[+-][0-9:]{2,5})\\s*$"
-  grepl(pattern, text, ignore.case = TRUE, useBytes = TRUE)
+  column <- distinct_cells(text)
+  split_clock(column$values)$zoned[column$index] %in% TRUE
 }
 
 # The instants of clock readings; their order tells the two passes of a repeated hour apart.

@@ -2,7 +2,7 @@
 % Please edit documentation in R/read-series.R
 \name{read_series}
 \alias{read_series}
-\title{Read a time series from a downloaded or spreadsheet-saved file}
+\title{Read a time series from a text file or a workbook}
 \usage{
 read_series(
   file,
@@ -12,12 +12,17 @@ read_series(
   encoding = NULL,
   na = NULL,
   text = NULL,
-  tz = "UTC"
+  tz = "UTC",
+  sheet = NULL,
+  skip = NULL,
+  as_is = NULL,
+  across = TRUE,
+  max_bytes = 2.5e+08
 )
 }
 \arguments{
-\item{file}{String: the path of a local text file, which may be compressed with gzip, bzip2
-or xz.}
+\item{file}{String: the path of a local workbook or text file. Text may be compressed with gzip,
+bzip2 or xz, and a compressed file that is cut short is an error.}
 
 \item{...}{Not used: the arguments that follow must be named.}
 
@@ -35,24 +40,49 @@ message.}
 \item{text}{Character vector: the names of columns to leave as text.}
 
 \item{tz}{String: a time zone from \code{\link[=OlsonNames]{OlsonNames()}}, in which times of day are read and returned.}
+
+\item{sheet}{String or whole number: the sheet of a workbook. By default it is the first that
+holds a table.}
+
+\item{skip}{Whole number of lines above the header. By default the header is detected.}
+
+\item{as_is}{Character vector: the names of columns whose numbers are just numbers, and not
+times, parts of a date or codes for missing values.}
+
+\item{across}{\code{TRUE} or \code{FALSE}: whether times across the header become rows.}
+
+\item{max_bytes}{Number: the largest size to which a workbook or a compressed file may unpack,
+250 MB by default. A larger one is refused before it is held in memory.}
 }
 \value{
 A data frame of numeric, \code{Date}, \code{POSIXct} and character columns. Rows are sorted by
 the first column of times (or a column named \code{year}), oldest first.
 }
 \description{
-Reads a delimited text file into a data frame that is ready to model. It works out the layout
-and the spelling of numbers and dates. Where the file could mean two things, it stops and
-names the argument that settles it.
+Reads a downloaded or spreadsheet-saved file into a data frame that is ready to model. It works
+out the layout and the spelling of numbers and dates. Each guess that changes the table is
+reported in one line, with the argument that overrides it. Where the file could mean two things,
+it stops and names the cause.
 }
 \section{Layout}{
 
-Cells may be separated by commas, semicolons, tabs, bars or spaces. Empty rows are dropped.
-Titles, a row of units, a footer and any later table are skipped, with a message. A row with
-more cells than the header is an error, and one with fewer gives a warning.
+Cells may be separated by commas, semicolons, tabs or bars, or aligned by spaces. Empty rows are
+dropped. Titles, rows of units or field widths, a footer and any later table are skipped. A row
+with more cells than the header is an error, and one with fewer gives a warning.
+
+If years or dates run across the header, they become the rows. Each row of the file then becomes
+a column, named by the first label that tells the rows apart. A table with a row for each year
+and a column for each month or quarter becomes the two columns \code{date} and \code{value}.
 
 An unnamed column is called \code{date} if it holds times, is dropped if it is empty or only numbers
 the rows, and is otherwise called \code{V1}, \code{V2} and so on.
+}
+
+\section{Workbooks}{
+
+Excel workbooks (.xlsx and .xls) need the readxl package. The table may stand anywhere on its
+sheet, and is found and read as in a text file. Error cells are missing values. Line numbers in
+messages are the sheet's row numbers.
 }
 
 \section{Numbers}{
@@ -62,6 +92,10 @@ understood. A percentage keeps its figure: \verb{-1.93\%} is -1.93. Whole number
 are labels, and stay text. An empty cell, \code{NA}, \code{N/A}, \code{null}, \code{.}, \code{-} and spreadsheet errors
 such as \verb{#N/A} are missing. Any other word among numbers or dates is an error that gives its
 line.
+
+A flag after a number, as in \verb{93.8*}, \verb{93.8 p} or \code{93.8 (e)}, is dropped. A code such as -999,
+-9.99 or 9999 is missing if it lies far outside the other values of its column, or if the file's
+notes mention it and it lies outside them at all. Name any other code in \code{na}.
 
 A column such as \verb{1,234} or \code{1.234} takes its decimal mark from the other columns. Failing
 that, \code{1.234} is a fraction in a comma-separated file, and all else needs \code{decimal}.
@@ -76,6 +110,12 @@ Portuguese or Dutch. Months and quarters (\code{2021-01}, \code{Jan-21}, \verb{2
 years stay numbers. A two-digit year is the latest such year at most ten years from now, unless
 the rows run on from an earlier century. A column named \code{date} that holds a spreadsheet's day
 numbers is converted, with a message.
+
+An ISO week (\code{2022-W52}, or \code{202252} under a name such as \code{week}) becomes its Monday. A period
+written as \code{from - to} is timed by its start. Under a name such as \code{time} or \code{timestamp}, seconds
+or milliseconds since 1970 and digits such as \code{2021012910} are times. A \code{year} column is joined
+with a \code{quarter}, a \code{week}, a day of the year or a \code{month} (and its \code{day}, \code{hour} and \code{minute})
+into one column named \code{date}. A decimal year beside another time is left out.
 
 A time of day may follow the date or fill the next column. Times with an offset, such as
 \code{+01:00}, keep their instant; others are read on the clock of \code{tz}. The order of the rows tells
@@ -96,5 +136,13 @@ writeLines(c(
 # March, or January and February?
 try(read_series(file))
 read_series(file, date_order = "dmy")
+
+writeLines(c(
+  "year  month   rain    sun",
+  "                mm  hours",
+  "2020     11   76.3    ---",
+  "2020     12   84.1   93.8*"
+), file)
+read_series(file)
 unlink(file)
 }

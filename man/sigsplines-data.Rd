@@ -15,7 +15,9 @@ or \code{zoo} object, or a numeric vector. Each row is one time.
 Unless \code{series} names them, the series are all numeric columns that are not the \code{time}, the \code{id}
 or in \code{xreg}. Other columns, empty ones and the row numbers that \code{write.csv()} adds are left out
 with a message. Numbers and dates held as text or factors are converted as \code{\link[=read_series]{read_series()}}
-converts them. \code{NA} and \code{NaN} are missing values, and \code{Inf} is an error.
+converts them. \code{NA} and \code{NaN} are missing values, and \code{Inf} is an error. In a data frame, a
+code such as -999 that lies far outside a column's values is missing too, with a message, and
+stays so in new data. To keep a column's numbers as they are, wrap it in \code{\link[=I]{I()}}.
 
 Names are kept as they are, but may not repeat or be one of \code{.sim}, \code{.step}, \code{.series} and
 \code{.mean}. Unnamed columns become \code{V1}, \code{V2} and so on, and a single vector becomes \code{value}.
@@ -31,14 +33,21 @@ has that name.
 \item A numeric column that is unmistakable: distinct whole numbers named \code{year}, or valid codes
 such as 202401 or 20240131 that either have a name like \code{date} or \code{month}, or run in order
 for more than 12 rows. Codes become dates.
+\item Numbers that \code{\link[=read_series]{read_series()}} would read as a time: columns such as \code{year} and \code{month}, which
+results join as \code{date}; ISO weeks such as 202252; seconds or milliseconds since 1970 under a
+name such as \code{timestamp}; or a decimal year.
 }
 
-Several candidates are an error. Any other numeric column is a series, even one named \code{time};
+Several candidates are an error, unless they are named as the start and the end of a period.
+Any other numeric column is a series, even one named \code{time};
 write \code{time = "time"} to use it as the time. Rows are sorted by time, and a missing or repeated
 time is an error. Without a time, rows are evenly spaced and in the order given.
 
 Clock times are read in the column's time zone. Date-times given as text are put in UTC, so
 where trading hours or daily cycles follow daylight saving, give \code{\link[=read_series]{read_series()}} their \code{tz}.
+Date-times without a zone get that of the session that fits the model. A model saved by
+sigsplines 0.1.0 from such times has no zone, and follows the clock of the session that loads
+it: set the \code{TZ} environment variable to the zone in which it was fitted, or fit it again.
 }
 
 \section{Calendars}{

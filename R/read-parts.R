@@ -1,0 +1,139 @@
+# Times that a table spreads over several columns.
+
+date_part_names <- c(
+  year = "year|yyyy|yy|yr|jahr|annee|ano|anno|jaar",
+  month = "month|mm|mo|mon|mnth|mn|monat|mois|mes|mese|maand|period",
+  quarter = "quarter|qtr|q|quartal|trimestre|period",
+  week = "week|iso week|wk|ww|kw|woche|semaine|semana",
+  day_of_year = "doy|day of year|yday|jday",
+  day = "day|dd|dy|da|tag|jour|dia|giorno|dag",
+  hour = "hour|hh|hr|stunde|heure|hora",
+  minute = "minute|min|mi|mn|mm"
+)
+
+date_part_sets <- list(
+  c("month", "day", "hour", "minute"), c("month", "day", "hour"), c("month", "day"),
+  c("day_of_year", "hour"), "day_of_year", "week", "month", "quarter"
+)
+
+# Replace columns such as year, month and day by one named `date`.
+join_date_parts <- function(columns, rules = list()) {
+  found <- find_date_parts(columns, rules)
+  if (is.null(found)) {
+    return(columns)
+  }
+  names <- names(columns)
+  guess <- paste("Joined", quoted(names[found$places]), "into one time")
+  mention_guess(guess, names[found$places], "as_is", rules)
+  first <- min(found$places)
+  columns[[first]] <- found$time
+  names(columns)[first] <- utils::tail(make.unique(c(names[-found$places], "date")), 1)
+  columns[setdiff(found$places, first)] <- NULL
+  columns
+}
+
+# Gives a list of the `time` and the `places` of its parts, or `NULL`.
+find_date_parts <- function(columns, rules = list()) {
+  if (any(holds_times(columns))) {
+    return(NULL)
+  }
+  words <- replace(name_words(names(columns)), names(columns) %in% c(rules$as_is, rules$text), "")
+  for (parts in date_part_sets) {
+    places <- integer()
+    for (part in c("year", parts)) {
+      named <- which(matches(words, paste0("^(", date_part_names[[part]], ")$")))
+      places[part] <- setdiff(named, places)[1]
+    }
+    seconds <- if (!anyNA(places)) {
+      seconds_from_parts(Map(part_numbers, names(places), as.list(columns)[places]))
+    }
+    if (length(seconds) > 0 && !anyNA(seconds)) {
+      return(list(time = clock_times(seconds, rules), places = places))
+    }
+  }
+}
+
+part_ranges <- list(
+  year = c(1000, 2999), month = c(1, 12), quarter = c(1, 4), week = c(1, 53),
+  day_of_year = c(1, 366), day = c(1, 31), hour = c(0, 24), minute = c(0, 59)
+)
+
+# Gives `NA` where a cell is no such part of a date.
+part_numbers <- function(part, column) {
+  if (!is_text(column) && !is_plain_number(column)) {
+    return(NA)
+  }
+  distinct <- unique(column)
+  text <- sub("\\.$", "", fold_case(squish(as_utf8(as.character(distinct)))))
+  prefix <- switch(part, month = "m?", quarter = "(?:q|qtr) ?", week = "k?w?", "")
+  numbers <- as.numeric(captures(text, paste0("^(?:", prefix, ")?(\\d+)$")))
+  if (part == "month") {
+    named <- matches(text, "^[a-z]{3}")
+    numbers[named] <- month_number(text[named])
+  }
+  numbers[numbers < part_ranges[[part]][1] | numbers > part_ranges[[part]][2]] <- NA
+  numbers[match(column, distinct)]
+}
+
+seconds_from_parts <- function(parts) {
+  january <- 12 * (parts$year - 1970)
+  day <- if (!is.null(parts[["week"]])) {
+    iso_week_start(parts$year, parts[["week"]])
+  } else if (!is.null(parts[["day_of_year"]])) {
+    day_within(parts[["day_of_year"]], january, months = 12)
+  } else {
+    month <- january + (parts[["month"]] %||% (3 * parts[["quarter"]] - 2)) - 1
+    day_within(parts[["day"]] %||% 1, month, months = 1)
+  }
+  seconds_per_day * day + 3600 * (parts[["hour"]] %||% 0) + 60 * (parts[["minute"]] %||% 0)
+}
+
+day_within <- function(day, month, months) {
+  days <- month_start(month) + day - 1
+  ifelse(days < month_start(month + months), days, NA)
+}
+
+holds_times <- function(columns) {
+  vapply(columns, is_dated, NA, USE.NAMES = FALSE)
+}
+
+# A decimal year repeats the time if the table has one, and otherwise is the time.
+settle_decimal_years <- function(columns, rules = list()) {
+  pattern <- "^(dec(imal)?|frac(tion(al)?)?)? ?(year|date|yr|time)( ?(dec(imal)?|frac(tion)?))?$"
+  named <- matches(name_words(names(columns)), paste0(pattern, "|^decimal$"))
+  possible <- which(named & !names(columns) %in% rules$as_is)
+  place <- Find(function(place) are_decimal_years(columns[[place]]), possible)
+  if (is.null(place)) {
+    return(columns)
+  }
+  name <- names(columns)[place]
+  years <- columns[[place]]
+  times <- as.list(columns)[holds_times(columns)]
+  if (length(times) > 0) {
+    days <- wall_clock(times[[1]], "UTC") / seconds_per_day
+    if (isTRUE(all(abs(1970 + days / days_per_year - years) < 0.25))) {
+      guess <- paste0("Left out ", quoted(name), ", which repeats the time")
+      mention_guess(guess, name, "as_is", rules)
+      columns[[place]] <- NULL
+    }
+  } else if (matches(name_words(name), "dec|frac")) {
+    mention_guess(paste("Read", column_label(name), "as decimal years"), name, "as_is", rules)
+    columns[[place]] <- dates_from_years(years)
+  }
+  columns
+}
+
+are_decimal_years <- function(column) {
+  is_plain_number(column) && isTRUE(all(column > 1000 & column < 3000) && any(column %% 1 != 0))
+}
+
+# Monthly values are stamped at the start or the middle of their month, to a few digits.
+dates_from_years <- function(years, monthly = NULL) {
+  months <- 12 * (years - 1970)
+  if (monthly %||% all(abs((months - months[1] + 0.5) %% 1 - 0.5) < 0.15)) {
+    return(.Date(month_start(floor(months + 0.15))))
+  }
+  january <- 12 * (floor(years) - 1970)
+  days <- month_start(january + 12) - month_start(january)
+  .Date(month_start(january) + floor(years %% 1 * days + 0.25))
+}
