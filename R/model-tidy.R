@@ -153,9 +153,6 @@ augment.sigspline <- function(x, data = NULL, newdata = NULL, ...) {
 
 # The id, time and values of a series as a list of columns, in the user's order of rows.
 series_columns <- function(series) {
-  layout <- series$layout
-  labels <- Filter(Negate(is.null), series[c("id", "time")])
-  columns <- c(labels, matrix_columns(series$values))
-  names(columns) <- c(unlist(layout[names(labels)]), layout$names)
-  lapply(columns, in_user_order, series)
+  values <- stats::setNames(matrix_columns(series$values), series$layout$names)
+  lapply(c(label_columns(series$layout, series$id, series$time), values), in_user_order, series)
 }

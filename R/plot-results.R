@@ -191,12 +191,8 @@ backtest_chart <- function(x, targets = NULL, alpha = NULL, id = NULL) {
 shown_labels <- function(chosen, labels, name, most) {
   if (is.null(chosen)) {
     if (length(labels) > most) {
-      notify(
-        "panels", paste0(
-          "Drawing ", most, " of ", with_commas(length(labels)), "; choose others with `", name, "`."
-        ),
-        size = length(labels), limit = most
-      )
+      text <- paste0("Drawing ", most, " of ", with_commas(length(labels)), "; choose others with ")
+      notify("panels", paste0(text, quoted(name), "."), size = length(labels), limit = most)
     }
     return(utils::head(labels, most))
   }

@@ -11,6 +11,7 @@ test_that("several id columns give the model that one joined column gives", {
 test_that("results carry each id column in its own type", {
   units <- unique(store_panel()[keys])
   expect_identical(c(predict(store_model(), h = 1)[keys]), c(units))
+  expect_identical(as.list(augment(store_model()))[1:4], c(store_panel()))
   paths <- simulate(store_model(), 2, 1, h = 3)
   expect_named(paths, c(".sim", ".step", keys, "date", "sales"))
   expect_identical(c(paths[keys]), c(units[rep(1:4, 2, each = 3), ]))

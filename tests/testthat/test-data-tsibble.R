@@ -17,6 +17,7 @@ test_that("periods come back in their own class", {
     table <- tsibble::tsibble(when = start + 0:42, y = store_panel()$sales[1:43], index = "when")
     model <- sigspline(table[1:41, ])
     expect_identical(predict(model, h = 4, nsim = 10)$when, start + 41:44)
+    expect_identical(augment(model)$when, start + 0:40)
     expect_identical(simulate(update(model, table[42:43, ]), h = 2)$when, start + 43:44)
     expect_identical(predict(model, times = start + c(42, 45), nsim = 10)$when, start + c(42, 45))
   }
