@@ -14,6 +14,7 @@ reference:
     contents:
       - sigspline
       - sigspline_spec
+      - sigsplines-identities
       - update.sigspline
   - title: Forecast, simulate and score
     contents:

@@ -31,7 +31,7 @@ run_fit <- function(k, job, earlier) {
   rows <- which(inside & plan$tick <= plan$cuts[k])
   training <- series_rows(job$series, rows)
   layout <- window_layout(training)
-  if (!can_continue(earlier, training$values, layout)) {
+  if (!can_continue(earlier, training, layout)) {
     earlier <- NULL
   }
   layout <- earlier$layout %||% layout
@@ -62,13 +62,13 @@ in_window <- function(ends, code) {
 }
 
 # Do the choices of an earlier model still suit a window?
-can_continue <- function(earlier, values, layout) {
+can_continue <- function(earlier, series, layout) {
   if (is.null(earlier) || !identical(earlier$layout$xreg, layout$xreg)) {
     return(FALSE)
   }
   earlier$layout$calendar$label == layout$calendar$label && tryCatch(
     {
-      warn_outside_support(earlier, values)
+      warn_outside_support(earlier, series)
       TRUE
     },
     sigsplines_warning_support = function(warning) FALSE

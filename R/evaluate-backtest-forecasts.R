@@ -11,6 +11,7 @@ forecast_figures <- function(model, series, origins, settings) {
   rows <- flow_rows(model, series)
   known <- rows$inputs[-seq_along(model$flow$columns)]
   states <- origin_states(model, rows, origins, path_of_rows(series)[origins])
+  states <- full_state(model$coding, states, series$values, series$starts, origins)
   bases <- last_observed(series, origins)
   if (settings$outcome == "return") {
     bases <- positive_bases(bases)

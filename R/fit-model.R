@@ -7,8 +7,9 @@
 #'
 #' Pass the series as you have it. Prices and other levels need no differencing, a column that
 #' keeps one sign stays on that side of zero, and counts come back as counts. Missing values are
-#' left missing: the fit uses what was observed. A constant column, or a copy of another, is
-#' carried through and not modelled. Each column needs 30 observed rows.
+#' left missing: the fit uses what was observed. Totals, order between columns and other
+#' [identities][sigsplines-identities] are found, and hold in every draw.
+#' Each column needs 30 observed rows.
 #'
 #' Columns are modelled in order, each given the earlier columns of its row, so put causes before
 #' their effects where you know them.
@@ -61,11 +62,11 @@ fit_series <- function(spec, series, earlier = NULL) {
   check_width(ncol(values))
   check_enough_rows(values)
   bounds <- column_bounds(spec$bounds, values)
-  coding <- new_coding(values, series$starts, bounds, spec, earlier$coding)
+  coding <- new_coding(series, bounds, spec, earlier$coding)
   mention_missing(values)
   coded <- series
-  coded$values <- encode_columns(coding, values)$values
-  if (!identical(flow_names(coding), flow_names(earlier$coding))) {
+  coded$values <- encode_columns(coding, values, series$starts)$values
+  if (!same_flow_columns(coding, earlier$coding)) {
     earlier <- NULL
   }
   seasons <- earlier$seasons %||% season_terms(series$layout, spec$season, series)

@@ -47,6 +47,9 @@
 #'   a network's initial weights. Fitting never touches the session's generator.
 #' @param holidays Dates, past and future, or a data frame of dates and names: days with effects of
 #'   their own, which forecasts skip if the data do. See [sigsplines-calendars].
+#' @param constraints `NULL` looks for [identities][sigsplines-identities] between columns, such as
+#'   totals, and keeps them in every draw. `FALSE` does not look. A formula, or a list of them,
+#'   declares some: `total ~ a + b`, `~ low <= high` or `~ diff(a) >= 0`.
 #' @return A list of class `sigspline_spec`.
 #' @section Limits:
 #' A model may have 1,000 columns, 1,000 lags and 1,024 bins. Each spline may have 20,000 features
@@ -62,7 +65,7 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
                            conditioner = "signature", penalty = NULL, lambda = NULL, bounds = NULL,
                            season = NULL, reduce = NULL, preset = NULL, ..., components = NULL,
                            restore = NULL, smooth = NULL, alpha = 0.5, tolerance = 1e-5,
-                           max_iterations = 5000, seed = 1, holidays = NULL) {
+                           max_iterations = 5000, seed = 1, holidays = NULL, constraints = NULL) {
   check_no_dots(...)
   check_choice(conditioner, "conditioner", c("signature", "neural"))
   preset <- preset %||% if (conditioner == "neural") "paper" else "default"
@@ -71,7 +74,8 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
     depth = depth, lags = lags, bins = bins, carrier = carrier, conditioner = conditioner,
     penalty = penalty, lambda = lambda, bounds = bounds, season = season, reduce = reduce,
     preset = preset, components = components, restore = restore, smooth = smooth, alpha = alpha,
-    tolerance = tolerance, max_iterations = max_iterations, seed = seed, holidays = holidays
+    tolerance = tolerance, max_iterations = max_iterations, seed = seed, holidays = holidays,
+    constraints = constraints
   )
   defaults <- preset_defaults(preset, has_lambda = !is.null(lambda))
   unset <- names(defaults)[vapply(spec[names(defaults)], is.null, NA)]
@@ -102,6 +106,7 @@ print.sigspline_spec <- function(x, ...) {
   }, "")
   text <- c(text, reduce = x$reduce, bounds = if (!is.null(x$bounds)) "given")
   text <- c(text, holidays = if (!is.null(x$holidays)) counted(nrow(x$holidays), "date"))
+  text <- c(text, constraints = describe_constraints(x$constraints))
   writeLines(c("Sig-spline specification", paste0("  ", format(names(text)), "  ", text)))
   invisible(x)
 }
@@ -120,6 +125,7 @@ checked_spec <- function(spec) {
     tolerance = as.double(check_number(spec$tolerance, "tolerance", 1e-12, 1)),
     season = if (isTRUE(spec$season)) "auto" else spec$season,
     holidays = checked_holidays(spec$holidays),
+    constraints = checked_constraints(spec$constraints),
     reduce = if (!identical(spec$reduce, "none")) spec$reduce
   )
   spec[names(checked)] <- checked

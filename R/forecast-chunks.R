@@ -40,7 +40,8 @@ split_count <- function(count, most) {
 }
 
 # A horizon with an origin for each of some futures, if they start from different ones.
-started_horizon <- function(horizon, futures, parts = c("state", "known", "given", "time")) {
+started_horizon <- function(horizon, futures,
+                            parts = c("state", "known", "given", "targets", "time")) {
   if (!is.null(horizon$starts)) {
     origins <- horizon$starts[(futures - 1) %% length(horizon$starts) + 1]
     parts <- intersect(parts, names(horizon))
@@ -85,7 +86,8 @@ gather_chunks <- function(model, horizon, sizes, workers) {
   values <- lapply(model$flow$columns, function(column) numeric(sum(sizes) * each))
   for (round in chunk_rounds(sizes, workers)) {
     chunks <- Map(new_chunk, list(model), list(horizon), before[round], sizes[round])
-    drawn <- (if (workers > 1) map_tasks else lapply)(chunks, chunk_columns, model = model["flow"])
+    light <- model[c("flow", "coding")]
+    drawn <- (if (workers > 1) map_tasks else lapply)(chunks, chunk_columns, model = light)
     first <- before[round[1]] * each
     for (j in seq_along(values)) {
       part <- unlist(lapply(drawn, `[[`, j))
@@ -100,7 +102,7 @@ chunk_rounds <- function(sizes, workers) {
 }
 
 summarise_chunk <- function(chunk, model, summarise) {
-  columns <- decode_columns(model$coding, chunk_columns(chunk, model), chunk$noise)
+  columns <- decode_paths(model$coding, chunk_columns(chunk, model), chunk$horizon, chunk$noise)
   # A generator of its own keeps a summary that draws from changing the paths.
   with_seed(chunk$first, summarise(paths_frame(model, chunk$horizon, columns, chunk$first)))
 }

@@ -16,6 +16,12 @@
 #' A value outside a column's bounds has log density `-Inf`, with a warning; the rows after it treat
 #' it as missing.
 #'
+#' # Identities
+#' Under an [identity][sigsplines-identities], the density is that of the columns that are left
+#' free: a constant, a copy or a total adds nothing to it. A gap of exactly zero, such as a close at
+#' the day's high, is an atom. A row that breaks an identity has log density `-Inf`, with a warning
+#' that names the row.
+#'
 #' @param object A model from [sigspline()].
 #' @param newdata A table like the training data, matched by column name. `NULL` is the training
 #'   data.
@@ -41,7 +47,7 @@ series_log_density <- function(model, series) {
       paste0(
         "This model has no density in the data's units: it compresses ",
         counted(length(reduction$columns), "column"),
-        " to ", counted(length(reduction$codes), "code"), ", which loses information."
+        " to ", counted(length(reduction$codes), "component"), ", which loses information."
       ),
       "For exact densities, fit without `reduce`, or with \"pca\" or \"ica\" and all components."
     )
@@ -57,7 +63,7 @@ series_log_density <- function(model, series) {
 # uniform `value` and the `log_density`, both `NA` where unobserved or too early, and for the user's
 # columns the `log_jacobian`.
 score_series <- function(model, series, positions = NULL) {
-  warn_outside_support(model, series$values)
+  warn_outside_support(model, series)
   rows <- flow_rows(model, series)
   scored <- .Call(ffi_score, model$flow, rows, NULL, positions, host_settings())
   early <- sequence(path_lengths(series)) <= model$warm_up
@@ -76,38 +82,63 @@ in_user_order <- function(x, series) {
   if (is.matrix(x)) x[order(series$order), , drop = FALSE] else x[order(series$order)]
 }
 
-# Warn of values that a model cannot produce.
-warn_outside_support <- function(model, values) {
-  coding <- model$coding
-  modelled <- modelled_columns(coding)
-  outside <- logical(ncol(values))
-  outside[modelled] <- vapply(seq_along(modelled), function(k) {
-    any(is_outside(values[, modelled[k]], column_support(model, k)), na.rm = TRUE)
-  }, NA)
+# Warn of values that a model cannot produce, in a series that goes on from any `state`.
+warn_outside_support <- function(model, series, state = NULL) {
+  names <- model$layout$names
+  free <- encode_identities(model$coding, series$values, series$starts, state)
+  modelled <- modelled_columns(model$coding)
+  outside <- array(FALSE, dim(series$values))
+  for (k in seq_along(modelled)) {
+    outside[which(is_outside(free$values[, k], column_support(model, k))), modelled[k]] <- TRUE
+  }
   if (any(outside)) {
+    found <- first_rows(outside, series)
     caution(
       "support",
-      paste(
-        "Column", quoted(colnames(values)[outside]),
-        "has values outside the fitted support, which have density zero."
+      paste0(
+        "Column ", quoted(names[found$columns]),
+        " has values outside the fitted support, which have density zero", found$words, "."
       ),
-      "To allow them, fit again with wider `bounds`, such as c(-Inf, Inf)."
+      "To allow them, fit again with wider `bounds`, such as c(-Inf, Inf).",
+      column = names[found$columns], row = found$row
     )
   }
-  if (length(modelled) < ncol(values)) {
-    impossible <- encode_columns(coding, values)$log_jacobian == -Inf
-    broken <- colSums(impossible, na.rm = TRUE) > 0 & !outside
-    if (any(broken)) {
-      caution(
-        "support",
-        paste(
-          "Column", quoted(colnames(values)[broken]),
-          "was a constant or a copy in the training data; other values have density zero."
-        ),
-        "Fit again on rows in which it varies, or leave it out. `bounds` cannot widen it."
-      )
-    }
+  broken <- !is.na(free$log_jacobian) & free$log_jacobian == -Inf
+  if (any(broken)) {
+    warn_broken(model, first_rows(broken, series))
   }
+}
+
+# The `columns` that have marked cells, and the first marked `row` of the user's with its `column`.
+first_rows <- function(marked, series) {
+  rows <- which(rowSums(marked) > 0)
+  first <- rows[which.min(series$order[rows])]
+  row <- series$order[first]
+  more <- if (length(rows) > 1) paste(" and", with_commas(length(rows) - 1), "more")
+  list(
+    columns = which(colSums(marked) > 0), column = which(marked[first, ])[1], row = row,
+    words = paste0(" (row ", with_commas(row), more, ")")
+  )
+}
+
+warn_broken <- function(model, found) {
+  names <- model$layout$names
+  rule <- column_rule(model$coding, found$column)
+  if (is_constant(rule) || is_copy(rule, length(names))) {
+    problem <- "was a constant or a copy in the training data; other values have density zero"
+    cure <- "Fit again on rows in which it varies, or leave it out. `bounds` cannot widen it."
+  } else {
+    claim <- identity_claim(model$coding, found$column, names)
+    problem <- paste0(claim, " in the model; values that break this have density zero")
+    cure <- paste(
+      "Correct the values or set them to NA. If they are right, fit again with these rows,",
+      "or with `constraints = FALSE`."
+    )
+  }
+  caution(
+    "support", paste0("Column ", quoted(names[found$column]), " ", problem, found$words, "."), cure,
+    column = names[found$columns], row = found$row
+  )
 }
 
 is_outside <- function(x, support) {

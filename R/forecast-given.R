@@ -1,5 +1,5 @@
 # The user's scenario, checked against a model. Gives `NULL` without a scenario. Else a list with
-# the `step` and `path` of each row, and matrices of the user's `values` and of the flow's, `coded`.
+# the `step` and `path` of each row, a matrix of the user's `values`, and what `code_given()` gives.
 read_scenario <- function(model, given, ids, paths) {
   if (is.null(given)) {
     return(NULL)
@@ -23,7 +23,8 @@ read_scenario <- function(model, given, ids, paths) {
   names <- model$layout$names
   values <- do.call(cbind, lapply(names, given_column, given = given))
   colnames(values) <- names
-  list(step = as.integer(step), path = path, values = values, coded = code_given(model, values))
+  scenario <- list(step = as.integer(step), path = path, values = values)
+  c(scenario, code_given(model, values))
 }
 
 # Require a data frame of `.step` and columns that the model knows.
@@ -46,7 +47,8 @@ check_given_columns <- function(given, layout) {
 
 # The path to which each row of a scenario belongs.
 given_paths <- function(given, id, ids, paths) {
-  if (!isTRUE(id %in% names(given))) {
+  named <- table_ids(given, id, "given")
+  if (is.null(named)) {
     if (paths > 1) {
       fail(
         "scenario", paste0("`given` has no column ", quoted(id), "."),
@@ -55,9 +57,9 @@ given_paths <- function(given, id, ids, paths) {
     }
     return(rep(1L, nrow(given)))
   }
-  path <- match(given[[id]], ids)
+  path <- match(named, ids)
   if (anyNA(path)) {
-    unknown <- quoted(unique(given[[id]][is.na(path)]))
+    unknown <- quoted(unique(named[is.na(path)]))
     fail(
       "scenario", paste0("`given` names ", unknown, ", which is not a path that is continued."),
       if (is.null(ids)) paste0("Drop its column ", quoted(id), ".") else paste("Use", quoted(ids))
@@ -81,15 +83,110 @@ given_column <- function(name, given) {
   as.double(x)
 }
 
-# A scenario's values for the flow's columns. They must be values that the model can produce.
+# A scenario as conditions on the flow's columns. Gives a list: the matrix `coded` of fixed values;
+# a matrix `targets`, which is 0 where that value is the flow's own, and else says of which of the
+# linear `forms` it is the value; and those forms.
 code_given <- function(model, values) {
-  values <- merge_set_aside(model$coding, values)
-  modelled <- modelled_columns(model$coding)
-  for (k in seq_along(modelled)) {
-    j <- modelled[k]
-    check_given_support(values[, j], column_support(model, k), colnames(values)[j])
+  coding <- model$coding
+  modelled <- modelled_columns(coding)
+  broken <- broken_cells(coding, values, seq_len(nrow(values)))
+  broken <- which(broken | crossed_cells(coding, values), arr.ind = TRUE)
+  if (nrow(broken) > 0) {
+    fail_broken_given(model, broken[1, 1], broken[1, 2])
   }
-  encode_given(model$coding, values)
+  rows <- lapply(seq_len(nrow(values)), function(row) row_conditions(model, values[row, ], row))
+  forms <- unique(unlist(lapply(rows, `[[`, "forms"), recursive = FALSE))
+  coded <- values[, modelled, drop = FALSE]
+  targets <- array(0L, dim(coded))
+  for (row in which(lengths(rows) > 0)) {
+    k <- match(rows[[row]]$columns, modelled)
+    coded[row, k] <- rows[[row]]$values
+    targets[row, k] <- match(rows[[row]]$forms, forms)
+  }
+  is_column <- c(TRUE, vapply(forms, is_single_term, NA))
+  for (k in seq_along(modelled)) {
+    own <- is_column[targets[, k] + 1]
+    support <- series_support(model, modelled[k])
+    check_given_support(ifelse(own, coded[, k], NA), support, colnames(coded)[k])
+    if (is.null(column_rule(coding, modelled[k]))) {
+      targets[own, k] <- 0L
+    }
+  }
+  if (is_reduced(coding) && any(targets > 0)) {
+    fail_reduced_given()
+  }
+  list(coded = encode_given(coding, coded), targets = targets, forms = forms)
+}
+
+# Fixed values out of order with one further off: a low holds up the close, even if that is free,
+# and so the high.
+crossed_cells <- function(coding, values) {
+  rules <- Filter(Negate(is_computed), coding_rules(coding))
+  pairs <- do.call(rbind, lapply(rules, function(rule) {
+    others <- intersect(form_terms(Filter(is_single_term, rule$forms)), seq_len(ncol(values)))
+    own <- rep(rule$column, length(others))
+    if (rule$side > 0) cbind(others, own) else cbind(own, others)
+  }))
+  crossed <- array(FALSE, dim(values))
+  columns <- sort(unique(c(pairs)))
+  below <- if (length(pairs) > 0) reachable(pairs)
+  for (k in which(columns %in% rule_columns(rules))) {
+    j <- columns[k]
+    rising <- column_rule(coding, j)$side > 0
+    others <- values[, columns[if (rising) below[, k] else below[k, ]], drop = FALSE]
+    wrong <- if (rising) values[, j] < others else values[, j] > others
+    crossed[, j] <- rowSums(wrong, na.rm = TRUE) > 0
+  }
+  crossed
+}
+
+# What the fixed values of one step ask beyond the flow's own columns. Each computed column gives an
+# equation, and Gaussian elimination leaves each equation its own last free column to solve for.
+# Gives a list of those `columns`, with their `forms` and `values`; or `NULL`.
+row_conditions <- function(model, values, row) {
+  modelled <- modelled_columns(model$coding)
+  rules <- Filter(function(rule) !is.na(values[rule$column]), coding_rules(model$coding))
+  if (length(rules) == 0) {
+    return(NULL)
+  }
+  fixed <- modelled[!is.na(values[modelled])]
+  solved <- vector("list", length(values))
+  solved[fixed] <- lapply(values[fixed], function(value) new_form(shift = value))
+  for (rule in Filter(is_linear, rules)) {
+    equation <- add_forms(rule$forms[[1]], new_form(shift = values[rule$column]), -1)
+    while (length(known <- intersect(equation$of, which(lengths(solved) > 0))) > 0) {
+      equation <- replace_term(equation, known[1], solved[[known[1]]])
+    }
+    last <- utils::tail(intersect(modelled, equation$of), 1)
+    solved[last] <- lapply(last, solve_for, form = equation)
+    slack <- rule$tolerance + rule$precision * sum(abs(values), na.rm = TRUE)
+    if (length(equation$of) == 0 && abs(equation$shift) > slack) {
+      fail_broken_given(model, row, rule$column)
+    }
+  }
+  columns <- which(lengths(solved) > 0)
+  solved <- solved[columns]
+  list(
+    columns = columns, values = vapply(solved, `[[`, 0, "shift"),
+    forms = Map(function(j, form) new_form(c(j, form$of), c(1, -form$weights)), columns, solved)
+  )
+}
+
+fail_broken_given <- function(model, row, j) {
+  name <- model$layout$names[j]
+  rule <- column_rule(model$coding, j)
+  set_aside <- is_constant(rule) || is_copy(rule, length(model$layout$names))
+  claim <- identity_claim(model$coding, j, model$layout$names)
+  fail(
+    "scenario",
+    paste0("Column ", quoted(name), " ", claim, ", but `given` differs in row ", row, "."),
+    if (set_aside) {
+      "Leave it out of `given`, or fit on rows in which it varies on its own."
+    } else {
+      "Correct that row, leave one of its values free with NA, or fit with `constraints = FALSE`."
+    },
+    column = name, row = unname(row)
+  )
 }
 
 # Require values within a column's bounds and on its lattice.
@@ -114,16 +211,41 @@ check_given_support <- function(x, support, name) {
   }
 }
 
-# Decoded columns with the user's own fixed values, which a reduction returns only to rounding.
-restore_given <- function(columns, horizon) {
+# Decoded columns with the user's own fixed values, which the flow returns only to rounding.
+restore_given <- function(model, columns, horizon) {
   scenario <- horizon$scenario
   if (is.null(scenario)) {
     return(columns)
   }
   futures <- seq(0, length(columns[[1]]) - 1, by = horizon$steps * horizon$paths)
-  cells <- scenario$step + horizon$steps * (scenario$path - 1)
-  Map(function(column, fixed) {
+  cells <- scenario_cells(scenario, horizon)
+  restore <- function(column, fixed) {
     rows <- which(!is.na(fixed))
     replace(column, c(outer(cells[rows], futures, `+`)), fixed[rows])
-  }, columns, matrix_columns(scenario$values))
+  }
+  columns <- Map(restore, columns, matrix_columns(scenario$values))
+  if (length(coding_rules(model$coding)) == 0) {
+    return(columns)
+  }
+  check_given_paths(model, do.call(cbind, columns), horizon)
+  Map(restore, reconcile_paths(model$coding, columns, horizon), matrix_columns(scenario$values))
+}
+
+# The row of one future in which each row of a scenario lies.
+scenario_cells <- function(scenario, horizon) {
+  scenario$step + horizon$steps * (scenario$path - 1)
+}
+
+# Refuse a scenario if paths that hold it break an identity. Free values may be missing.
+check_given_paths <- function(model, values, horizon) {
+  starts <- seq(1L, nrow(values), by = horizon$steps)
+  last <- last_values(model$coding, horizon$state)
+  state <- rbind(last, last)[, rep_len(seq_len(NCOL(last)), length(starts)), drop = FALSE]
+  broken <- which(broken_cells(model$coding, values, starts, state), arr.ind = TRUE)
+  if (nrow(broken) > 0) {
+    first <- broken[which.min(broken[, 1]), ]
+    cell <- (first[1] - 1) %% (horizon$steps * horizon$paths) + 1
+    row <- which.min(abs(scenario_cells(horizon$scenario, horizon) - cell))
+    fail_broken_given(model, row, first[2])
+  }
 }

@@ -30,6 +30,7 @@ implied_steps <- function(xreg, times, least, paths, id) {
 # of each of its paths (step fastest) the `time` and the flow's `known` inputs.
 new_horizon <- function(model, origin, steps, xreg = NULL, times = NULL) {
   paths <- length(origin$rows)
+  check_last_values(model, origin$state)
   ahead <- horizon_times(model$layout$calendar, origin, steps, times)
   ahead$xreg <- horizon_covariates(model$layout, origin, steps, xreg)
   index <- rep(origin$rows, each = steps) + rep(seq_len(steps) - 1, paths)
@@ -46,7 +47,8 @@ horizon_part <- function(horizon, origins, steps = seq_len(horizon$steps)) {
   list(
     steps = length(steps), state = horizon$state[, origins, drop = FALSE],
     time = horizon$time[cells], known = lapply(horizon$known, `[`, cells),
-    given = if (!is.null(horizon$given)) lapply(horizon$given, `[`, cells)
+    given = if (!is.null(horizon$given)) lapply(horizon$given, `[`, cells),
+    targets = targets_part(horizon$targets, cells)
   )
 }
 
@@ -56,11 +58,24 @@ horizon_part <- function(horizon, origins, steps = seq_len(horizon$steps)) {
 # density of the given values; and if kept, each path's final `state`.
 run_horizon <- function(model, horizon, paths, uniforms = NULL, given = NULL,
                         keep_state = FALSE) {
+  if (is.null(given) || is.null(horizon$targets)) {
+    run_flow(model, horizon, paths, uniforms, given, keep_state)
+  } else {
+    run_to_targets(model, horizon, paths, uniforms, given)
+  }
+}
+
+run_flow <- function(model, horizon, paths, uniforms, given, keep_state = FALSE) {
   job <- list(
-    steps = as.integer(horizon$steps), paths = as.integer(paths), state = horizon$state,
-    known = horizon$known, uniforms = uniforms, given = given, keep_state = as.integer(keep_state)
+    steps = as.integer(horizon$steps), paths = as.integer(paths),
+    state = flow_state(model$coding, horizon$state), known = horizon$known, uniforms = uniforms,
+    given = given, keep_state = as.integer(keep_state)
   )
-  .Call(ffi_sample, model$flow, job, host_settings())
+  run <- .Call(ffi_sample, model$flow, job, host_settings())
+  if (keep_state) {
+    run$state <- drawn_state(model$coding, run$state, run$values, horizon)
+  }
+  run
 }
 
 # What is known in advance of the steps ahead.

@@ -1,8 +1,8 @@
 # An origin is where forecasts start: for each path, the flow's memory after its last row, with
 # that row's time and position.
 
-flow_rows <- function(model, series, index = NULL) {
-  coded <- encode_columns(model$coding, series$values)
+flow_rows <- function(model, series, index = NULL, state = NULL) {
+  coded <- encode_columns(model$coding, series$values, series$starts, state)
   known <- known_inputs(series, model$seasons[model$seasons_used], index)
   c(plain_rows(c(matrix_columns(coded$values), known), series$starts), coded["log_jacobian"])
 }
@@ -10,10 +10,13 @@ flow_rows <- function(model, series, index = NULL) {
 series_origin <- function(model, series, from = NULL) {
   lengths <- path_lengths(series)
   before <- from$rows %||% 0L
-  rows <- flow_rows(model, series, sequence(lengths) - 1 + rep(before + 0 * lengths, lengths))
+  index <- sequence(lengths) - 1 + rep(before + 0 * lengths, lengths)
+  rows <- flow_rows(model, series, index, from$state)
   ends <- series$starts + lengths - 1L
+  memory <- flow_state(model$coding, from$state)
+  memory <- .Call(ffi_advance, model$flow, rows, memory, host_settings())
   list(
-    state = .Call(ffi_advance, model$flow, rows, from$state, host_settings()),
+    state = full_state(model$coding, memory, series$values, series$starts, ends, from$state),
     time = series$time[ends], id = series$id[ends], rows = before + lengths
   )
 }
@@ -35,7 +38,7 @@ forecast_origin <- function(model, newdata) {
   }
   series <- model_series(model, newdata)
   check_history(model, series)
-  warn_outside_support(model, series$values)
+  warn_outside_support(model, series)
   series_origin(model, series)
 }
 

@@ -3,7 +3,7 @@
 # precision but adds no bias.
 
 pilot_paths <- 400
-guide_freedom <- 5
+guide_df <- 5
 least_guide_fit <- 0.1
 
 # Where the next stage on the way to a fixed step ends: halfway, if a guide can tell anything. Gives
@@ -14,6 +14,7 @@ next_goal <- function(task, particles, from, to, guided) {
     return(list(to = to))
   }
   goal <- task$given[columns, to]
+  forms <- target_forms(task$horizon, task$path, to)[columns]
   task$given[, to] <- NA
   pilot <- pilot_particles(task, particles, from)
   run_to <- function(from, to) {
@@ -24,8 +25,9 @@ next_goal <- function(task, particles, from, to, guided) {
     early <- run_to(from, step)
     pilot$state <- early$state
     late <- run_to(step, to)
-    lowest <- vapply(columns, function(j) min(early$values[[j]], late$values[[j]]), 0)
-    guide <- list(step = step, columns = columns, logged = lowest > 0 & goal > 0)
+    guide <- list(step = step, columns = columns, coding = task$model$coding, forms = forms)
+    lowest <- mapply(min, guided_values(guide, early), guided_values(guide, late))
+    guide$logged <- lowest > 0 & goal > 0
     miss <- sweep(guide_values(guide, late), 2, guide_scale(guide, t(goal)))
     guide <- fit_guide(guide, guide_values(guide, early), guide_width(task, pilot, guide), miss)
     if (!is.null(guide)) {
@@ -48,10 +50,21 @@ guide_scale <- function(guide, x) {
   x
 }
 
+# Along a run, the quantities that are fixed at the guide's goal.
+guided_values <- function(guide, run) {
+  values <- run$values[guide$columns]
+  aimed <- lengths(guide$forms) > 0
+  if (any(aimed)) {
+    terms <- path_terms(guide$coding, run$values, run$span)
+    values[aimed] <- lapply(guide$forms[aimed], form_value, terms)
+  }
+  values
+}
+
 guide_values <- function(guide, run) {
   paths <- length(run$log_weight)
   last <- seq_len(paths) * (length(run$values[[1]]) / paths)
-  guide_scale(guide, do.call(cbind, lapply(run$values[guide$columns], `[`, last)))
+  guide_scale(guide, do.call(cbind, lapply(guided_values(guide, run), `[`, last)))
 }
 
 # How volatile particles are: the width of their next step's law, in the first fixed column.
@@ -96,6 +109,6 @@ guide_log_density <- function(task, particles, guide, run) {
   particles$state <- run$state
   spread <- guide_spread(guide, guide_width(task, particles, guide))
   miss <- cbind(1, guide_values(guide, run)) %*% guide$weights / spread
-  tails <- (guide_freedom + ncol(miss)) / 2 * log1p(rowSums(miss^2) / (guide_freedom - 2))
+  tails <- (guide_df + ncol(miss)) / 2 * log1p(rowSums(miss^2) / (guide_df - 2))
   -ncol(miss) * log(spread) - tails
 }

@@ -131,7 +131,8 @@ step_cells <- function(task, from, to) {
 
 # Run particles over a span of steps. Gives a list from `run_horizon()`.
 run_span <- function(task, particles, uniforms, from, to, keep_state = FALSE) {
-  span <- horizon_part(task$horizon[c("steps", "known")], particles$origin, seq(from + 1, to))
+  shared <- task$horizon[c("steps", "known", "targets")]
+  span <- horizon_part(shared, particles$origin, seq(from + 1, to))
   span$state <- particles$state
   count <- length(particles$origin)
   given <- task$given[, seq(from + 1, to), drop = FALSE]
@@ -139,6 +140,7 @@ run_span <- function(task, particles, uniforms, from, to, keep_state = FALSE) {
   uniforms <- core_uniforms(uniforms, nrow(task$given))
   run <- run_horizon(task$model, span, count, uniforms, given, keep_state)
   run$log_weight <- run$log_weight %||% numeric(count)
+  run$span <- span
   run
 }
 

@@ -2,15 +2,25 @@
 #'
 #' Gives the mean and the quantiles of each series at each future step, in the data's units.
 #'
-#' One step ahead, the first column's quantiles are exact. The others have no closed form, since
-#' they average over values not yet seen, and come from simulated paths. The draws are seeded, so a
-#' forecast is repeatable and leaves the session's generator alone.
+#' One step ahead, the first column's quantiles are exact, unless an
+#' [identity][sigsplines-identities] ties it to others. The rest have no closed form, since they
+#' average over values not yet seen, and come from simulated paths. These are spread evenly, so that
+#' a thousand do the work of many more random ones. They are seeded, so a forecast is repeatable and
+#' leaves the session's generator alone.
+#'
+#' A heavy tail can give a distribution a huge mean, or none. So `.mean` counts a draw as no further
+#' from the median than 20 times the distance that nine in ten of the draws on its side stay within.
+#' Spikes that make up over 1 % of the draws count in full, up to the range of the training data.
+#' This leaves the mean of an ordinary skewed column or of a rare count as it is. The mean of a
+#' total is the sum of the means of its parts.
+#'
+#' The paths of a panel are forecast in batches, which run on any [future::plan()].
 #'
 #' @inheritParams simulate.sigspline
 #' @param h Whole number of steps. By default as many as `times` or `xreg` have, or else 20.
 #' @param probs Numeric vector of probabilities strictly between 0 and 1.
-#' @param nsim Whole number of simulated futures. By default 10,000, and fewer (but at least 500)
-#'   where that would draw over five million values.
+#' @param nsim Whole number of simulated futures. By default 1,000, up to 10,000 for few steps or
+#'   for `probs` near 0 or 1, and down to 500 for very large forecasts.
 #' @param seed Whole number.
 #' @return A data frame with a row for each step and series: `.step`, the id and time if the data
 #'   had them, `.series`, `.mean`, and a column for each quantile, named by its percentage (`q5`,
@@ -26,25 +36,19 @@ predict.sigspline <- function(object, newdata = NULL, h = NULL,
   object <- open_model(object)
   check_no_dots(...)
   probs <- unique(check_probabilities(probs, "probs"))
+  check_quantile_names(object$layout, probs)
   origin <- forecast_origin(object, newdata)
   paths <- length(origin$rows)
   steps <- horizon_steps(h, xreg, times, paths = paths, id = object$layout$id)
   names <- object$layout$names
-  nsim <- nsim %||% min(10000, max(500, floor(5e6 / steps / paths / length(names))))
-  check_draws(as.double(check_whole(nsim, "nsim")) * paths, steps, length(names))
+  nsim <- check_whole(nsim %||% forecast_draws(object, steps, paths, probs), "nsim")
+  held_paths <- if (has_random_forecasts(object)) paths else 1
+  check_draws(as.double(nsim) * held_paths, steps, length(names))
   check_quantiles(as.double(steps) * paths * length(names), probs)
   horizon <- new_horizon(object, origin, steps, xreg, times)
-  columns <- with_seed(seed, stratified_columns(object, horizon, nsim))
-  figures <- lapply(columns, function(draws) draw_figures(matrix(draws, ncol = nsim), probs))
-  if (!is_reduced(object$coding)) {
-    exact <- first_quantiles(object, horizon, probs)
-    for (j in which(source_columns(object$coding) == 1)) {
-      figures[[j]][seq(1, by = steps, length.out = paths), -1] <- exact
-    }
-  }
+  figures <- with_seed(seed, horizon_figures(object, horizon, nsim, probs))
   cells <- steps * paths
   cell <- rep(seq_len(cells), each = length(names))
-  figures <- do.call(rbind, figures)[cell + cells * (seq_along(names) - 1), , drop = FALSE]
   list2DF(c(
     list(.step = (cell - 1L) %% steps + 1L),
     lapply(horizon_labels(object$layout, horizon, cells), `[`, cell),
@@ -53,31 +57,138 @@ predict.sigspline <- function(object, newdata = NULL, h = NULL,
   ))
 }
 
+# Evenly spread draws give quantiles about as precise as ten times as many random ones.
+forecast_draw_counts <- c(least = 500, usual = 1000, most = 10000)
+# Draws beyond the outermost quantile; values too few to be worth saving; and values in all.
+draws_in_tail <- 25
+cheap_forecast_values <- 1e4
+most_forecast_values <- 5e6
+forecast_batch_values <- 1e6
+
+# Models from the first release keep the random draws, and so the quantiles, that they had.
+has_random_forecasts <- function(model) {
+  isTRUE(model$random_forecasts)
+}
+
+forecast_draws <- function(model, steps, paths, probs) {
+  counts <- forecast_draw_counts
+  cells <- as.double(steps) * paths * length(model$layout$names)
+  in_tail <- draws_in_tail / c(probs, 1 - probs)
+  wanted <- max(counts[["usual"]], in_tail, cheap_forecast_values / cells)
+  affordable <- max(counts[["least"]], floor(most_forecast_values / cells))
+  # The draws are spread less well over very many columns, and restored noise is not spread at all.
+  spread <- !has_random_forecasts(model) && !is_lossy(model$coding) &&
+    length(model$flow$columns) <= remembered_cells
+  min(if (spread) round(wanted), counts[["most"]], affordable)
+}
+
 quantile_names <- function(probs) {
   paste0("q", formatC(100 * probs, format = "fg", digits = 10, width = 1, decimal.mark = "."))
 }
 
-# Simulated columns whose first step covers the unit interval evenly, which steadies its figures.
-stratified_columns <- function(model, horizon, nsim) {
+check_quantile_names <- function(layout, probs) {
+  taken <- intersect(c(layout$time, layout$id), quantile_names(probs))
+  if (length(taken) > 0) {
+    fail(
+      "column", paste0("The forecast needs the column name ", quoted(taken), " for a quantile."),
+      "Rename that column of the data and fit again, or choose other `probs`.",
+      column = taken
+    )
+  }
+}
+
+# The mean and the quantiles, with a row for each series, step and path (series fastest). All paths
+# share their uniforms, so that no figure depends on the batches.
+horizon_figures <- function(model, horizon, nsim, probs) {
+  light <- model[c("flow", "coding", "spec")]
+  if (has_random_forecasts(model)) {
+    return(draws_figures(light, horizon, stratified_columns(model, horizon, nsim), probs))
+  }
+  uniforms <- spread_uniforms(impulse_responses(model, horizon), horizon$steps, nsim)
+  noise <- restoring_noise(model, horizon$steps * nsim)
   paths <- ncol(horizon$state)
-  uniforms <- stratified_uniforms(horizon$steps, paths, nsim, length(model$flow$columns))
+  size <- max(1, forecast_batch_values %/% (nrow(uniforms) * length(model$layout$names)))
+  if (paths <= size) {
+    return(batch_figures(horizon, light, uniforms, noise, probs))
+  }
+  batches <- split(seq_len(paths), (seq_len(paths) - 1) %/% size)
+  parts <- lapply(unname(batches), horizon_part, horizon = horizon)
+  do.call(rbind, map_tasks(
+    parts, batch_figures,
+    model = light, uniforms = uniforms, noise = noise, probs = probs
+  ))
+}
+
+batch_figures <- function(horizon, model, uniforms, noise, probs) {
+  paths <- ncol(horizon$state)
+  nsim <- nrow(uniforms) %/% horizon$steps
+  shared <- function(x) shared_by_paths(x, horizon$steps, paths)
+  values <- run_horizon(model, horizon, nsim * paths, shared(uniforms))$values
+  noise <- if (is.matrix(noise)) shared(noise) else noise
+  draws_figures(model, horizon, decode_paths(model$coding, values, horizon, noise), probs)
+}
+
+draws_figures <- function(model, horizon, columns, probs) {
+  coding <- model$coding
+  paths <- ncol(horizon$state)
+  cells <- horizon$steps * paths
+  figures <- Map(function(draws, span) {
+    draw_figures(matrix(draws, cells), probs, span)
+  }, columns, observed_spans(coding))
+  means <- reconcile_paths(coding, lapply(figures, function(x) x[, 1]), horizon)
+  for (j in seq_along(figures)) {
+    figures[[j]][, 1] <- means[[j]]
+  }
+  exact <- first_quantiles(model, horizon, probs)
+  for (j in leading_columns(coding)) {
+    figures[[j]][horizon$steps * (seq_len(paths) - 1) + 1, -1] <- exact
+  }
+  rows <- rep(seq_len(cells), each = length(figures)) + cells * (seq_along(figures) - 1)
+  do.call(rbind, figures)[rows, , drop = FALSE]
+}
+
+# Simulated columns. By default their first step covers the unit interval evenly.
+stratified_columns <- function(model, horizon, nsim, uniforms = NULL) {
+  paths <- ncol(horizon$state)
+  columns <- length(model$flow$columns)
+  uniforms <- uniforms %||% stratified_uniforms(horizon$steps, paths, nsim, columns)
   values <- run_horizon(model, horizon, nsim * paths, uniforms)$values
-  decode_columns(model$coding, values, restoring_noise(model, length(values[[1]])))
+  decode_paths(model$coding, values, horizon, restoring_noise(model, length(values[[1]])))
+}
+
+# How each modelled column of the first path answers a shock to each of the flow's columns, over the
+# steps that `spread_uniforms()` looks back. An array of step x shock x column.
+impulse_responses <- function(model, horizon) {
+  columns <- length(model$flow$columns)
+  steps <- min(horizon$steps, remembered_cells %/% columns + 2)
+  if (columns > remembered_cells) {
+    return(array(0, c(0, columns, columns)))
+  }
+  first <- horizon_part(horizon, 1, seq_len(steps))
+  values <- run_horizon(model, first, columns + 1, impulse_uniforms(steps, columns))$values
+  if (!is_reduced(model$coding)) {
+    values <- decode_paths(model$coding, values, first)[modelled_columns(model$coding)]
+  }
+  responses <- lapply(values, function(x) x[-seq_len(steps)] - x[seq_len(steps)])
+  array(unlist(responses), c(steps, columns, columns))
 }
 
 # The mean and quantiles of each row of draws. Quantiles are draws, so counts stay counts.
-draw_figures <- function(draws, probs) {
-  ranks <- pmax(1, ceiling(probs * ncol(draws) - 1e-9))
-  quantiles <- apply(draws, 1, function(row) sort.int(row, partial = unique(ranks))[ranks])
-  cbind(rowMeans(draws), matrix(quantiles, nrow(draws), byrow = TRUE))
+draw_figures <- function(draws, probs, span = 0) {
+  sorted <- sorted_draws(draws)
+  ranks <- pmax(1, ceiling(probs * nrow(sorted) - 1e-9))
+  cbind(bounded_means(sorted, span), t(sorted[ranks, , drop = FALSE]))
 }
 
-# The exact quantiles of the flow's first column, one step ahead. Gives a numeric matrix: a row for
-# each path of the origin.
+# The sorted rows of a matrix, as columns.
+sorted_draws <- function(draws) {
+  matrix(draws[order(row(draws), draws, method = "radix")], ncol(draws))
+}
+
+# The exact quantiles of the flow's first column, one step ahead, with a row for each path.
 first_quantiles <- function(model, horizon, probs) {
   paths <- ncol(horizon$state)
-  horizon$known <- lapply(horizon$known, `[`, seq(1, by = horizon$steps, length.out = paths))
-  horizon$steps <- 1L
   uniforms <- level_uniforms(probs, paths, length(model$flow$columns))
-  matrix(run_horizon(model, horizon, paths * length(probs), uniforms)$values[[1]], paths)
+  first <- horizon_part(horizon, seq_len(paths), 1L)
+  matrix(run_horizon(model, first, paths * length(probs), uniforms)$values[[1]], paths)
 }

@@ -7,15 +7,27 @@ most_particles <- 1e5
 most_particle_values <- 2e7
 
 # A horizon whose paths meet a scenario. Gives the horizon with the `scenario`; the flow's `given`
-# values; the effective sample size `ess`; and `leads`, for each path that needs them the first
-# `uniforms` of its futures.
+# values and any `targets`; the effective sample size `ess`; and `leads`, for each path that needs
+# them the first `uniforms` of its futures.
 condition_horizon <- function(model, horizon, scenario, nsim) {
   origins <- ncol(horizon$state)
-  cells <- scenario$step + horizon$steps * (scenario$path - 1)
-  horizon$given <- lapply(matrix_columns(scenario$coded), function(x) {
-    future <- replace(rep(NA_real_, horizon$steps * horizon$paths), cells, x)
-    rep_len(future, horizon$steps * origins)
-  })
+  lay_out <- function(x, free) {
+    future <- rep(free, horizon$steps * horizon$paths)
+    replace(future, scenario_cells(scenario, horizon), x)
+  }
+  by_origin <- function(x, free) rep_len(lay_out(x, free), horizon$steps * origins)
+  horizon$scenario <- scenario
+  horizon$given <- lapply(matrix_columns(scenario$coded), by_origin, NA_real_)
+  if (any(scenario$targets > 0)) {
+    horizon$targets <- list(
+      index = lapply(matrix_columns(scenario$targets), by_origin, 0), forms = scenario$forms,
+      supports = lapply(seq_len(ncol(scenario$coded)), column_support, model = model)
+    )
+  }
+  if (length(continued_columns(model$coding)) > 0 && origins == horizon$paths) {
+    fixed <- lapply(matrix_columns(scenario$values), lay_out, NA_real_)
+    check_given_paths(model, do.call(cbind, fixed), horizon)
+  }
   tasks <- lapply(sort(unique(scenario$path)), scenario_task, model = model, horizon = horizon)
   tasks <- Filter(Negate(is_direct), tasks)
   horizon$leads <- lapply(tasks, draw_lead, nsim = nsim)
@@ -23,7 +35,6 @@ condition_horizon <- function(model, horizon, scenario, nsim) {
     # The scenario also tells which start is likely.
     horizon$starts <- if (length(tasks) > 0) horizon$leads[[1]]$origin else horizon$starts
   }
-  horizon$scenario <- scenario
   horizon$ess <- min(nsim, vapply(horizon$leads, `[[`, 0, "ess"))
   warn_low_ess(horizon$leads, nsim)
   horizon
@@ -37,7 +48,7 @@ scenario_task <- function(path, model, horizon) {
   last <- max(0, which(!is.na(given)))
   given <- given[, seq_len(ceiling(last / nrow(given))), drop = FALSE]
   list(
-    model = model["flow"], horizon = horizon, path = path, given = given,
+    model = model[c("flow", "coding")], horizon = horizon, path = path, given = given,
     origins = if (horizon$paths == 1) seq_len(ncol(horizon$state)) else path,
     free = which(is.na(given[seq_len(last)]))
   )

@@ -130,8 +130,10 @@ seeded <- function(seed, code) {
 
 draw_paths <- function(model, horizon, nsim) {
   values <- sample_values(model, horizon, nsim)
-  columns <- decode_columns(model$coding, values, restoring_noise(model, length(values[[1]])))
-  paths_frame(model, started_horizon(horizon, seq_len(nsim), "time"), columns)
+  parts <- c("time", if (length(continued_columns(model$coding)) > 0) "state")
+  horizon <- started_horizon(horizon, seq_len(nsim), parts)
+  noise <- restoring_noise(model, length(values[[1]]))
+  paths_frame(model, horizon, decode_paths(model$coding, values, horizon, noise))
 }
 
 # Noise that gives decoded rows the variance that a lossy reduction dropped, or else 0.
@@ -151,7 +153,7 @@ paths_frame <- function(model, horizon, columns, first = 1L) {
       .step = rep.int(seq_len(horizon$steps), rows %/% horizon$steps)
     ),
     horizon_labels(model$layout, horizon, rows),
-    stats::setNames(restore_given(columns, horizon), model$layout$names)
+    stats::setNames(restore_given(model, columns, horizon), model$layout$names)
   )
   structure(
     frame,

@@ -6,8 +6,8 @@
 #'
 #' Where the distribution function jumps, at an atom or a rounded value, `to_uniform()` picks a
 #' point within the jump. It uses a fixed random sequence, so results are still uniform and still
-#' repeatable. With `reduce`, uniforms belong to the codes. A constant column's uniform is 0.5, and
-#' a copy has its original's.
+#' repeatable. With `reduce`, uniforms belong to the components. A copy has its original's uniform.
+#' A constant, and a column that an [identity][sigsplines-identities] computes, has 0.5.
 #'
 #' @inheritParams log_density
 #' @param u Numeric matrix or data frame of numbers from 0 to 1, with the columns that
@@ -79,8 +79,11 @@ from_uniform <- function(object, u, newdata = NULL, ..., continue = NULL, xreg =
 # the user's columns.
 invert_series <- function(model, series, u) {
   values <- .Call(ffi_invert, model$flow, flow_rows(model, series), NULL, u, host_settings())
-  values <- do.call(cbind, decode_columns(model$coding, matrix_columns(values)))
+  terms <- series_terms(model$coding, series)
+  values <- do.call(cbind, decode_rows(model$coding, matrix_columns(values), terms))
   kept <- rowSums(!is.na(u)) == 0
+  # A gap is unknown where one of its terms is missing.
+  values[is.na(values)] <- series$values[is.na(values)]
   values[kept, ] <- series$values[kept, ]
   values
 }
@@ -99,8 +102,8 @@ continue_uniforms <- function(model, u, origin, xreg, times) {
       "Give one path as `newdata`."
     )
   }
-  drawn <- run_horizon(model, new_horizon(model, origin, nrow(u), xreg, times), 1, u)
-  do.call(cbind, decode_columns(model$coding, drawn$values))
+  horizon <- new_horizon(model, origin, nrow(u), xreg, times)
+  do.call(cbind, decode_paths(model$coding, run_horizon(model, horizon, 1, u)$values, horizon))
 }
 
 # The user's uniforms as a matrix for the flow's columns.

@@ -8,7 +8,10 @@ format_rules <- local({
     "format", "spec", "layout", "coding", "flow", "columns", "seasons", "seasons_used", "warm_up",
     "origin", "data", "added"
   )
-  list(list(holder = "seal", parts = parts), list(holder = "checksums", parts = parts))
+  list(
+    list(holder = "seal", parts = parts),
+    list(holder = "checksums", parts = c(parts, "random_forecasts"))
+  )
 })
 
 # Every function that takes a model starts here, so the rest of the package knows one format only.

@@ -1,5 +1,7 @@
 # Half the number of points over which a row's mean is taken.
 mean_pairs <- 128L
+# Rows are taken in blocks that hold about this many values at all those points.
+mean_block_values <- 5e6
 
 #' One-step conditional means
 #'
@@ -8,8 +10,8 @@ mean_pairs <- 128L
 #'
 #' The mean has no closed form. It is the average of the flow's inverse over 256 fixed points, which
 #' are spread evenly in every column. The result is repeatable, leaves the session's generator
-#' alone, and does not see the outer 0.2 % of each tail. For the mean of a very skewed column, use
-#' [predict()][predict.sigspline] with a large `nsim`.
+#' alone, and does not see the outer 0.2 % of each tail. Far values are held in, as for the `.mean`
+#' of [predict()][predict.sigspline], which sees further into the tails.
 #'
 #' @inheritParams residuals.sigspline
 #' @return Numeric matrix with a row for each row of the data, in its order, and a column for each
@@ -35,16 +37,41 @@ series_means <- function(model, series) {
   noise <- with_seed(2, restoring_noise(model, mean_pairs))
   noise <- matrix(noise, mean_pairs, length(modelled_columns(model$coding)))
   noise <- rbind(noise, -noise)
-  means <- 0
-  for (k in seq_len(nrow(points))) {
-    u <- matrix(points[k, ], rows$n, ncol(points), byrow = TRUE)
-    codes <- .Call(ffi_invert, model$flow, rows, NULL, u, host_settings())
-    columns <- decode_columns(model$coding, matrix_columns(codes), rep(noise[k, ], each = rows$n))
-    means <- means + do.call(cbind, columns) / nrow(points)
+  terms <- series_terms(model$coding, series)
+  means <- array(NA_real_, dim(series$values), list(NULL, model$layout$names))
+  size <- max(1, mean_block_values %/% (nrow(points) * ncol(means)))
+  state <- NULL
+  for (block in row_blocks(series, size)) {
+    starts <- union(1L, which(block %in% series$starts))
+    part <- plain_rows(lapply(rows$inputs, `[`, block), starts)
+    state <- if (!block[1] %in% series$starts) state
+    means[block, ] <- block_means(model, part, state, lapply(terms, `[`, block), points, noise)
+    state <- .Call(ffi_advance, model$flow, part, state, host_settings())
+    state <- state[, ncol(state), drop = FALSE]
   }
   means[sequence(path_lengths(series)) <= model$warm_up | is.nan(means)] <- NA
-  colnames(means) <- model$layout$names
   means
+}
+
+# Runs of about `size` rows. One that starts within a path ends with that path at the latest.
+row_blocks <- function(series, size) {
+  position <- sequence(path_lengths(series)) - 1
+  first <- position > 0 & position %% size == 0
+  first[series$starts[!duplicated(series$starts %/% size)]] <- TRUE
+  split(seq_along(first), cumsum(first))
+}
+
+block_means <- function(model, rows, state, terms, points, noise) {
+  draws <- lapply(seq_len(nrow(points)), function(k) {
+    u <- matrix(points[k, ], rows$n, ncol(points), byrow = TRUE)
+    values <- .Call(ffi_invert, model$flow, rows, state, u, host_settings())
+    decode_rows(model$coding, matrix_columns(values), terms, rep(noise[k, ], each = rows$n))
+  })
+  spans <- observed_spans(model$coding)
+  means <- lapply(seq_along(spans), function(j) {
+    bounded_means(sorted_draws(do.call(cbind, lapply(draws, `[[`, j))), spans[j])
+  })
+  do.call(cbind, reconcile_rows(model$coding, means, terms))
 }
 
 # A Latin hypercube whose second half mirrors its first, so that symmetric errors cancel.
@@ -68,7 +95,7 @@ mirrored_points <- function(columns) {
 #' @param ... Must be empty.
 #' @return Numeric matrix with a row for each row of the data, in its order, and a column for each
 #'   series. It is `NA` where a value is missing or has too little history. With `reduce`, normal
-#'   and uniform residuals have a column for each code.
+#'   and uniform residuals have a column for each component.
 #' @seealso [plot.sigspline()], which says how to check a fit.
 #' @examples
 #' model <- sigspline(EuStockMarkets[1:600, c("DAX", "FTSE")])

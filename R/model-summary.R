@@ -20,10 +20,12 @@
 summary.sigspline <- function(object, ...) {
   object <- open_model(object)
   coding <- object$coding
-  choices <- c(
-    stats::setNames(vapply(object$columns, column_text, ""), flow_names(coding)),
-    describe_identities(coding, object$layout$names)
+  sentences <- c(
+    describe_identities(coding, object$layout$names),
+    stats::setNames(vapply(object$columns, column_text, ""), flow_names(coding))
   )
+  about <- factor(names(sentences), union(flow_names(coding), names(sentences)))
+  choices <- vapply(split(sentences, about), paste, "", collapse = " ")
   gains <- do.call(rbind, lapply(object$columns, column_gains))
   structure(
     list(

@@ -30,11 +30,17 @@ update.sigspline <- function(object, newdata = NULL, refit = FALSE, ...) {
   if (!is.null(newdata)) {
     series <- match_series(newdata, object$layout)
     if (!refit) {
-      warn_outside_support(object, series$values)
+      before <- object$origin$state[, continued_paths(object$origin, series), drop = FALSE]
+      warn_outside_support(object, series, before)
     }
     object <- append_series(object, series)
   }
   if (refit) fit_series(object$spec, model_series(object), object) else object
+}
+
+# For each path of some new rows, the path of the origin that it continues, or `NA`.
+continued_paths <- function(origin, series) {
+  if (is.null(origin$id) || is.null(series$id)) 1L else match(series$id[series$starts], origin$id)
 }
 
 # Move a model's origin over new rows, and keep them.
@@ -46,7 +52,7 @@ append_series <- function(model, series) {
       "Say which path each row belongs to."
     )
   }
-  path <- if (is.null(origin$id)) 1L else match(series$id[series$starts], origin$id)
+  path <- continued_paths(origin, series)
   series <- following_series(series, origin$time[path], model$layout)
   known <- !is.na(path)
   rows <- path_of_rows(series)

@@ -10,8 +10,25 @@ upgrade_model <- function(model) {
 upgrade_format_1 <- function(model) {
   model$format <- 2L
   names(model)[names(model) == "seal"] <- "checksums"
+  model$random_forecasts <- TRUE
+  model$coding <- upgrade_coding(model$coding)
   model$columns <- lapply(model$columns, upgrade_column, model = model)
   model
+}
+
+# Format 1 knew constants and copies, which are now rules like any other identity.
+upgrade_coding <- function(coding) {
+  columns <- seq_along(coding$source)
+  coding$rules <- lapply(columns[-coding$kept], function(j) {
+    copied <- is.na(coding$constant[j])
+    original <- coding$kept[coding$source[j]]
+    new_rule(j, list(if (copied) new_form(original, 1) else new_form(shift = coding$constant[j])))
+  })
+  coding[c("source", "constant")] <- NULL
+  c(coding, list(
+    lagged = integer(), added_bounds = vector("list", length(columns)),
+    spans = numeric(length(columns))
+  ))
 }
 
 # Format 1 kept a column's estimates and choices side by side, where format 2 has components.

@@ -88,8 +88,7 @@ density_chart <- function(view) {
     when <<- c(when, if (is.null(path$time)) paste("row", span$x) else density_time(span$x, path))
     draws <- horizon_draws(model, span$horizon, draw_count(view, 1, 2e5))
     lapply(columns, function(j) {
-      k <- source_columns(model$coding)[j]
-      support <- if (is.na(k)) list(atoms = draws[[j]][1]) else column_support(model, k)
+      support <- series_support(model, j)
       density_panel(panel_title(path, j), c(draws[[j]]), support, path$values[span$rows, j])
     })
   })

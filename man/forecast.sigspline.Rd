@@ -29,8 +29,8 @@ fractions.}
 panel it may have the id columns, and those rows for each path. Other columns are not read, so
 its times go in \code{times}.}
 
-\item{nsim}{Whole number of simulated futures. By default 10,000, and fewer (but at least 500)
-where that would draw over five million values.}
+\item{nsim}{Whole number of simulated futures. By default 1,000, up to 10,000 for few steps or
+for \code{probs} near 0 or 1, and down to 500 for very large forecasts.}
 
 \item{seed}{Whole number.}
 }

@@ -35,6 +35,13 @@ A value outside a column's bounds has log density \code{-Inf}, with a warning; t
 it as missing.
 }
 
+\section{Identities}{
+Under an \link[=sigsplines-identities]{identity}, the density is that of the columns that are left
+free: a constant, a copy or a total adds nothing to it. A gap of exactly zero, such as a close at
+the day's high, is an atom. A row that breaks an identity has log density \code{-Inf}, with a warning
+that names the row.
+}
+
 \examples{
 returns <- diff(log(EuStockMarkets[, 1:2]))
 model <- sigspline(returns[1:1400, ])

@@ -34,8 +34,8 @@ its times go in \code{times}.}
 
 \item{times}{Vector of future times. By default the history's calendar goes on.}
 
-\item{nsim}{Whole number of simulated futures. By default 10,000, and fewer (but at least 500)
-where that would draw over five million values.}
+\item{nsim}{Whole number of simulated futures. By default 1,000, up to 10,000 for few steps or
+for \code{probs} near 0 or 1, and down to 500 for very large forecasts.}
 
 \item{seed}{Whole number.}
 }
@@ -48,9 +48,19 @@ had them, \code{.series}, \code{.mean}, and a column for each quantile, named by
 Gives the mean and the quantiles of each series at each future step, in the data's units.
 }
 \details{
-One step ahead, the first column's quantiles are exact. The others have no closed form, since
-they average over values not yet seen, and come from simulated paths. The draws are seeded, so a
-forecast is repeatable and leaves the session's generator alone.
+One step ahead, the first column's quantiles are exact, unless an
+\link[=sigsplines-identities]{identity} ties it to others. The rest have no closed form, since they
+average over values not yet seen, and come from simulated paths. These are spread evenly, so that
+a thousand do the work of many more random ones. They are seeded, so a forecast is repeatable and
+leaves the session's generator alone.
+
+A heavy tail can give a distribution a huge mean, or none. So \code{.mean} counts a draw as no further
+from the median than 20 times the distance that nine in ten of the draws on its side stay within.
+Spikes that make up over 1 \% of the draws count in full, up to the range of the training data.
+This leaves the mean of an ordinary skewed column or of a rare count as it is. The mean of a
+total is the sum of the means of its parts.
+
+The paths of a panel are forecast in batches, which run on any \code{\link[future:plan]{future::plan()}}.
 }
 \examples{
 model <- sigspline(cbind(mdeaths, fdeaths))

@@ -20,7 +20,7 @@ data.}
 \value{
 Numeric matrix with a row for each row of the data, in its order, and a column for each
 series. It is \code{NA} where a value is missing or has too little history. With \code{reduce}, normal
-and uniform residuals have a column for each code.
+and uniform residuals have a column for each component.
 }
 \description{
 The uniform residual of a value is the probability that the model gave to a smaller one, given

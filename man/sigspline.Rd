@@ -38,8 +38,9 @@ what it chose.
 \details{
 Pass the series as you have it. Prices and other levels need no differencing, a column that
 keeps one sign stays on that side of zero, and counts come back as counts. Missing values are
-left missing: the fit uses what was observed. A constant column, or a copy of another, is
-carried through and not modelled. Each column needs 30 observed rows.
+left missing: the fit uses what was observed. Totals, order between columns and other
+\link[=sigsplines-identities]{identities} are found, and hold in every draw.
+Each column needs 30 observed rows.
 
 Columns are modelled in order, each given the earlier columns of its row, so put causes before
 their effects where you know them.

@@ -24,7 +24,8 @@ sigspline_spec(
   tolerance = 1e-05,
   max_iterations = 5000,
   seed = 1,
-  holidays = NULL
+  holidays = NULL,
+  constraints = NULL
 )
 }
 \arguments{
@@ -90,6 +91,10 @@ a network's initial weights. Fitting never touches the session's generator.}
 
 \item{holidays}{Dates, past and future, or a data frame of dates and names: days with effects of
 their own, which forecasts skip if the data do. See \link{sigsplines-calendars}.}
+
+\item{constraints}{\code{NULL} looks for \link[=sigsplines-identities]{identities} between columns, such as
+totals, and keeps them in every draw. \code{FALSE} does not look. A formula, or a list of them,
+declares some: \code{total ~ a + b}, \code{~ low <= high} or \code{~ diff(a) >= 0}.}
 }
 \value{
 A list of class \code{sigspline_spec}.

@@ -47,8 +47,8 @@ the earlier columns of its row. If the model is right, the results are independe
 \details{
 Where the distribution function jumps, at an atom or a rounded value, \code{to_uniform()} picks a
 point within the jump. It uses a fixed random sequence, so results are still uniform and still
-repeatable. With \code{reduce}, uniforms belong to the codes. A constant column's uniform is 0.5, and
-a copy has its original's.
+repeatable. With \code{reduce}, uniforms belong to the components. A copy has its original's uniform.
+A constant, and a column that an \link[=sigsplines-identities]{identity} computes, has 0.5.
 }
 \examples{
 returns <- diff(log(EuStockMarkets[1:600, 1:2]))

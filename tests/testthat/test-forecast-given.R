@@ -53,7 +53,7 @@ test_that("fixing a copy fixes its original, and a constant cannot move", {
   expect_equal(run(twin = 0.02, one = 1)$DAX, c(0.02, 0.02))
   expect_equal(run(DAX = 0.02)$twin, c(0.02, 0.02))
   expect_refused(run(one = 2), "scenario", "constant")
-  expect_refused(run(DAX = 0.01, twin = 0.02), "scenario", "copy")
+  expect_refused(run(DAX = 0.01, twin = 0.02), "scenario", "`twin` is identical to `DAX`")
 })
 
 test_that("a lossless reduction takes whole rows, and a lossy one none", {

@@ -26,7 +26,7 @@ test_that("a lossy reduction has no density, and keeps the variance unless it is
   }
   for (method in c("pca", "ica", "autoencoder")) {
     model <- sigspline(noise, reduce = method, components = 1)
-    expect_error(log_density(model), "4 columns to 1 code", class = "sigsplines_error_lossy")
+    expect_error(log_density(model), "4 columns to 1 component", class = "sigsplines_error_lossy")
     lost <- mean(summary(model)$reconstruction_error)
     expect_equal(lost, 3 / 8, tolerance = 0.15)
     expect_equal(kept(model), 1, tolerance = 0.1)

@@ -1,0 +1,247 @@
+# An identity is a change of coordinates. A rule writes one column as `base + unit * gap`, where the
+# base depends on other columns and on the previous row, and the flow models the gap.
+#
+# A linear form is `shift + sum(weights * terms[of])`. Of `d` columns, term `j` is column `j` and
+# term `d + j` is its value in the previous row.
+#
+# A rule has a `column`, a `side` and some `forms`. The base is the largest of the forms if `side`
+# is 1, and the smallest if it is -1. The gap has the sign of `side`. The `scale` says what it is:
+#   "none"      zero: the column is computed, and the flow does not model it
+#   "plain"     the distance from the base
+#   "relative"  that distance as a share of the base
+#   "fraction"  that distance as a share of the way to `far`, the column's bound on the other side
+#   "clipped"   the column itself, whose draws are cut off at the base
+
+# Relative errors that break no rule: of a stored copy, and of arithmetic in single precision.
+copy_precision <- 1e-12
+single_precision <- 2e-7
+
+new_form <- function(of = integer(), weights = numeric(), shift = 0) {
+  list(of = as.integer(of), weights = as.double(weights), shift = as.double(shift))
+}
+
+# A value may pass the base by `tolerance`, and by `precision` times the size of the terms. Draws
+# are rounded to `step`, and gaps to `digits`. A gap of zero counts as one of size `tie`.
+new_rule <- function(column, forms, side = 1, scale = "none", tolerance = 0,
+                     precision = copy_precision) {
+  list(
+    column = as.integer(column), forms = forms, side = side, scale = scale, far = side * Inf,
+    tolerance = tolerance, precision = precision, step = 0, digits = Inf, tie = 0
+  )
+}
+
+is_computed <- function(rule) {
+  rule$scale == "none"
+}
+
+has_gap <- function(rule) {
+  !rule$scale %in% c("none", "clipped")
+}
+
+is_linear <- function(rule) {
+  is_computed(rule) && length(rule$forms) == 1
+}
+
+is_constant <- function(rule) {
+  is_linear(rule) && length(rule$forms[[1]]$of) == 0
+}
+
+is_copy <- function(rule, width) {
+  form <- rule$forms[[1]]
+  is_linear(rule) && is_single_term(form) && form$of <= width && rule$tolerance == 0
+}
+
+is_single_term <- function(form) {
+  identical(form$weights, 1) && form$shift == 0
+}
+
+form_terms <- function(forms) {
+  as.integer(unique(unlist(lapply(forms, `[[`, "of"))))
+}
+
+rule_columns <- function(rules) {
+  vapply(rules, `[[`, 0L, "column")
+}
+
+form_value <- function(form, terms) {
+  value <- form$shift
+  for (k in seq_along(form$of)) {
+    value <- value + form$weights[k] * terms[[form$of[k]]]
+  }
+  value
+}
+
+form_size <- function(form, terms) {
+  sizes <- new_form(seq_along(form$of), abs(form$weights), abs(form$shift))
+  form_value(sizes, lapply(terms[form$of], abs))
+}
+
+rule_base <- function(rule, terms) {
+  Reduce(if (rule$side > 0) pmax else pmin, lapply(rule$forms, form_value, terms))
+}
+
+rule_unit <- function(rule, base) {
+  switch(rule$scale, relative = base, fraction = abs(rule$far - base), 1)
+}
+
+# The gaps of a rule's column, `NA` where a term is missing, with what each adds to the log density.
+rule_gaps <- function(rule, terms) {
+  x <- terms[[rule$column]]
+  if (rule$scale == "clipped") {
+    return(list(values = x, log_jacobian = 0))
+  }
+  base <- rule_base(rule, terms)
+  unit <- rule_unit(rule, base)
+  size <- pmax(round(rule$side * (x - base), rule$digits), 0) / unit
+  size[which(unit <= 0)] <- NA
+  if (rule$scale == "fraction") {
+    size[which(x == rule$far & unit > 0)] <- 1
+  }
+  size[which(size == 0)] <- rule$tie
+  # The ends are atoms, and a probability does not change with the coordinates.
+  inside <- size > 0 & (size < 1 | rule$scale != "fraction")
+  list(values = rule$side * size, log_jacobian = ifelse(inside, -log(pmax(unit, 0)), 0))
+}
+
+# A rule's column, from its gaps.
+rule_values <- function(rule, terms) {
+  base <- rule_base(rule, terms)
+  gap <- terms[[rule$column]]
+  x <- switch(rule$scale, none = base, clipped = gap, base + rule_unit(rule, base) * gap)
+  if (rule$step > 0) {
+    x <- rule$step * round(x / rule$step)
+  }
+  if (is_computed(rule)) x else clamp_to_rule(rule, x, base)
+}
+
+clamp_to_rule <- function(rule, x, base) {
+  if (rule$side > 0) pmax(pmin(x, rule$far), base) else pmin(pmax(x, rule$far), base)
+}
+
+# By how much each value breaks a rule. What is missing breaks nothing.
+rule_excess <- function(rule, terms) {
+  x <- terms[[rule$column]]
+  slack <- rule$tolerance
+  excess <- pmax(0, rule$side * (x - rule$far), na.rm = TRUE)
+  for (form in rule$forms) {
+    slack <- pmax(slack, rule$tolerance + rule$precision * form_size(form, terms), na.rm = TRUE)
+    excess <- pmax(excess, rule$side * (form_value(form, terms) - x), na.rm = TRUE)
+  }
+  if (is_computed(rule)) {
+    excess <- pmax(excess, abs(x - rule_base(rule, terms)), na.rm = TRUE)
+  }
+  excess * (excess > slack)
+}
+
+# The columns whose previous values some rules read.
+lagged_columns <- function(rules, width) {
+  terms <- form_terms(unlist(lapply(rules, `[[`, "forms"), recursive = FALSE))
+  sort(terms[terms > width]) - as.integer(width)
+}
+
+# The terms of some rows. `first` has, for each lagged column, the value before each path. With
+# `carry`, a missing previous value is replaced by the last one observed.
+row_terms <- function(values, starts, lagged, first = NULL, carry = FALSE) {
+  terms <- c(matrix_columns(values), vector("list", ncol(values)))
+  for (k in seq_along(lagged)) {
+    previous <- c(NA, values[-nrow(values), lagged[k]])
+    previous[starts] <- if (is.null(first)) NA else first[k, ]
+    terms[[ncol(values) + lagged[k]]] <- if (carry) carry_forward(previous, starts) else previous
+  }
+  terms
+}
+
+carry_forward <- function(x, starts) {
+  x[cummax(seq_along(x) * replace(!is.na(x), starts, TRUE))]
+}
+
+# Apply rules to a list of terms in which each rule's column holds its gaps.
+apply_rules <- function(rules, terms, rows, compute = rule_values) {
+  for (rule in rules) {
+    x <- compute(rule, terms)
+    terms[[rule$column]] <- if (length(x) == rows) x else rep_len(x, rows)
+  }
+  terms
+}
+
+# Bring values that almost keep a rule, such as separate means of its columns, into line with it.
+reconciled_values <- function(rule, terms) {
+  base <- rule_base(rule, terms)
+  if (is_linear(rule)) base else clamp_to_rule(rule, terms[[rule$column]], base)
+}
+
+# Rules in words.
+
+most_named_terms <- 6
+
+# What a rule says of its column, to follow the column's name.
+rule_claim <- function(rule, names) {
+  forms <- vapply(rule$forms, form_words, "", names)
+  if (is_constant(rule)) {
+    return(paste("is constant at", forms))
+  }
+  if (is_copy(rule, length(names))) {
+    return(paste("is identical to", forms))
+  }
+  rounding <- if (rule$tolerance > 0) ", up to rounding"
+  if (is_computed(rule)) {
+    extreme <- if (length(forms) > 1) paste("the", side_word(rule, "largest", "smallest"), "of ")
+    return(paste0("equals ", extreme, paste(forms, collapse = " and "), rounding))
+  }
+  own <- vapply(rule$forms, is_own_previous, NA, rule$column, length(names))
+  claims <- c(
+    if (any(own)) side_word(rule, "never falls", "never rises"),
+    if (!all(own)) {
+      paste("is never", side_word(rule, "below", "above"), paste(forms[!own], collapse = " or "))
+    }
+  )
+  paste0(paste(claims, collapse = " and "), rounding)
+}
+
+side_word <- function(rule, floor, ceiling) {
+  if (rule$side > 0) floor else ceiling
+}
+
+is_own_previous <- function(form, column, width) {
+  is_single_term(form) && form$of == width + column
+}
+
+form_words <- function(form, names) {
+  shown <- utils::head(seq_along(form$of), most_named_terms)
+  of <- form$of[shown]
+  weights <- form$weights[shown]
+  words <- paste0(
+    ifelse(abs(weights) == 1, "", paste(signif(abs(weights), 6), "* ")),
+    ifelse(of > length(names), "the previous ", ""),
+    vapply(names[(of - 1) %% length(names) + 1], quoted, "")
+  )
+  if (form$shift != 0 || length(of) == 0) {
+    words <- c(words, format(abs(form$shift)))
+    weights <- c(weights, form$shift)
+  }
+  first <- order(weights < 0)
+  text <- paste(ifelse(weights[first] < 0, "-", "+"), words[first], collapse = " ")
+  more <- length(form$of) - length(of)
+  paste0(sub("^- ", "-", sub("^[+] ", "", text)), if (more > 0) paste(" and", more, "more terms"))
+}
+
+# What a rule says of its column, and what the model does about it.
+rule_sentence <- function(rule, names) {
+  if (is_constant(rule)) {
+    return(paste("is constant and is carried through as", format(rule$forms[[1]]$shift)))
+  }
+  claim <- rule_claim(rule, names)
+  if (is_copy(rule, length(names))) {
+    return(paste(claim, "and is carried through as its copy"))
+  }
+  increments <- length(rule$forms) == 1 &&
+    is_own_previous(rule$forms[[1]], rule$column, length(names))
+  gap <- paste("what follows describes", if (increments) "its increments" else "the gap")
+  paste0(claim, ", so ", switch(rule$scale,
+    none = "it is computed and not modelled",
+    plain = gap,
+    relative = paste0(gap, ", relative to that limit"),
+    fraction = paste0(gap, ", as a share of the way to ", format(rule$far)),
+    clipped = "its draws are cut off there"
+  ))
+}
