@@ -9,14 +9,18 @@
 #   session    the clock times `slots`, in seconds since Monday began, on the `open` days
 #   irregular  `unit` is the median gap and `mean_gap` the mean
 # Those that follow a clock read it in `zone`. With one row a day or fewer, `clock` is its time.
-# A fit adds the calendar's schedule; see `with_schedule()`.
+# A function that tries a kind gives `NULL` if the times do not follow it. A fit adds the
+# calendar's schedule; see `with_schedule()`.
 
 # Rows follow a pattern if this share of them do, which leaves room for holidays and missing rows.
 pattern_share <- 0.7
 # Every day of the week has had its chance to show after this many days.
 least_week_pattern_days <- 28
+# A weekday with less than this share of the busiest one's rows is closed, with a few exceptions.
+least_open_share <- 0.1
+# Loggers stamp their rows early or late by up to this share of a step.
+step_jitter <- 0.01
 
-# Find the calendar that times follow.
 find_calendar <- function(time, starts = 1L, frequency = NULL) {
   if (is.null(time)) {
     return(list(kind = "none", label = "evenly spaced", regular = TRUE))
@@ -66,18 +70,16 @@ rises <- function(values, later) {
 # The step that half or more of the gaps equal and all are multiples of, or `NULL`.
 common_step <- function(elapsed) {
   shortest <- min(elapsed)
-  single <- elapsed < 1.01 * shortest
+  single <- elapsed < (1 + step_jitter) * shortest
   if (shortest <= 0 || mean(single) < 0.5) {
     return(NULL)
   }
   step <- mean(elapsed[single])
   steps <- elapsed / step
-  if (all(abs(steps - round(steps)) < 0.005)) step
+  if (all(abs(steps - round(steps)) < step_jitter / 2)) step
 }
 
-# A calendar of equal steps.
 fixed_calendar <- function(time, step) {
-  # Loggers stamp their rows a moment early or late.
   if (inherits(time, "POSIXct") && abs(step - round(step)) < 1e-4 * step) {
     step <- round(step)
   }
@@ -101,7 +103,7 @@ frequency_calendar <- function(frequency) {
 # A step in words, as in "hourly" and "every 5 minutes".
 duration_label <- function(seconds) {
   lengths <- c(week = 604800, day = 86400, hour = 3600, minute = 60, second = 1)
-  unit <- c(which(seconds %% lengths == 0), 5)[1]
+  unit <- match(0, seconds %% lengths, nomatch = length(lengths))
   count <- signif(seconds / lengths[[unit]], 4)
   if (count == 1) {
     return(c("weekly", "daily", "hourly", "every minute", "every second")[unit])
@@ -143,7 +145,6 @@ daily_clock <- function(time, later) {
   if (share[best] >= 0.9) list(zone = zones[best], clock = commonest(clocks[[best]]))
 }
 
-# A calendar of days, weekdays or weeks, or `NULL`.
 day_calendar <- function(day, later) {
   elapsed <- rises(day, later)
   step <- common_step(elapsed)
@@ -175,7 +176,7 @@ open_days <- function(day) {
   count <- tabulate(weekday_of(day) + 1, 7)
   span <- max(day) - min(day)
   if (span >= least_week_pattern_days) {
-    return(which(count > 0.1 * max(count)) - 1L)
+    return(which(count > least_open_share * max(count)) - 1L)
   }
   # A short series must repeat its weeks exactly, or it is evidence of a skipped weekend at most.
   open <- which(count > 0) - 1L
@@ -186,7 +187,6 @@ open_days <- function(day) {
   if (sum(count[6:7]) == 0 && weekday_of(min(day)) + span >= 7) 0:4 else 0:6
 }
 
-# A calendar of months, quarters or years, or `NULL`.
 month_calendar <- function(day, later) {
   month <- month_of(day)
   months <- rises(month, later)
@@ -202,7 +202,6 @@ month_calendar <- function(day, later) {
   )
 }
 
-# A calendar of two or three set days in each month, or `NULL`.
 month_days_calendar <- function(day, later) {
   count <- round(days_per_year / 12 / stats::median(rises(day, later)))
   days <- sort(unique(day))

@@ -10,6 +10,10 @@ least_level_rows <- 9
 movement_share <- 0.25
 # No single day is stronger evidence than this many standard deviations.
 largest_score <- 5
+# In the local scale, a deviation counts as at most this many usual ones. No weekday or spell gets
+# less than these shares of the usual scale, or a quiet one would be full of events.
+largest_size <- 5
+least_scale_shares <- c(weekday = 0.5, spell = 0.25)
 # More paths than this add little evidence of the effects that all share.
 most_screened_paths <- 100
 
@@ -115,21 +119,22 @@ running_median <- function(x, window) {
 }
 
 # The usual size of a deviation at each row: a moving mean of capped sizes, times a factor for the
-# day of the week. No row gets far less than the rest, or a quiet spell would be full of events.
+# day of the week.
 local_scale <- function(size, weekdays, window) {
-  usual <- mean(pmin.int(size, 3 * mean(size)))
+  usual <- mean(pmin.int(size, largest_size * mean(size)))
   if (usual == 0) {
     return(size)
   }
-  size <- pmin.int(size / usual, 5)
+  size <- pmin.int(size / usual, largest_size)
   factor <- rep(1, length(size))
   for (rows in weekdays) {
-    factor[rows] <- max(0.5, sum(size[rows]) / length(rows))
+    factor[rows] <- max(least_scale_shares[["weekday"]], sum(size[rows]) / length(rows))
   }
   total <- c(0, cumsum(size / factor))
   from <- pmax.int(seq_along(size) - window %/% 2, 1)
   to <- pmin.int(seq_along(size) + window %/% 2, length(size))
-  usual * factor * pmax.int((total[to + 1] - total[from]) / (to - from + 1), 0.25)
+  moving <- (total[to + 1] - total[from]) / (to - from + 1)
+  usual * factor * pmax.int(moving, least_scale_shares[["spell"]])
 }
 
 # Standard normal scores of deviations, from their ranks. A rank cannot say that a day lies far

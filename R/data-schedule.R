@@ -78,7 +78,7 @@ missed_times <- function(calendar, time) {
     return(length(time))
   }
   actual <- as.double(time)[-1]
-  slack <- 0.02 * calendar$unit
+  slack <- 2 * step_jitter * calendar$unit
   expected <- as.double(grid_times(calendar, time[1], 2 * length(time)))
   hits <- sum(findInterval(actual + slack, expected) > findInterval(actual - slack, expected))
   length(actual) + sum(expected <= max(actual) + slack) - 2 * hits

@@ -3,6 +3,15 @@
 # and a number of `harmonics`, the `days` of the week that it contrasts, or an `event`. The term of
 # an event has `event = TRUE` and no finite period.
 
+# The most harmonics of a cycle. The year is seen few times, and its sharp days are events. Products
+# of two cycles get fewer, and so does each of many periods in rows, which share a total.
+most_harmonics <- c(
+  usual = 10, year = 3, months = 6, day_at_weekends = 6, day_through_year = 5, all_periods = 35
+)
+# A cycle is offered once the data cover it about twice. Many rows a day show a year in one pass.
+least_cycles <- 1.9
+least_years_with_hours <- 0.9
+
 # The terms that the `season` setting and the calendar's holidays ask for. There may be none.
 season_terms <- function(layout, season, series) {
   calendar <- layout$calendar
@@ -59,14 +68,14 @@ spanned_periods <- function(periods, calendar, time) {
   }
   span <- diff(range(as.double(time))) + calendar$unit
   if (!is_dated(time)) {
-    return(periods[span >= 1.9])
+    return(periods[span >= least_cycles])
   }
   days <- span / day_length(time)
-  years <- if ("day" %in% names(periods)) 0.9 else 1.9
-  periods[days >= c(day = 1.9, week = 1.9 * 7, year = years * days_per_year)[names(periods)]]
+  years <- if ("day" %in% names(periods)) least_years_with_hours else least_cycles
+  least_days <- c(day = least_cycles, week = 7 * least_cycles, year = years * days_per_year)
+  periods[days >= least_days[names(periods)]]
 }
 
-# The cycles that the user names.
 named_periods <- function(periods, calendar, season) {
   if (!is.character(season) || length(season) == 0 || !all(season %in% c("day", "week", "year"))) {
     wanted <- "\"auto\", \"none\", names among \"day\", \"week\" and \"year\", or periods in rows"
@@ -92,13 +101,13 @@ harmonic_waves <- function(cycle, period, most, ...) {
   list(cycle = cycle, period = period, harmonics = min(most, floor(period / 2)), ...)
 }
 
-# Terms for periods given in rows.
 period_terms <- function(periods, calendar, start) {
   if (length(periods) == 0 || !all(is.finite(periods) & periods >= 2)) {
     fail_argument("season", "periods of at least 2 rows", periods)
   }
   periods <- unique(as.double(periods))
-  most <- max(2, min(10, 35 %/% length(periods)))
+  share <- most_harmonics[["all_periods"]] %/% length(periods)
+  most <- max(2, min(most_harmonics[["usual"]], share))
   origin <- if (is.null(start)) 0 else calendar_position(calendar, start)
   lapply(periods, function(period) {
     waves <- harmonic_waves("rows", period, most, calendar = calendar, origin = origin)
@@ -108,7 +117,7 @@ period_terms <- function(periods, calendar, start) {
 
 frequency_term <- function(period, start) {
   cycle <- frequency_cycle(period)
-  most <- if (cycle == "year" && period > 12) 3 else 10
+  most <- most_harmonics[[if (cycle == "year" && period > 12) "year" else "usual"]]
   waves <- harmonic_waves("unit", period, most, origin = as.double(start) * period)
   season_term(cycle_name(cycle, period), period, waves)
 }
@@ -151,14 +160,16 @@ fewer_harmonics <- function(waves, most) {
 changing_day_terms <- function(waves, periods) {
   c(
     if (any(waves$week$open >= 5)) {
-      weekend <- replace(waves$week, "days", list(list(5:6)))
+      weekend <- waves$week
+      weekend$days <- list(5:6)
       name <- "daily cycle at weekends"
-      list(season_term(name, periods[["week"]], weekend, fewer_harmonics(waves$day, 6)))
+      day <- fewer_harmonics(waves$day, most_harmonics[["day_at_weekends"]])
+      list(season_term(name, periods[["week"]], weekend, day))
     },
     if (!is.null(waves$year)) {
       name <- "daily cycle through the year"
-      year <- fewer_harmonics(waves$year, 1)
-      list(season_term(name, periods[["year"]], year, fewer_harmonics(waves$day, 5)))
+      day <- fewer_harmonics(waves$day, most_harmonics[["day_through_year"]])
+      list(season_term(name, periods[["year"]], fewer_harmonics(waves$year, 1), day))
     }
   )
 }
@@ -170,18 +181,18 @@ daily_waves <- function(calendar, period, zone) {
     zone <- "UTC"
   }
   if (calendar$kind != "session") {
-    return(harmonic_waves("day", period, 10, zone = zone))
+    return(harmonic_waves("day", period, most_harmonics[["usual"]], zone = zone))
   }
   clocks <- sort(unique(round(calendar$slots %% seconds_per_day, 3)))
-  harmonic_waves("day", length(clocks), 10, zone = zone, clocks = clocks)
+  harmonic_waves("day", length(clocks), most_harmonics[["usual"]], zone = zone, clocks = clocks)
 }
 
 # Harmonics of the year; for months and quarters, enough to give each its own level.
 annual_waves <- function(calendar, period, zone) {
   if (calendar$kind == "month") {
-    return(harmonic_waves("months", period, 6, zone = zone))
+    return(harmonic_waves("months", period, most_harmonics[["months"]], zone = zone))
   }
-  harmonic_waves("year", period, 3, zone = zone)
+  harmonic_waves("year", period, most_harmonics[["year"]], zone = zone)
 }
 
 weekly_waves <- function(calendar, series, zone, within_day) {

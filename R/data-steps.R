@@ -56,7 +56,7 @@ calendar_gaps <- function(calendar, time, previous = NULL) {
   elapsed <- (as.double(time) - as.double(previous)) / calendar$unit
   gap <- switch(calendar$kind,
     irregular = elapsed,
-    fixed = ifelse(abs(elapsed - round(elapsed)) < 0.01, round(elapsed), elapsed),
+    fixed = ifelse(abs(elapsed - round(elapsed)) < step_jitter, round(elapsed), elapsed),
     counted_gaps(calendar, time, previous)
   )
   # Two rows can share a step when they are off the calendar.
@@ -122,7 +122,6 @@ grid_times <- function(calendar, last, h) {
   times_like(numbers, last)
 }
 
-# Later times on a calendar of equal steps.
 future_fixed <- function(calendar, last, steps) {
   frequency <- calendar$frequency
   # Counting periods makes January 1980 exactly 1980.
@@ -132,7 +131,6 @@ future_fixed <- function(calendar, last, steps) {
   last + steps * calendar$unit
 }
 
-# Later instants on a session calendar.
 future_slots <- function(calendar, last, h) {
   # Slots that a change of clock skips fall on later ones, so some spare ones are made.
   count <- ceiling(1.02 * h) + length(calendar$slots)
@@ -141,7 +139,6 @@ future_slots <- function(calendar, last, h) {
   sort(unique(instants[instants > as.double(last)]))[seq_len(h)]
 }
 
-# Later days on a calendar of days, weekdays or months.
 future_days <- function(calendar, day, steps) {
   if (calendar$kind == "weekday") {
     return(slot_moment(slot_position(day, calendar$open, 1) + steps, calendar$open, 1))

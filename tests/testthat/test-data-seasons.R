@@ -29,6 +29,7 @@ test_that("cycles are offered when the data cover them", {
 test_that("impossible seasons are refused", {
   daily <- series_at(days_from("2020-01-01", 30))
   expect_error(season_names(daily, "day"), "data are daily", class = "sigsplines_error_season")
+  expect_snapshot(sigspline(data.frame(day = daily$time, y = 1:30), season = "day"), error = TRUE)
   expect_error(season_names(daily, "month"), class = "sigsplines_error_argument")
   expect_error(season_names(daily, 1), class = "sigsplines_error_argument")
   expect_error(season_columns(daily, time = NULL), "no times", class = "sigsplines_error_time")
