@@ -26,8 +26,8 @@
 #'
 #' @section Calendar effects:
 #' With `season = "auto"`, the last ten years of data that have dates and at least one row a week
-#' are searched for days that stand out from the level around them and from their day of the week.
-#' The candidates are:
+#' are searched for days that stand out from the level around them, from their day of the week and
+#' from what the covariates explain. The candidates are:
 #'
 #' * each day of the month, the last four days, and each date as it moves off a weekend;
 #' * the first to fourth and the last Monday, Tuesday and so on of the month;

@@ -21,7 +21,13 @@ most_screened_paths <- 100
 # their average, in which a weak effect that they share stands out.
 daily_columns <- function(series, day, search) {
   slot <- match(day, search$days)
-  means <- function(rows) day_means(series$values[rows, , drop = FALSE], slot[rows], search)
+  means <- function(rows) {
+    by_day <- function(table) day_means(table[rows, , drop = FALSE], slot[rows], search)
+    covariates <- if (ncol(series$xreg) > 0) by_day(cbind(series$xreg, series$xreg^2))
+    lapply(matrix_columns(by_day(series$values)), function(x) {
+      without_covariates(increments_if_total(x), covariates, search$weekday)
+    })
+  }
   paths <- split(which(!is.na(slot)), path_of_rows(series)[!is.na(slot)])
   columns <- if (length(paths) == 1) {
     means(paths[[1]])
@@ -40,12 +46,26 @@ day_means <- function(values, slot, search) {
   } else {
     values
   }
-  lapply(seq_len(ncol(values)), function(j) {
-    x <- means[, j]
-    seen <- which(!is.na(x))
-    # An event shows in the increments of a running total.
-    if (length(seen) > 1 && !is.unsorted(x[seen])) replace(x, seen, c(NA, diff(x[seen]))) else x
-  })
+  means
+}
+
+increments_if_total <- function(x) {
+  seen <- which(!is.na(x))
+  if (length(seen) > 1 && !is.unsorted(x[seen])) replace(x, seen, c(NA, diff(x[seen]))) else x
+}
+
+# An event must not take over the effect of a covariate, nor hide in it. The slopes come from
+# changes between days, which trends do not disturb.
+without_covariates <- function(x, covariates, weekday) {
+  seen <- which(is.finite(x + if (is.null(covariates)) NA else rowSums(covariates)))
+  if (length(seen) < least_event_days) {
+    return(x)
+  }
+  design <- cbind(outer(weekday[seen[-1]], 0:6, "=="), diff(covariates[seen, ]))
+  slopes <- qr.coef(qr(design), diff(x[seen]))[-(1:7)]
+  rest <- x - drop(covariates %*% replace(slopes, is.na(slopes), 0))
+  # In a column that is mostly zero, a slope of no use would itself look like an event.
+  if (sum(abs(diff(rest[seen]))) < 0.99 * sum(abs(diff(x[seen])))) rest else x
 }
 
 # The mean of several daily series, each less its level and in units of its own spread.

@@ -34,8 +34,8 @@ For any other dates, give \code{times} to \link[=predict.sigspline]{predict()} o
 \section{Calendar effects}{
 
 With \code{season = "auto"}, the last ten years of data that have dates and at least one row a week
-are searched for days that stand out from the level around them and from their day of the week.
-The candidates are:
+are searched for days that stand out from the level around them, from their day of the week and
+from what the covariates explain. The candidates are:
 \itemize{
 \item each day of the month, the last four days, and each date as it moves off a weekend;
 \item the first to fourth and the last Monday, Tuesday and so on of the month;

@@ -66,6 +66,16 @@ test_that("effects are found in panels, wide tables, totals, hours and weeks", {
   expect_identical(events_in(weeks), "week of 24 December")
 })
 
+test_that("an event neither takes a covariate's effect nor hides in it", {
+  offer <- shows("%d", "10") | with_seed(2, runif(n) < 0.02)
+  heat <- with_seed(3, rnorm(n))
+  y <- 8 * offer + 10 * heat^2 + 6 * shows("%m%d", "1224") + with_seed(4, rnorm(n))
+  found <- events_in(data.frame(day, y, offer, heat), xreg = c("offer", "heat"))
+  expect_identical(found, "24 December")
+  rare <- data.frame(day, y = with_seed(1, rpois(n, 0.03)), fifth = shows("%d", "05"))
+  expect_length(events_in(rare, xreg = "fifth"), 0)
+})
+
 test_that("the open day after a holiday is found, and only `season = \"auto\"` searches", {
   closed <- with_seed(1, sample(on_weekdays(day, c(2, 5)), 20))
   after <- closed + ifelse(format(closed, "%u") == 5, 3, 1)
