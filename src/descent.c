@@ -20,9 +20,9 @@ static bool take_step(sg_solver *solver, double *length) {
       move[i] = kept * move[i] - *length * solver->gradient[i];
       solver->trial[i] = solver->weights[i] + move[i];
     }
-    const double loss = sg_training_loss(solver, solver->trial, solver->trial_gradient);
-    if (loss < solver->loss) {
-      sg_accept_trial(solver, loss);
+    sg_evaluate_one(solver, sg_trial_query(solver));
+    if (solver->trial_loss < solver->loss) {
+      sg_accept_trial(solver);
       solver->momentum++;
       *length *= 1.01;
       return true;
@@ -33,16 +33,16 @@ static bool take_step(sg_solver *solver, double *length) {
   return false;
 }
 
-bool sg_descend(sg_solver *solver, int patience, int max_iterations, const sg_host *host) {
-  double *best = sg_doubles(host, solver->size);
+bool sg_descend(sg_solver *solver, int patience, int max_iterations) {
+  double *best = sg_doubles(solver->objective->host, solver->size);
   double least = INFINITY;
   double to_beat = INFINITY;
   double length = 1;
   int waited = 0;
   bool moving = true;
-  solver->loss = sg_training_loss(solver, solver->weights, solver->gradient);
+  sg_evaluate_one(solver, sg_current_query(solver));
   while (moving && waited < patience && solver->iterations < max_iterations) {
-    const double held_out = sg_held_out_loss(solver) / solver->design->fold_rows[solver->held_out];
+    const double held_out = solver->held_loss / solver->design->fold_rows[solver->held_out];
     waited++;
     if (held_out < to_beat) {
       to_beat = held_out - LEAST_GAIN;
@@ -51,11 +51,12 @@ bool sg_descend(sg_solver *solver, int patience, int max_iterations, const sg_ho
     if (held_out < least) {
       least = held_out;
       memcpy(best, solver->weights, solver->size * sizeof(double));
-      solver->gradient_norm = sqrt(sg_dot(solver->gradient, solver->gradient, solver->size));
+      solver->gradient_norm =
+          sqrt(solver->kernels->dot(solver->gradient, solver->gradient, solver->size));
     }
     moving = take_step(solver, &length);
   }
   memcpy(solver->weights, best, solver->size * sizeof(double));
-  solver->loss = sg_training_loss(solver, solver->weights, solver->gradient);
+  sg_evaluate_one(solver, sg_current_query(solver));
   return solver->iterations < max_iterations;
 }

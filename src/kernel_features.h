@@ -68,7 +68,7 @@ SG_KERNEL void compute_linear(const sg_node *node, const sg_frame *frame) {
     vstore(held + inputs * count + i, vset(1));
   multiply(&(sg_product){node->width, count, node->n_inputs + 1, node->params + 3 * inputs,
                          inputs + 1, 1, held, count, sg_signal(frame, node->first), frame->stride,
-                         false});
+                         nothing_after(held)});
 }
 
 SG_KERNEL void compute_signature(const sg_node *node, const sg_frame *frame) {

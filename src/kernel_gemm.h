@@ -1,51 +1,87 @@
-/* Products of small matrices that stay in cache. They run inside parallel regions, where a
-   threaded BLAS may not be called, and keep their speed under R's reference BLAS. */
+/* Products of small matrices that stay in cache. They run on helper threads, where a threaded BLAS
+   may not be called, and keep their speed under R's reference BLAS. */
 #ifndef SG_KERNEL_GEMM_H
 #define SG_KERNEL_GEMM_H
 
-#include "kernels.h"
+#include <stddef.h>
+
 #include "simd_math.h"
 
-enum { TILE_ROWS = 6, TILE_COLUMNS = 2 * SG_LANES };
+/* Memory that is needed next. A loop that is busy with arithmetic fetches a little at each turn. */
+typedef struct {
+  uintptr_t at;
+  size_t step;
+} sg_lookahead;
 
-SG_INLINE void product_tile(const sg_product *p, int first_row, const int rows) {
-  const double *a = p->a + first_row * p->a_row;
-  for (int j = 0; j < p->columns; j += TILE_COLUMNS) {
-    double *c = p->c + first_row * p->c_row + j;
-    vec left[TILE_ROWS];
-    vec right[TILE_ROWS];
+SG_INLINE void fetch_ahead(sg_lookahead *ahead) {
+  __builtin_prefetch((const void *)ahead->at, 0, 2); /* NOLINT(performance-no-int-to-ptr) */
+  ahead->at += ahead->step;
+}
+
+SG_INLINE sg_lookahead nothing_after(const void *in_cache) {
+  return (sg_lookahead){(uintptr_t)in_cache, 0};
+}
+
+/* c = a b. Rows of b and c are contiguous, and hold a whole number of pairs of vectors. */
+typedef struct {
+  int rows, columns, inner;
+  const real *a;
+  size_t a_row, a_inner;
+  const real *b;
+  size_t b_row;
+  real *c;
+  size_t c_row;
+  sg_lookahead ahead;
+} sg_product;
+
+/* Sums that fit in the registers beside their factors. */
+enum { TILE_SUMS = 12, TILE_ROWS = 6, CACHE_LINE = 64 };
+
+SG_INLINE void product_tile(sg_product *p, int row, int column, const int rows, const int vectors) {
+  const real *a = p->a + row * p->a_row;
+  const real *b = p->b + column;
+  sg_lookahead ahead = p->ahead;
+  vec sums[TILE_SUMS];
+  SG_UNROLL for (int i = 0; i < rows * vectors; i++) sums[i] = vset(0);
+  for (int k = 0; k < p->inner; k++, a += p->a_inner, b += p->b_row) {
+    fetch_ahead(&ahead);
     SG_UNROLL for (int i = 0; i < rows; i++) {
-      left[i] = p->add ? vload(c + i * p->c_row) : vset(0);
-      right[i] = p->add ? vload(c + i * p->c_row + SG_LANES) : vset(0);
-    }
-    for (int k = 0; k < p->inner; k++) {
-      const vec b_left = vload(p->b + k * p->b_row + j);
-      const vec b_right = vload(p->b + k * p->b_row + j + SG_LANES);
-      SG_UNROLL for (int i = 0; i < rows; i++) {
-        const vec factor = vset(a[i * p->a_row + k * p->a_inner]);
-        left[i] += factor * b_left;
-        right[i] += factor * b_right;
+      const vec factor = vset(a[i * p->a_row]);
+      SG_UNROLL for (int v = 0; v < vectors; v++) {
+        sums[i * vectors + v] += factor * vload(b + (size_t)v * SG_LANES);
       }
     }
-    SG_UNROLL for (int i = 0; i < rows; i++) {
-      vstore(c + i * p->c_row, left[i]);
-      vstore(c + i * p->c_row + SG_LANES, right[i]);
+  }
+  p->ahead = ahead;
+  SG_UNROLL for (int i = 0; i < rows; i++) {
+    SG_UNROLL for (int v = 0; v < vectors; v++) {
+      vstore(p->c + (row + i) * p->c_row + column + (size_t)v * SG_LANES, sums[i * vectors + v]);
     }
   }
 }
 
+/* Fewer rows take wider tiles, so that there are always enough independent sums. */
+SG_INLINE void product_rows(sg_product *p, int row, const int rows, const int vectors) {
+  int column = 0;
+  for (; column + vectors * SG_LANES <= p->columns; column += vectors * SG_LANES)
+    product_tile(p, row, column, rows, vectors);
+  for (; vectors > 2 && column < p->columns; column += 2 * SG_LANES)
+    product_tile(p, row, column, rows, 2);
+}
+
 SG_KERNEL void multiply(const sg_product *product) {
-  const sg_product p = *product; /* a copy cannot alias the result */
+  sg_product p = *product; /* a copy cannot alias the result */
   int row = 0;
-  /* Eight rows go faster as four and four than as six and two. */
-  for (; p.rows - row >= TILE_ROWS && p.rows - row != 8; row += TILE_ROWS)
-    product_tile(&p, row, TILE_ROWS);
+  for (; p.rows - row >= TILE_ROWS; row += TILE_ROWS)
+    product_rows(&p, row, TILE_ROWS, 2);
   for (; p.rows - row >= 4; row += 4)
-    product_tile(&p, row, 4);
-  for (; p.rows - row >= 2; row += 2)
-    product_tile(&p, row, 2);
-  if (row < p.rows)
-    product_tile(&p, row, 1);
+    product_rows(&p, row, 4, 2);
+  if (p.rows - row == 3)
+    product_rows(&p, row, 3, 4);
+  else if (p.rows - row == 2)
+    product_rows(&p, row, 2, 4);
+  else if (p.rows - row == 1)
+    product_rows(&p, row, 1, 8);
 }
 
 #endif

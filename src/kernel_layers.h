@@ -69,7 +69,7 @@ SG_INLINE void inverse_cells(const sg_op op, const sg_node *layer, const sg_fram
       x = map_inverse(layer->params, layer->n_params / 3, x);
     } else if (op == OP_LOGISTIC) {
       x = logistic_inverse(x);
-    } else {
+    } else if (op == OP_SPLINE) {
       x = spline_inverse(&table, i, x);
     }
     vstore(value + i, x);

@@ -1,11 +1,14 @@
-/* Predictors, loss and gradient of one block of rows, fused so that the block is read from
-   memory once. */
+/* The loss of each row of a block, and its derivative in each linear predictor. */
 #ifndef SG_KERNEL_LOSS_H
 #define SG_KERNEL_LOSS_H
 
-#include "kernel_spline.h"
+#include "design.h"
+#include "kernel_gemm.h"
 
-enum { BLOCK_VECTORS = SG_BLOCK / SG_LANES };
+/* No bin is less likely than exp(-SOFTMAX_RANGE) times another, so no product underflows. */
+#define SOFTMAX_RANGE (sizeof(real) == sizeof(double) ? 300 : 45)
+
+#ifndef SG_SINGLE
 
 SG_INLINE vec location_loss(vec response, vec predictor, double threshold, vec *slope) {
   const vec residual = predictor - response;
@@ -14,108 +17,122 @@ SG_INLINE vec location_loss(vec response, vec predictor, double threshold, vec *
   return threshold * threshold * (root - 1.0);
 }
 
-SG_INLINE vec scale_loss(vec response, vec predictor, double freedom, vec *slope) {
+SG_INLINE vec scale_loss(vec response, vec predictor, double df, vec *slope) {
   /* What the cap takes from the exponent is added back, or the loss would fall without end. */
   const vec capped = vmin(vset(200), -2.0 * predictor);
-  const vec spread = 1.0 + response * response * vexp(capped) * (1 / freedom);
-  *slope = (freedom + 1) / spread - freedom;
-  return predictor + 0.5 * (freedom + 1) * (vlog(spread) + (-2.0 * predictor - capped));
+  const vec spread = 1.0 + response * response * vexp(capped) * (1 / df);
+  *slope = (df + 1) / spread - df;
+  return predictor + 0.5 * (df + 1) * (vlog(spread) + (-2.0 * predictor - capped));
 }
 
-SG_INLINE void single_loss(const sg_design *design, int block, const double *weights,
-                           double *gradient, double *work) {
-  const double *values = design->values + block * design->block_size;
-  const size_t first = (size_t)block * SG_BLOCK;
-  vec sums[BLOCK_VECTORS];
-  vec slopes[BLOCK_VECTORS];
-  SG_UNROLL for (int v = 0; v < BLOCK_VECTORS; v++) sums[v] = vset(0);
-  for (size_t k = 0; k < (size_t)design->n_features; k++) {
-    SG_UNROLL for (size_t v = 0; v < BLOCK_VECTORS; v++) sums[v] +=
-        weights[k] * vload(values + k * SG_BLOCK + v * SG_LANES);
-  }
-  SG_UNROLL for (size_t v = 0; v < BLOCK_VECTORS; v++)
-      vstore(work + SG_BLOCK + v * SG_LANES, sums[v]);
-  for (size_t v = 0; v < BLOCK_VECTORS; v++) {
-    const vec response = vload(design->response + first + v * SG_LANES);
-    const vec present = vload(design->present + first + v * SG_LANES);
-    const vec predictor = vload(work + SG_BLOCK + v * SG_LANES);
-    const vec loss = design->loss.kind == LOSS_LOCATION
-                         ? location_loss(response, predictor, design->loss.shape, slopes + v)
-                         : scale_loss(response, predictor, design->loss.shape, slopes + v);
-    vstore(work + v * SG_LANES, loss * present);
-    slopes[v] *= present;
-  }
-  for (size_t k = 0; gradient && k < (size_t)design->n_features; k++) {
-    vec halves[2] = {vset(0), vset(0)};
-    SG_UNROLL for (size_t v = 0; v < BLOCK_VECTORS; v++) halves[v % 2] +=
-        slopes[v] * vload(values + k * SG_BLOCK + v * SG_LANES);
-    gradient[k] += vsum(halves[0] + halves[1]);
+SG_INLINE void scalar_losses(const sg_loss *loss, const double *response, const double *present,
+                             double *predictors, double *losses) {
+  const double shape = loss->shape;
+  const bool location = loss->kind == LOSS_LOCATION;
+  for (int i = 0; i < SG_BLOCK; i += SG_LANES) {
+    vec slope;
+    const vec value = location
+                          ? location_loss(vload(response + i), vload(predictors + i), shape, &slope)
+                          : scale_loss(vload(response + i), vload(predictors + i), shape, &slope);
+    vstore(losses + i, value * vload(present + i));
+    vstore(predictors + i, slope * vload(present + i));
   }
 }
 
-/* Turns a block's logits into the loss of each row and its derivative in each logit. */
-SG_INLINE void softmax_rows(const sg_design *design, int block, double *logits, double *losses) {
+#endif
+
+/* A softmax's constants in the kernel's precision, and room for a block's logits. */
+typedef struct {
+  real *logits, *widths, *basis;
+} softmax_work;
+
+SG_INLINE softmax_work new_softmax_work(const sg_loss *loss, real *work) {
+  const size_t bins = loss->bins;
+  real *widths = work + bins * SG_BLOCK, *basis = widths + bins;
+  for (size_t k = 0; k < bins; k++)
+    widths[k] = (real)loss->widths[k];
+  for (size_t k = 0; loss->basis && k < bins * loss->terms; k++)
+    basis[k] = (real)loss->basis[k];
+  return (softmax_work){work, widths, loss->basis ? basis : NULL};
+}
+
+/* Rows whose exponentials are computed side by side, to hide the latency of each. */
+enum { SOFTMAX_VECTORS = 4 };
+
+/* Turns the logits of some rows into masses that sum to `total`, in units of exp(`top`). */
+SG_INLINE void weigh_bins(real *logits, const real *widths, size_t bins, real *top, real *total) {
+  vec highest[SOFTMAX_VECTORS];
+  vec sums[SOFTMAX_VECTORS];
+  SG_UNROLL for (size_t v = 0; v < SOFTMAX_VECTORS; v++) {
+    highest[v] = vload(logits + v * SG_LANES);
+    sums[v] = vset(0);
+  }
+  for (size_t k = 1; k < bins; k++) {
+    SG_UNROLL for (size_t v = 0; v < SOFTMAX_VECTORS; v++) {
+      highest[v] = vmax(highest[v], vload(logits + k * SG_BLOCK + v * SG_LANES));
+    }
+  }
+  SG_UNROLL for (size_t v = 0; v < SOFTMAX_VECTORS; v++) vstore(top + v * SG_LANES, highest[v]);
+  for (size_t k = 0; k < bins; k++) {
+    SG_UNROLL for (size_t v = 0; v < SOFTMAX_VECTORS; v++) {
+      real *at = logits + k * SG_BLOCK + v * SG_LANES;
+      const vec below = vmax(vset(-SOFTMAX_RANGE), vload(at) - vload(top + v * SG_LANES));
+      const vec mass = vexp_bounded(below) * widths[k];
+      sums[v] += mass;
+      vstore(at, mass);
+    }
+  }
+  SG_UNROLL for (size_t v = 0; v < SOFTMAX_VECTORS; v++) vstore(total + v * SG_LANES, sums[v]);
+}
+
+SG_INLINE void softmax_losses(const sg_loss *loss, const softmax_work *work, const double *response,
+                              const double *present, real *predictors, real *losses, bool slopes) {
+  real *logits = work->basis ? work->logits : predictors;
+  real top[SG_BLOCK];
+  real total[SG_BLOCK];
+  real share[SG_BLOCK];
+  int observed[SG_BLOCK];
+  if (work->basis)
+    multiply(&(sg_product){loss->bins, SG_BLOCK, loss->terms, work->basis, 1, loss->bins,
+                           predictors, SG_BLOCK, logits, SG_BLOCK, nothing_after(logits)});
+  for (int i = 0; i < SG_BLOCK; i++) {
+    observed[i] = (int)response[i] * SG_BLOCK + i;
+    losses[i] = logits[observed[i]];
+    share[i] = (real)present[i];
+  }
+  for (int i = 0; i < SG_BLOCK; i += SOFTMAX_VECTORS * SG_LANES)
+    weigh_bins(logits + i, work->widths, loss->bins, top + i, total + i);
+  for (int i = 0; i < SG_BLOCK; i += SG_LANES) {
+    const vec value = vlog(vload(total + i)) + (vload(top + i) - vload(losses + i));
+    vstore(losses + i, value * vload(share + i));
+    vstore(share + i, vload(share + i) / vload(total + i));
+  }
+  if (!slopes)
+    return;
+  for (int i = 0; i < SG_BLOCK; i++)
+    logits[observed[i]] -= total[i];
+  if (work->basis)
+    multiply(&(sg_product){loss->terms, SG_BLOCK, loss->bins, work->basis, loss->bins, 1, logits,
+                           SG_BLOCK, predictors, SG_BLOCK, nothing_after(logits)});
+  for (int term = 0; term < loss->terms; term++, predictors += SG_BLOCK) {
+    SG_UNROLL for (int i = 0; i < SG_BLOCK; i += SG_LANES) {
+      vstore(predictors + i, vload(predictors + i) * vload(share + i));
+    }
+  }
+}
+
+/* Overwrites the predictors: with the derivatives in them, if `slopes`. */
+SG_INLINE void block_losses(const sg_design *design, int block, const softmax_work *work,
+                            real *predictors, real *losses, bool slopes) {
   const double *response = design->response + (size_t)block * SG_BLOCK;
   const double *present = design->present + (size_t)block * SG_BLOCK;
-  const double *widths = design->loss.widths;
-  const size_t bins = design->loss.bins;
-  for (int i = 0; i < SG_BLOCK; i++)
-    losses[i] = logits[(size_t)response[i] * SG_BLOCK + i];
-  for (int i = 0; i < SG_BLOCK; i += SG_LANES) {
-    double *column = logits + i;
-    const vec top = exponentiate(column, (int)bins, SG_BLOCK, 300);
-    vec total = vset(0);
-    vec other = (double)(bins % 2) * widths[bins - 1] * vload(column + (bins - 1) * SG_BLOCK);
-    for (size_t k = 0; k + 1 < bins; k += 2) {
-      total += widths[k] * vload(column + k * SG_BLOCK);
-      other += widths[k + 1] * vload(column + (k + 1) * SG_BLOCK);
-    }
-    total += other;
-    const vec share = vload(present + i) / total;
-    for (size_t k = 0; k < bins; k++)
-      vstore(column + k * SG_BLOCK, vload(column + k * SG_BLOCK) * share * widths[k]);
-    vstore(losses + i, (vlog(total) + top - vload(losses + i)) * vload(present + i));
-  }
-  for (int i = 0; i < SG_BLOCK; i++)
-    logits[(size_t)response[i] * SG_BLOCK + i] -= present[i];
-}
-
-SG_INLINE void softmax_loss(const sg_design *design, int block, const double *weights,
-                            double *gradient, double *work) {
-  const sg_loss *loss = &design->loss;
-  const double *values = design->values + block * design->block_size;
-  const size_t pitch = design->pitch;
-  double *by_row = work + (size_t)2 * SG_BLOCK;
-  double *terms = by_row + pitch * SG_BLOCK;
-  double *logits = loss->basis ? terms + pitch * SG_BLOCK : terms;
-  multiply(&(sg_product){loss->terms, SG_BLOCK, design->n_features, weights, 1, pitch, values,
-                         SG_BLOCK, terms, SG_BLOCK, false});
-  if (loss->basis)
-    multiply(&(sg_product){loss->bins, SG_BLOCK, loss->terms, loss->basis, 1, loss->bins, terms,
-                           SG_BLOCK, logits, SG_BLOCK, false});
-  softmax_rows(design, block, logits, work);
-  if (!gradient)
+#ifndef SG_SINGLE
+  if (design->loss.kind != LOSS_SOFTMAX) {
+    scalar_losses(&design->loss, response, present, predictors, losses);
     return;
-  if (loss->basis)
-    multiply(&(sg_product){loss->terms, SG_BLOCK, loss->bins, loss->basis, loss->bins, 1, logits,
-                           SG_BLOCK, terms, SG_BLOCK, false});
-  for (size_t k = 0; k < (size_t)loss->terms; k++) {
-    SG_UNROLL for (size_t i = 0; i < SG_BLOCK; i++) by_row[i * pitch + k] = terms[k * SG_BLOCK + i];
   }
-  multiply(&(sg_product){design->n_features, design->pitch, SG_BLOCK, values, SG_BLOCK, 1, by_row,
-                         pitch, gradient, pitch, true});
-}
-
-SG_KERNEL double block_loss(const sg_design *design, int block, const double *weights,
-                            double *gradient, double *work) {
-  if (design->loss.kind == LOSS_SOFTMAX)
-    softmax_loss(design, block, weights, gradient, work);
-  else
-    single_loss(design, block, weights, gradient, work);
-  vec total = vset(0);
-  for (int i = 0; i < SG_BLOCK; i += SG_LANES)
-    total += vload(work + i);
-  return vsum(total);
+#endif
+  softmax_losses(&design->loss, work, response, present, predictors, losses, slopes);
 }
 
 #endif

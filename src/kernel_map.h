@@ -14,21 +14,15 @@ SG_INLINE map_piece find_piece(const double *p, int knots, const double *edges, 
   vbits index = {0};
   for (int k = 1; k < knots - 1; k++)
     index -= (vbits)(at >= edges[k]);
-  map_piece piece = {at, at, at, at, at, at};
-  SG_UNROLL for (int lane = 0; lane < SG_LANES; lane++) {
-    const double *knot = p + index[lane];
-    piece.x[lane] = knot[0];
-    piece.width[lane] = knot[1];
-    knot += knots;
-    piece.y[lane] = knot[0];
-    piece.height[lane] = knot[1];
-    knot += knots;
-    piece.left[lane] = knot[0];
-    piece.right[lane] = knot[1];
-  }
-  piece.width -= piece.x;
-  piece.height -= piece.y;
-  return piece;
+  const vec x = vgather(p, index);
+  const vec y = vgather(p + knots, index);
+  const double *slopes = p + 2 * (size_t)knots;
+  return (map_piece){x,
+                     vgather(p + 1, index) - x,
+                     y,
+                     vgather(p + knots + 1, index) - y,
+                     vgather(slopes, index),
+                     vgather(slopes + 1, index)};
 }
 
 SG_INLINE vec map_forward(const double *p, int knots, vec x, vec *log_slope) {

@@ -5,6 +5,7 @@
 #ifndef SG_KERNEL_SPLINE_H
 #define SG_KERNEL_SPLINE_H
 
+#include "flow.h"
 #include "kernel_gemm.h"
 
 /* No bin is less likely than exp(-LOGIT_RANGE) times another, so every density is positive. */
@@ -56,7 +57,7 @@ SG_INLINE spline_table spline_logits(const sg_node *layer, const sg_frame *frame
   }
   if (has_basis)
     multiply(&(sg_product){bins, frame->count, terms, edges + bins + 1, 1, bins, coefficients,
-                           count, heights, count, false});
+                           count, heights, count, nothing_after(heights)});
   for (int k = 0; k <= bins; k++)
     knots[k] = smooth && k > 0 ? (edges[k - 1] + edges[k]) / 2 : edges[k];
   knots[bins + 1] = edges[bins];
@@ -86,17 +87,19 @@ SG_INLINE vec accumulate_mass(const spline_table *table, size_t cell) {
 }
 
 SG_INLINE spline_piece gather_piece(const spline_table *table, size_t cell, vbits index) {
-  const vec zero = vset(0);
-  spline_piece piece = {zero, zero, zero, zero, zero};
+  double before[SG_LANES], left[SG_LANES], right[SG_LANES];
   SG_UNROLL for (int lane = 0; lane < SG_LANES; lane++) {
     const size_t k = index[lane];
-    piece.start[lane] = table->knots[k];
-    piece.width[lane] = table->knots[k + 1] - table->knots[k];
-    piece.before[lane] = table->mass[k][lane];
-    piece.left[lane] = table->heights[left_bin(table, k) * table->count + cell + lane];
-    piece.right[lane] = table->heights[right_bin(table, k) * table->count + cell + lane];
+    before[lane] = table->mass[k][lane];
+    left[lane] = table->heights[left_bin(table, k) * table->count + cell + lane];
+    right[lane] = table->heights[right_bin(table, k) * table->count + cell + lane];
   }
-  return piece;
+  const vec start = vgather(table->knots, index);
+  return (spline_piece){.start = start,
+                        .width = vgather(table->knots + 1, index) - start,
+                        .before = vload(before),
+                        .left = vload(left),
+                        .right = vload(right)};
 }
 
 SG_INLINE vec spline_forward(const spline_table *table, size_t cell, vec u, vec *log_slope) {

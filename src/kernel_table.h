@@ -2,12 +2,22 @@
 #ifndef SG_KERNEL_TABLE_H
 #define SG_KERNEL_TABLE_H
 
+#include "kernel_algebra.h"
 #include "kernel_features.h"
 #include "kernel_layers.h"
-#include "kernel_loss.h"
 #include "kernel_memory.h"
 
-static const sg_kernels kernel_table = {multiply,      compute_node,  remember_rows, remember_paths,
-                                        layer_forward, layer_inverse, block_loss};
+static const sg_kernels kernel_table = {.compute = compute_node,
+                                        .remember_rows = remember_rows,
+                                        .remember_paths = remember_paths,
+                                        .forward = layer_forward,
+                                        .inverse = layer_inverse,
+                                        .add_moments = add_moments,
+                                        .to_singles = to_singles,
+                                        .dot = dot,
+                                        .add_multiple = add_multiple,
+                                        .tridiagonalise_row = tridiagonalise_row,
+                                        .reflect = reflect,
+                                        .solve_tridiagonal = solve_tridiagonal};
 
 #endif

@@ -5,20 +5,14 @@
 #include "design.h"
 #include "flow.h"
 
-/* c = a b, or c += a b. Rows of b and c are contiguous, and `columns` is a multiple of SG_PAD. */
-typedef struct {
-  int rows, columns, inner;
-  const double *a;
-  size_t a_row, a_inner;
-  const double *b;
-  size_t b_row;
-  double *c;
-  size_t c_row;
-  bool add;
-} sg_product;
+/* The difference of two such numbers is still a finite float. */
+#define SG_LARGEST_SINGLE 1e38
 
 typedef struct {
-  void (*multiply)(const sg_product *product);
+  double weight, sum, squares, lowest, highest;
+} sg_moments;
+
+typedef struct {
   /* Any node but a memory. */
   void (*compute)(const sg_node *node, const sg_frame *frame);
   /* A memory over successive rows, from `state` and back into it. */
@@ -28,11 +22,22 @@ typedef struct {
   /* Maps `value` in place, and adds the log derivative to `log_slope` unless that is NULL. */
   void (*forward)(const sg_node *layer, const sg_frame *frame, double *value, double *log_slope);
   void (*inverse)(const sg_node *layer, const sg_frame *frame, double *value);
-  /* The summed loss of one block of a design; adds to `gradient` unless that is NULL. The first
-     SG_BLOCK doubles of `work` are left with each row's loss, and the next with its first
-     linear predictor. */
-  double (*block_loss)(const sg_design *design, int block, const double *weights, double *gradient,
-                       double *work);
+
+  /* These two take a multiple of SG_PAD values. The first skips missing ones and zero weights. */
+  void (*add_moments)(const double *x, const double *weights, int count, sg_moments *moments);
+  void (*to_singles)(const double *x, double origin, int count, float *result);
+
+  double (*dot)(const double *a, const double *b, size_t size);
+  void (*add_multiple)(double *to, double factor, const double *from, size_t size);
+  /* Clears one row of a symmetric n x n matrix beyond its first off-diagonal entry, which goes to
+     `below`, and keeps the reflection in its place. Rows go in order. `work` holds n doubles. */
+  void (*tridiagonalise_row)(double *a, int n, int stride, int row, double *below, double *work);
+  /* Applies all those reflections, or undoes them. Here and below x is n x pitch, with the column
+     fastest, and `pitch` is 1 or a multiple of SG_PAD. */
+  void (*reflect)(const double *a, int n, int stride, double *x, int pitch, bool back);
+  /* Solves L D L' result = x, with factors for each column; gives the dot product of the two. */
+  double (*solve_tridiagonal)(const double *inverse_pivots, const double *multipliers, int n,
+                              int pitch, const double *x, double *result);
 } sg_kernels;
 
 const sg_kernels *sg_portable_kernels(void);

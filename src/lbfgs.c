@@ -1,109 +1,130 @@
-/* L-BFGS for a ridge, preconditioned by the Hessian's estimated diagonal. */
+/* L-BFGS for a ridge. Its first guess at the Hessian of each term is the Gram matrix times the
+   loss's curvature, plus the penalty. */
 #include <math.h>
+#include <string.h>
 
 #include "solver.h"
 
 enum { MOST_BACKTRACKS = 40 };
+/* Relative errors of a computed objective, within which a step does not count as a rise. */
+static const double DOUBLE_ROUNDING = 1e-14;
+static const double SINGLE_ROUNDING = 2e-7;
 
-/* result = of_loss + the ridge's Hessian times `weights` */
-static void add_ridge(const sg_solver *solver, const double *of_loss, const double *weights,
-                      double *result) {
+/* Adds lambda times the costs times x. A ridge's features all cost 1, but for the intercept. */
+static void add_ridge(const sg_solver *solver, double *to, double lambda, const double *x) {
   const size_t pitch = solver->design->pitch;
-  for (size_t k = 0; k < (size_t)solver->design->n_features; k++) {
-    const double ridge = solver->lambda * solver->design->cost[k];
-    for (size_t i = k * pitch; i < (k + 1) * pitch; i++)
-      result[i] = of_loss[i] + ridge * weights[i];
+  solver->kernels->add_multiple(to, lambda * solver->design->cost[0], x, pitch);
+  solver->kernels->add_multiple(to + pitch, lambda, x + pitch, solver->size - pitch);
+}
+
+static int kept_pairs(const sg_solver *solver) {
+  return solver->pairs < SG_PAIRS ? solver->pairs : SG_PAIRS;
+}
+
+static void factorise(const sg_solver *solver, double lambda) {
+  const sg_design *design = solver->design;
+  const size_t pitch = design->pitch;
+  for (size_t k = 0; k < (size_t)design->n_features; k++)
+    for (size_t term = 0; term < (size_t)design->loss.terms; term++) {
+      const size_t at = k * pitch + term;
+      const double curvature = design->loss.curvature[term];
+      double pivot = curvature * design->diagonal[k] + lambda * design->cost[k];
+      if (k > 0)
+        pivot -= curvature * design->below[k - 1] * solver->multipliers[at - pitch];
+      solver->inverse_pivots[at] = pivot > 0 ? 1 / pivot : 0;
+      solver->multipliers[at] = curvature * design->below[k] * solver->inverse_pivots[at];
+    }
+}
+
+void sg_lbfgs_set_lambda(sg_solver *solver, double lambda) {
+  factorise(solver, lambda);
+  solver->backtracks = 0;
+  for (int k = 0; k < kept_pairs(solver); k++) {
+    const double *move = solver->moves + k * solver->size;
+    double *change = solver->changes + k * solver->size;
+    add_ridge(solver, change, lambda - solver->lambda, move);
+    solver->bends[k] = solver->kernels->dot(move, change, solver->size);
+    if (!(solver->bends[k] > 0))
+      solver->pairs = 0;
   }
 }
 
-static void add_multiple(double *restrict to, double factor, const double *restrict from,
-                         size_t size) {
-  for (size_t i = 0; i < size; i++)
-    to[i] += factor * from[i];
+static double precondition(const sg_solver *solver, const double *x, double *result) {
+  return solver->kernels->solve_tridiagonal(solver->inverse_pivots, solver->multipliers,
+                                            solver->design->n_features, solver->design->pitch, x,
+                                            result);
 }
 
-static double scaled_square(const sg_solver *solver, const double *x) {
-  double total = 0;
-  for (size_t i = 0; i < solver->size; i++)
-    total += x[i] * x[i] * solver->scaling[i];
-  return total;
-}
-
-/* The two-loop recursion turns the gradient in `direction` into the step to subtract. Changes
-   are stored without the ridge, so they still hold after lambda has moved. */
+/* The two-loop recursion turns the gradient in `direction` into the step to subtract. */
 static void apply_inverse_hessian(const sg_solver *solver) {
+  const sg_kernels *kernels = solver->kernels;
   const size_t size = solver->size;
-  const int kept = solver->pairs < SG_PAIRS ? solver->pairs : SG_PAIRS;
+  const int kept = kept_pairs(solver);
   double *direction = solver->direction;
-  double *change = solver->trial;
-  double share[SG_PAIRS];
-  double bend[SG_PAIRS];
+  double share[SG_PAIRS] = {0};
   double scale = 1;
   for (int age = 0; age < kept; age++) {
-    const size_t at = (solver->pairs - 1 - age) % SG_PAIRS * size;
-    add_ridge(solver, solver->changes + at, solver->moves + at, change);
-    bend[age] = sg_dot(solver->moves + at, change, size);
-    share[age] = sg_dot(solver->moves + at, direction, size) / bend[age];
-    add_multiple(direction, -share[age], change, size);
+    const size_t k = (solver->pairs - 1 - age) % SG_PAIRS;
+    share[k] = kernels->dot(solver->moves + k * size, direction, size) / solver->bends[k];
+    kernels->add_multiple(direction, -share[k], solver->changes + k * size, size);
     if (age == 0)
-      scale = bend[0] / scaled_square(solver, change);
+      scale = solver->bends[k] / precondition(solver, solver->changes + k * size, solver->trial);
   }
-  for (size_t i = 0; i < size; i++)
-    direction[i] *= scale * solver->scaling[i];
-  for (int left = kept; left > 0; left--) {
-    const int age = left - 1;
-    const size_t at = (solver->pairs - 1 - age) % SG_PAIRS * size;
-    add_ridge(solver, solver->changes + at, solver->moves + at, change);
-    add_multiple(direction, share[age] - sg_dot(change, direction, size) / bend[age],
-                 solver->moves + at, size);
+  precondition(solver, direction, solver->trial);
+  memset(direction, 0, size * sizeof(double));
+  kernels->add_multiple(direction, scale, solver->trial, size);
+  for (int age = kept - 1; age >= 0; age--) {
+    const size_t k = (solver->pairs - 1 - age) % SG_PAIRS;
+    const double met = kernels->dot(solver->changes + k * size, direction, size) / solver->bends[k];
+    kernels->add_multiple(direction, share[k] - met, solver->moves + k * size, size);
   }
+}
+
+void sg_lbfgs_propose(sg_solver *solver) {
+  const size_t bytes = solver->size * sizeof(double);
+  if (solver->backtracks == 0) {
+    double *gradient = memcpy(solver->spare, solver->gradient, bytes);
+    add_ridge(solver, gradient, solver->lambda, solver->weights);
+    solver->gradient_norm = sqrt(precondition(solver, gradient, solver->trial));
+    memcpy(solver->direction, gradient, bytes);
+    apply_inverse_hessian(solver);
+    solver->slope = solver->kernels->dot(gradient, solver->direction, solver->size);
+    solver->length = 1;
+  }
+  memcpy(solver->trial, solver->weights, bytes);
+  solver->kernels->add_multiple(solver->trial, -solver->length, solver->direction, solver->size);
 }
 
 static void remember_pair(sg_solver *solver) {
-  double *move = solver->direction;
-  double *change = solver->ahead;
-  for (size_t i = 0; i < solver->size; i++) {
-    move[i] = solver->trial[i] - solver->weights[i];
-    change[i] = solver->trial_gradient[i] - solver->gradient[i];
-  }
-  if (!(sg_dot(move, change, solver->size) > 0))
+  const size_t size = solver->size, bytes = size * sizeof(double);
+  double *move = memcpy(solver->direction, solver->trial, bytes);
+  double *change = memcpy(solver->spare, solver->trial_gradient, bytes);
+  solver->kernels->add_multiple(move, -1, solver->weights, size);
+  solver->kernels->add_multiple(change, -1, solver->gradient, size);
+  if (!(solver->kernels->dot(move, change, size) > 0))
     return;
-  const size_t at = solver->pairs++ % SG_PAIRS * solver->size;
-  for (size_t i = 0; i < solver->size; i++) {
-    solver->moves[at + i] = move[i];
-    solver->changes[at + i] = change[i];
-  }
+  add_ridge(solver, change, solver->lambda, move);
+  const size_t k = solver->pairs++ % SG_PAIRS;
+  memcpy(solver->moves + k * size, move, bytes);
+  memcpy(solver->changes + k * size, change, bytes);
+  solver->bends[k] = solver->kernels->dot(move, change, size);
 }
 
-void sg_lbfgs_step(sg_solver *solver, double tolerance) {
-  const size_t size = solver->size;
-  double *full_gradient = solver->ahead;
-  if (!solver->evaluated)
-    solver->loss = sg_training_loss(solver, solver->weights, solver->gradient);
-  solver->evaluated = true;
-  add_ridge(solver, solver->gradient, solver->weights, full_gradient);
-  solver->gradient_norm = sqrt(scaled_square(solver, full_gradient));
-  if (solver->gradient_norm <= tolerance)
-    return;
-  add_ridge(solver, solver->gradient, solver->weights, solver->direction);
-  apply_inverse_hessian(solver);
-  const double slope = sg_dot(full_gradient, solver->direction, size);
+void sg_lbfgs_review(sg_solver *solver) {
   const double objective = solver->loss + sg_penalty(solver, solver->weights);
-  const double rounding = 1e-14 * (1 + fabs(objective));
-  double length = 1;
-  for (int attempt = 0; slope > 0 && attempt < MOST_BACKTRACKS; attempt++) {
-    for (size_t i = 0; i < size; i++)
-      solver->trial[i] = solver->weights[i] - length * solver->direction[i];
-    const double loss = sg_training_loss(solver, solver->trial, solver->trial_gradient);
-    const double rise = loss + sg_penalty(solver, solver->trial) - objective;
-    if (rise <= rounding - 1e-4 * length * slope) {
-      remember_pair(solver);
-      sg_accept_trial(solver, loss);
-      return;
-    }
+  const double rise = solver->trial_loss + sg_penalty(solver, solver->trial) - objective;
+  const double rounding =
+      (solver->design->single ? SINGLE_ROUNDING : DOUBLE_ROUNDING) * (1 + fabs(objective));
+  const double promised = solver->length * solver->slope;
+  if (promised > 0 && rise <= rounding - 1e-4 * promised) {
+    remember_pair(solver);
+    sg_accept_trial(solver);
+    solver->backtracks = 0;
+  } else if (promised > 0 && ++solver->backtracks < MOST_BACKTRACKS) {
     /* The minimum of the parabola through what is known, kept within safe limits. */
-    length *= fmin(0.5, fmax(0.05, length * slope / (2 * (rise + length * slope))));
+    solver->length *= fmin(0.5, fmax(0.05, promised / (2 * (rise + promised))));
+  } else {
+    solver->stalled = solver->pairs == 0;
+    solver->pairs = solver->backtracks = 0;
   }
-  solver->stalled = solver->pairs == 0;
-  solver->pairs = 0;
 }

@@ -4,28 +4,19 @@
 #include <math.h>
 #include <string.h>
 
-#include "simd.h"
 #include "solver.h"
 
 enum { MOST_SWEEPS = 50, MOST_BACKTRACKS = 60 };
 
-static void add_column(double *to, const double *column, double factor, size_t size) {
-  size_t i = 0;
-  for (; i + SG_LANES <= size; i += SG_LANES)
-    vstore(to + i, vload(to + i) + factor * vload(column + i));
-  for (; i < size; i++)
-    to[i] += factor * column[i];
-}
-
 /* One pass over a term's features. `pull` is the Gram matrix times the move so far. */
 static double sweep(const sg_solver *solver, size_t term, double *pull) {
   const sg_design *design = solver->design;
-  const size_t n = design->n_features - 1;
+  const size_t n = design->n_features;
   const double stiffness = solver->stiffness * design->loss.curvature[term];
   double progress = 0;
-  for (size_t k = 0; k <= n; k++) {
+  for (size_t k = 0; k < n; k++) {
     const size_t at = k * design->pitch + term;
-    const double diagonal = stiffness * design->energy[k];
+    const double diagonal = stiffness * design->diagonal[k];
     const double penalty = solver->lambda * design->cost[k];
     const double wanted = diagonal * solver->trial[at] - solver->gradient[at] - stiffness * pull[k];
     const double excess = fabs(wanted) - penalty * solver->alpha;
@@ -36,10 +27,7 @@ static double sweep(const sg_solver *solver, size_t term, double *pull) {
       continue;
     solver->trial[at] = next;
     progress += diagonal * change * change;
-    if (k == 0)
-      pull[0] += design->energy[0] * change;
-    else
-      add_column(pull + 1, design->gram + (k - 1) * n, change, n);
+    solver->kernels->add_multiple(pull, change, design->gram + k * design->padded, n);
   }
   return progress;
 }
@@ -68,7 +56,9 @@ void sg_proximal_step(sg_solver *solver, double tolerance) {
   const size_t size = solver->size;
   if (solver->momentum == 0)
     memcpy(solver->ahead, solver->weights, size * sizeof(double));
-  const double loss_ahead = sg_training_loss(solver, solver->ahead, solver->gradient);
+  double loss_ahead = 0;
+  sg_evaluate_one(solver,
+                  (sg_query){solver->ahead, solver->held_out, &loss_ahead, solver->gradient, NULL});
   if (solver->momentum == 0)
     solver->loss = loss_ahead;
   const double objective = solver->loss + sg_penalty(solver, solver->weights);
@@ -76,9 +66,12 @@ void sg_proximal_step(sg_solver *solver, double tolerance) {
   solver->stiffness *= 0.9;
   for (int attempt = 0; attempt < MOST_BACKTRACKS; attempt++, solver->stiffness *= 2) {
     const double square = propose(solver);
-    const double loss = sg_training_loss(solver, solver->trial, NULL);
-    const double slope = sg_dot(solver->gradient, solver->trial, size) -
-                         sg_dot(solver->gradient, solver->ahead, size);
+    sg_query query = sg_trial_query(solver);
+    query.gradient = NULL;
+    sg_evaluate_one(solver, query);
+    const double loss = solver->trial_loss;
+    const double slope = solver->kernels->dot(solver->gradient, solver->trial, size) -
+                         solver->kernels->dot(solver->gradient, solver->ahead, size);
     if (!(loss <= loss_ahead + slope + square / 2 + rounding))
       continue;
     solver->gradient_norm = sqrt(solver->stiffness * square);
@@ -88,7 +81,7 @@ void sg_proximal_step(sg_solver *solver, double tolerance) {
     for (size_t i = 0; i < size; i++)
       solver->ahead[i] = solver->trial[i] + carry * (solver->trial[i] - solver->weights[i]);
     solver->momentum = restart ? 0 : solver->momentum + 1;
-    sg_accept_trial(solver, loss);
+    sg_accept_trial(solver);
     return;
   }
   solver->stalled = true;

@@ -5,158 +5,223 @@
 
 #include "solver.h"
 
-/* Enough to rank penalties: the objective is then within about 1e-5 of its minimum. */
-static const double VALIDATION_TOLERANCE = 4e-3;
+/* To rank penalties, a fold's objective need only be within so many nats of its minimum over all
+   the rows. The tolerance that this implies is kept between two bounds. */
+static const double UNSOLVED_NATS = 0.2;
+static const double FINEST_VALIDATION = 4e-3;
+static const double COARSEST_VALIDATION = 1e-2;
+/* A lambda that gains more than so many nats for each weight will hardly be the last to gain, so
+   its solve may leave a share of the excess to the next. */
+static const double OVERFIT_MARGIN = 2;
+static const double UNSOLVED_SHARE = 0.02;
+/* The rounding errors of single precision stay far below such a tolerance at such a penalty. */
+static const double LEAST_SINGLE_TOLERANCE = 1e-3;
+static const double LEAST_SINGLE_LAMBDA = 1e-6;
+/* Past this many features, their Gram matrix costs more than the iterations that it saves. */
+enum { LARGEST_ROTATION = 600 };
 
-typedef struct {
-  const sg_problem *problem;
-  const sg_design *design;
-  const sg_packing *packing;
-  sg_solution *solution;
-  const sg_host *host;
-  int n_rows;
-} regression;
-
-/* Runs at most `steps` iterations; gives whether the solver has finished. */
-static bool iterate(sg_solver *solver, double tolerance, int max_iterations, int steps) {
-  for (int step = 0; step <= steps; step++) {
-    if (solver->gradient_norm <= tolerance || solver->stalled ||
-        solver->iterations >= max_iterations)
-      return true;
-    if (step < steps)
-      (solver->alpha > 0 ? sg_proximal_step : sg_lbfgs_step)(solver, tolerance);
-  }
-  return false;
+static bool is_finished(const sg_solver *solver, double tolerance, int max_iterations) {
+  return solver->gradient_norm <= tolerance || solver->stalled ||
+         solver->iterations >= max_iterations;
 }
 
-/* Solves every fold at one lambda, and gives the mean held-out loss. Small folds go to a thread
-   each, in rounds between polls; large ones share the threads row by row. */
-static double solve_folds(const regression *job, sg_solver *folds, double lambda) {
-  const sg_design *design = job->design;
-  const double tolerance = fmax(job->problem->tolerance, VALIDATION_TOLERANCE);
-  const double cost = sg_block_cost(design) * design->n_blocks;
-  const int steps = (int)fmin(job->problem->alpha > 0 ? 4 : 100, 1 + SG_WORK_BETWEEN_POLLS / cost);
-  double losses[SG_MAX_FOLDS] = {0};
-  bool finished[SG_MAX_FOLDS] = {false};
-  for (int k = 0; k < design->n_folds; k++)
-    sg_solver_set_lambda(folds + k, lambda);
-  for (bool all = false; !all; job->host->poll()) {
-    /* A solver that polls must not do so from within even a one-thread parallel region. */
-    for (int k = 0; k < design->n_folds && folds[0].host; k++)
-      iterate(folds + k, tolerance, job->problem->max_iterations, job->problem->max_iterations);
-    SG_PARALLEL_FOR(job->host->threads)
-    for (int k = 0; k < design->n_folds; k++)
-      if (!finished[k] &&
-          iterate(folds + k, tolerance, job->problem->max_iterations, folds[k].host ? 0 : steps)) {
-        finished[k] = true;
-        losses[k] = sg_held_out_loss(folds + k);
-      }
-    all = true;
-    for (int k = 0; k < design->n_folds; k++)
-      all = all && finished[k];
-  }
-  double total = 0;
-  for (int k = 0; k < design->n_folds; k++)
-    total += losses[k];
-  return total / design->n_rows;
+static void evaluate_current(sg_solver *solvers, int count) {
+  sg_query queries[SG_MAX_FOLDS];
+  for (int k = 0; k < count; k++)
+    queries[k] = sg_current_query(solvers + k);
+  sg_evaluate(solvers->objective, queries, count);
 }
 
-/* `weights` holds the weights of each fold from `first_fold` on. */
-static void report_held_out(const regression *job, const double *weights, int first_fold) {
-  const sg_design *design = job->design;
-  const size_t size = (size_t)design->n_features * design->pitch;
-  const size_t work_size = sg_loss_work(design);
-  double *work = sg_doubles(job->host, design->n_folds * work_size);
-  double *kept = sg_doubles(job->host, (size_t)design->n_blocks * 2 * SG_BLOCK);
-  SG_PARALLEL_FOR(job->host->threads)
-  for (int k = first_fold; k < design->n_folds; k++)
-    for (int block = design->fold_start[k]; block < design->fold_start[k + 1]; block++) {
-      sg_kernels_for(job->host)->block_loss(design, block, weights + (k - first_fold) * size, NULL,
-                                            work + k * work_size);
-      memcpy(kept + (size_t)block * 2 * SG_BLOCK, work + k * work_size,
-             sizeof(double) * 2 * SG_BLOCK);
-    }
-  for (int row = 0; row < job->n_rows; row++) {
-    if (job->problem->fold[row] <= first_fold)
+/* Takes a step of every unfinished solver, and gives whether there was any. Ridges share a pass. */
+static bool step_solvers(sg_solver *solvers, int count, double tolerance, int max_iterations) {
+  sg_query queries[SG_MAX_FOLDS];
+  sg_solver *stepping[SG_MAX_FOLDS];
+  const bool ridge = solvers->alpha == 0;
+  int n_stepping = 0;
+  for (sg_solver *solver = solvers; solver < solvers + count; solver++) {
+    if (ridge && solver->gradient_norm > tolerance)
+      sg_lbfgs_propose(solver);
+    if (is_finished(solver, tolerance, max_iterations))
       continue;
-    const size_t slot = job->packing->slot[row];
-    const double *at = kept + slot / SG_BLOCK * 2 * SG_BLOCK + slot % SG_BLOCK;
-    job->solution->held_loss[row] = at[0];
-    job->solution->held_predictor[row] =
-        at[SG_BLOCK] / (job->problem->multiplier ? job->problem->multiplier[row] : 1);
+    queries[n_stepping] = sg_trial_query(solver);
+    stepping[n_stepping++] = solver;
+  }
+  if (ridge && n_stepping > 0)
+    sg_evaluate(solvers->objective, queries, n_stepping);
+  for (int k = 0; k < n_stepping; k++) {
+    if (ridge)
+      sg_lbfgs_review(stepping[k]);
+    else
+      sg_proximal_step(stepping[k], tolerance);
+  }
+  return n_stepping > 0;
+}
+
+static double mean_held_loss(const sg_solver *folds) {
+  double total = 0;
+  for (int k = 0; k < folds->design->n_folds; k++)
+    total += folds[k].held_loss;
+  return total / folds->design->n_rows;
+}
+
+static void evaluate_held_out(sg_solver *folds) {
+  sg_query queries[SG_MAX_FOLDS];
+  for (int k = 0; k < folds->design->n_folds; k++)
+    queries[k] = (sg_query){folds[k].weights, k, NULL, NULL, &folds[k].held_loss};
+  sg_evaluate(folds->objective, queries, folds->design->n_folds);
+}
+
+static double fold_tolerance(const sg_problem *problem, const sg_design *design) {
+  return fmax(
+      problem->tolerance,
+      fmax(FINEST_VALIDATION, fmin(sqrt(2 * UNSOLVED_NATS / design->n_rows), COARSEST_VALIDATION)));
+}
+
+/* Solves every fold at one lambda, and gives the mean held-out loss. With the `best` such loss so
+   far to compare with, it may stop short. */
+static double solve_folds(const sg_problem *problem, sg_solver *folds, double lambda, double best) {
+  const sg_design *design = folds->design;
+  const double finest = fold_tolerance(problem, design);
+  const double overfit = OVERFIT_MARGIN * design->n_features * design->loss.terms / design->n_rows;
+  const bool compared = isfinite(best);
+  const bool watched = compared || design->loss.kind != LOSS_SOFTMAX;
+  double tolerance = finest;
+  for (int k = 0; k < design->n_folds; k++) {
+    sg_solver_set_lambda(folds + k, lambda);
+    folds[k].watched = watched;
+  }
+  while (step_solvers(folds, design->n_folds, tolerance, problem->max_iterations)) {
+    const double gain = compared ? best - mean_held_loss(folds) : 0;
+    /* Steps lead away from the solution at a larger lambda, so more would not win this back. */
+    if (gain < -problem->give_up)
+      return mean_held_loss(folds);
+    tolerance = fmax(finest, sqrt(2 * UNSOLVED_SHARE * fmax(gain - overfit, 0)));
+  }
+  /* A solver that stalled last saw its held-out rows at a trial that it refused. */
+  bool stale = !watched;
+  for (int k = 0; k < design->n_folds; k++)
+    stale = stale || folds[k].stalled;
+  if (stale)
+    evaluate_held_out(folds);
+  return mean_held_loss(folds);
+}
+
+static void report_held_out(const sg_problem *problem, const sg_objective *objective,
+                            const sg_packing *packing, const sg_solution *solution) {
+  const int first_fold = problem->patience > 0 ? problem->n_folds : 1;
+  for (int row = 0; row < packing->n_rows; row++) {
+    if (problem->fold[row] < first_fold)
+      continue;
+    const size_t slot = packing->slot[row];
+    solution->held_loss[row] = objective->held_losses[slot];
+    solution->held_predictor[row] =
+        objective->held_predictors[slot] / (problem->multiplier ? problem->multiplier[row] : 1);
   }
 }
 
-/* Chooses lambda, and leaves the mean of the folds' weights in `whole`. */
-static void validate(const regression *job, sg_solver *whole) {
-  const sg_design *design = job->design;
-  const size_t size = whole->size;
-  const bool large = sg_block_cost(design) * design->n_blocks > 2 * SG_WORK_BETWEEN_POLLS;
-  double *curve = job->solution->curve;
-  double *best = sg_doubles(job->host, design->n_folds * size);
-  sg_solver folds[SG_MAX_FOLDS] = {{0}};
-  for (int k = 0; k < design->n_folds; k++) {
-    folds[k] = sg_solver_new(design, k, whole->alpha, large, job->host);
-    memcpy(folds[k].weights, whole->weights, size * sizeof(double));
+/* Leaves the mean of the folds' weights in `whole`. Gives whether they were solved in full. */
+static bool choose_folds(const sg_problem *problem, const sg_packing *packing,
+                         const sg_solver *folds, sg_solver *whole, const sg_solution *solution) {
+  bool solved = true;
+  report_held_out(problem, whole->objective, packing, solution);
+  memset(whole->weights, 0, whole->size * sizeof(double));
+  for (int k = 0; k < problem->n_folds; k++) {
+    whole->kernels->add_multiple(whole->weights, 1.0 / problem->n_folds, folds[k].weights,
+                                 whole->size);
+    solved = solved && is_finished(folds + k, fold_tolerance(problem, whole->design),
+                                   problem->max_iterations);
   }
-  for (int i = 0; i < job->problem->n_lambdas; i++) {
-    curve[i] = solve_folds(job, folds, job->problem->lambdas[i]);
-    if (i == 0 || curve[i] < curve[job->solution->chosen]) {
-      job->solution->chosen = i;
-      for (int k = 0; k < design->n_folds; k++)
-        memcpy(best + k * size, folds[k].weights, size * sizeof(double));
-    } else if (!(curve[i] <= curve[job->solution->chosen] + job->problem->give_up)) {
+  return solved;
+}
+
+static void validate(const sg_problem *problem, const sg_packing *packing, sg_solver *whole,
+                     sg_solution *solution) {
+  double *curve = solution->curve;
+  sg_solver *folds = whole->objective->host->alloc(problem->n_folds, sizeof(sg_solver));
+  for (int k = 0; k < problem->n_folds; k++) {
+    folds[k] = sg_solver_new(whole->objective, k, whole->alpha);
+    memcpy(folds[k].weights, whole->weights, whole->size * sizeof(double));
+  }
+  evaluate_current(folds, problem->n_folds);
+  double best = INFINITY;
+  bool solved = true;
+  for (int i = 0; i < problem->n_lambdas; i++) {
+    curve[i] = solve_folds(problem, folds, problem->lambdas[i], best);
+    if (i == 0 || curve[i] < best) {
+      best = curve[i];
+      solution->chosen = i;
+      solved = choose_folds(problem, packing, folds, whole, solution);
+    } else if (!(curve[i] <= best + problem->give_up)) {
       break;
     }
   }
-  report_held_out(job, best, 0);
-  memset(whole->weights, 0, size * sizeof(double));
-  for (int k = 0; k < design->n_folds; k++)
-    for (size_t i = 0; i < size; i++)
-      whole->weights[i] += best[k * size + i] / design->n_folds;
+  if (!solved) {
+    curve[solution->chosen] =
+        solve_folds(problem, folds, problem->lambdas[solution->chosen], INFINITY);
+    choose_folds(problem, packing, folds, whole, solution);
+  }
 }
 
-static void solve_whole(const regression *job, sg_solver *whole, int index) {
-  const sg_problem *problem = job->problem;
-  sg_solver_set_lambda(whole, problem->lambdas[index]);
-  iterate(whole, problem->tolerance, problem->max_iterations, 2 * problem->max_iterations);
-  job->solution->chosen = index;
-  job->solution->iterations += whole->iterations;
-  job->solution->converged = whole->gradient_norm <= problem->tolerance;
+/* Solves on all rows, at each of the lambdas from `first` to `last`. */
+static void solve_whole(const sg_problem *problem, sg_solver *whole, int first, int last,
+                        sg_solution *solution) {
+  evaluate_current(whole, 1);
+  for (int i = first; i <= last; i++) {
+    sg_solver_set_lambda(whole, problem->lambdas[i]);
+    while (step_solvers(whole, 1, problem->tolerance, problem->max_iterations))
+      continue;
+    solution->iterations += whole->iterations;
+    if (problem->n_folds == 1)
+      solution->curve[i] = whole->loss + sg_penalty(whole, whole->weights);
+  }
+  solution->chosen = last;
+  solution->converged = whole->gradient_norm <= problem->tolerance;
+}
+
+/* The softmax takes most of a fit's time, and floats halve it. */
+static bool suits_single_precision(const sg_problem *problem) {
+  if (problem->loss.kind != LOSS_SOFTMAX || problem->alpha > 0)
+    return false;
+  const bool only_validates = problem->n_folds > 1 && !problem->refit;
+  return problem->patience > 0 ||
+         ((only_validates || problem->tolerance >= LEAST_SINGLE_TOLERANCE) &&
+          problem->lambdas[problem->n_lambdas - 1] >= LEAST_SINGLE_LAMBDA);
 }
 
 sg_status sg_regress(const sg_flow *flow, const sg_rows *rows, const sg_problem *problem,
                      sg_solution *solution, const sg_host *host) {
-  sg_packing packing;
-  sg_design design = sg_design_pack(flow, rows, problem, solution, &packing, host);
+  const bool early = problem->patience > 0;
+  const bool rotated = problem->alpha == 0 && !early && problem->n_signals <= LARGEST_ROTATION;
+  sg_packing packing = {.single = suits_single_precision(problem),
+                        .with_gram = rotated || problem->alpha > 0};
+  sg_design design = sg_design_pack(flow, rows, problem, &packing, solution, host);
   for (int k = 0; k < design.n_folds; k++)
     if (design.fold_rows[k] == 0)
       return SG_INVALID;
-  if (sg_design_whiten(&design, problem->alpha == 0, &packing, host) != SG_OK)
-    return SG_NUMERICAL;
-  const regression job = {problem, &design, &packing, solution, host, rows->n_rows};
-  const bool early = problem->patience > 0;
+  if (rotated)
+    sg_design_rotate(&design, host);
+  const sg_objective objective = sg_objective_new(&design, host);
   sg_solver whole =
-      sg_solver_new(&design, early ? design.n_folds - 1 : SG_NO_FOLD, problem->alpha, true, host);
-  if (problem->start)
-    sg_weights_from_signals(&design, &packing, problem, solution, whole.weights);
+      sg_solver_new(&objective, early ? design.n_folds - 1 : SG_NO_FOLD, problem->alpha);
+  if (problem->start) {
+    sg_weights_from_signals(&design, &packing, problem->start, solution, whole.weights);
+    sg_to_solver(&design, whole.kernels, whole.weights);
+  }
 
   if (early) {
-    solution->converged = sg_descend(&whole, problem->patience, problem->max_iterations, host);
+    solution->converged = sg_descend(&whole, problem->patience, problem->max_iterations);
     solution->iterations = whole.iterations;
-    report_held_out(&job, whole.weights, whole.held_out);
+    report_held_out(problem, &objective, &packing, solution);
   } else if (design.n_folds > 1) {
-    validate(&job, &whole);
+    validate(problem, &packing, &whole, solution);
     if (problem->refit)
-      solve_whole(&job, &whole, solution->chosen);
+      solve_whole(problem, &whole, solution->chosen, solution->chosen, solution);
   } else {
-    for (int i = 0; i < problem->n_lambdas; i++) {
-      solve_whole(&job, &whole, i);
-      solution->curve[i] = whole.loss + sg_penalty(&whole, whole.weights);
-    }
+    solve_whole(problem, &whole, 0, problem->n_lambdas - 1, solution);
   }
   solution->gradient_norm = whole.gradient_norm;
   solution->objective = whole.loss + sg_penalty(&whole, whole.weights);
-  sg_weights_to_signals(&design, &packing, problem->n_signals, whole.weights, solution);
+  sg_to_features(&design, whole.kernels, whole.weights);
+  sg_weights_to_signals(&design, &packing, whole.weights, solution);
   return isfinite(solution->objective) ? SG_OK : SG_NUMERICAL;
 }

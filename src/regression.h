@@ -2,6 +2,7 @@
 #ifndef SG_REGRESSION_H
 #define SG_REGRESSION_H
 
+#include "objective.h"
 #include "scan.h"
 
 typedef struct {
@@ -37,23 +38,22 @@ typedef struct {
 sg_status sg_regress(const sg_flow *flow, const sg_rows *rows, const sg_problem *problem,
                      sg_solution *solution, const sg_host *host);
 
-/* The map from a design's features back to the signals. */
+/* How a design is to be packed, and the map from its features back to the signals. */
 typedef struct {
-  size_t *slot;     /* of each row that is used */
-  double *factor;   /* feature k + 1 is (signal k - centre) * factor */
-  double *rotation; /* then signals x (n_features - 1), the signal fastest; or NULL */
+  bool single, with_gram;
+  int n_rows;
+  size_t *slot;   /* of each row that is used */
+  double *factor; /* feature k + 1 is (signal k - centre) * factor */
 } sg_packing;
 
 sg_design sg_design_pack(const sg_flow *flow, const sg_rows *rows, const sg_problem *problem,
-                         sg_solution *solution, sg_packing *packing, const sg_host *host);
-/* Finds the Gram matrix and, for a ridge, rotates the features so that it is diagonal. */
-sg_status sg_design_whiten(sg_design *design, bool rotate, sg_packing *packing,
-                           const sg_host *host);
+                         sg_packing *packing, sg_solution *solution, const sg_host *host);
+/* Turns the design's Gram matrix into the reflections that make it tridiagonal. */
+void sg_design_rotate(sg_design *design, const sg_host *host);
 
-void sg_weights_to_signals(const sg_design *design, const sg_packing *packing, int n_signals,
+void sg_weights_to_signals(const sg_design *design, const sg_packing *packing,
                            const double *weights, sg_solution *solution);
 void sg_weights_from_signals(const sg_design *design, const sg_packing *packing,
-                             const sg_problem *problem, const sg_solution *solution,
-                             double *weights);
+                             const double *start, const sg_solution *solution, double *weights);
 
 #endif

@@ -1,40 +1,67 @@
-/* Short vectors of doubles. A kernel is written once against this header and compiled twice: by
-   a file that defines SG_AVX2 first, and by one that does not (SSE2 or NEON). */
+/* Short vectors. A kernel is written once against this header, and compiled by a file that defines
+   SG_AVX2 first and by one that does not (SSE2 or NEON). The lanes are doubles, unless the file
+   defines SG_SINGLE. */
 #ifndef SG_SIMD_H
 #define SG_SIMD_H
 
 #include <math.h>
 #include <stdint.h>
 
+#ifdef SG_SINGLE
+typedef float real;
+typedef uint32_t real_bits;
+#define SG_REAL_BYTES 4
+#define AVX(name) _mm256_##name##_ps
+#else
+typedef double real;
+typedef uint64_t real_bits;
+#define SG_REAL_BYTES 8
+#define AVX(name) _mm256_##name##_pd
+#endif
+
 #ifdef SG_AVX2
 #include <immintrin.h>
-#define SG_LANES 4
+#define SG_VECTOR_BYTES 32
 #define SG_TARGET __attribute__((target("avx2,fma")))
 #else
-#define SG_LANES 2
+#define SG_VECTOR_BYTES 16
 #define SG_TARGET
 #endif
 
+enum { SG_LANES = SG_VECTOR_BYTES / SG_REAL_BYTES };
+
 #define SG_KERNEL static SG_TARGET __attribute__((unused))
 #define SG_INLINE static inline SG_TARGET __attribute__((always_inline, unused))
+#define SG_UNROLL _Pragma("GCC unroll 12")
+#define SG_NO_UNROLL _Pragma("GCC unroll 1")
 
-/* Any double may be read or written through a `vec` pointer, whatever its alignment. */
-typedef double vec __attribute__((vector_size(8 * SG_LANES), aligned(8), may_alias));
-typedef uint64_t vbits __attribute__((vector_size(8 * SG_LANES)));
+/* Any real may be read or written through a `vec` pointer, whatever its alignment. */
+typedef real vec __attribute__((vector_size(SG_VECTOR_BYTES), aligned(SG_REAL_BYTES), may_alias));
+typedef real_bits vbits __attribute__((vector_size(SG_VECTOR_BYTES)));
 
-SG_INLINE vec vload(const double *from) {
+SG_INLINE vec vload(const real *from) {
   return *(const vec *)from;
 }
 
-SG_INLINE void vstore(double *to, vec value) {
+SG_INLINE void vstore(real *to, vec value) {
   *(vec *)to = value;
 }
 
-SG_INLINE vec vset(double x) {
+SG_INLINE vec vset(real x) {
 #ifdef SG_AVX2
+  return AVX(set1)(x);
+#elif defined(SG_SINGLE)
   return (vec){x, x, x, x};
 #else
   return (vec){x, x};
+#endif
+}
+
+SG_INLINE vec vgather(const double *from, vbits index) {
+#ifdef SG_AVX2
+  return (vec){from[index[0]], from[index[1]], from[index[2]], from[index[3]]};
+#else
+  return (vec){from[index[0]], from[index[1]]};
 #endif
 }
 
@@ -43,7 +70,7 @@ SG_INLINE vec vset(double x) {
 
 SG_INLINE vec vblend(vbits mask, vec yes, vec no) {
 #ifdef SG_AVX2
-  return _mm256_blendv_pd(no, yes, (vec)mask);
+  return AVX(blendv)(no, yes, (vec)mask);
 #else
   return (vec)((mask & (vbits)yes) | (~mask & (vbits)no));
 #endif
@@ -52,7 +79,7 @@ SG_INLINE vec vblend(vbits mask, vec yes, vec no) {
 /* vmax and vmin give `b` when either argument is NaN. */
 SG_INLINE vec vmax(vec a, vec b) {
 #ifdef SG_AVX2
-  return _mm256_max_pd(a, b);
+  return AVX(max)(a, b);
 #else
   return VSELECT(a > b, a, b);
 #endif
@@ -60,13 +87,13 @@ SG_INLINE vec vmax(vec a, vec b) {
 
 SG_INLINE vec vmin(vec a, vec b) {
 #ifdef SG_AVX2
-  return _mm256_min_pd(a, b);
+  return AVX(min)(a, b);
 #else
   return VSELECT(a < b, a, b);
 #endif
 }
 
-SG_INLINE vec vclamp(vec x, double lowest, double highest) {
+SG_INLINE vec vclamp(vec x, real lowest, real highest) {
   return vmin(vset(highest), vmax(vset(lowest), x));
 }
 
@@ -74,6 +101,8 @@ SG_INLINE vbits vmissing(vec x) {
   const vec same = x;
   return (vbits)(x != same);
 }
+
+#ifndef SG_SINGLE
 
 SG_INLINE vec vabs(vec x) {
   return (vec)((vbits)x & UINT64_C(0x7fffffffffffffff));
@@ -87,11 +116,33 @@ SG_INLINE vec vsqrt(vec x) {
 #endif
 }
 
-SG_INLINE double vsum(vec x) {
-#ifdef SG_AVX2
+#endif
+
+SG_INLINE real vsum(vec x) {
+#if defined(SG_AVX2) && defined(SG_SINGLE)
+  const __m128 half = _mm256_castps256_ps128(x) + _mm256_extractf128_ps(x, 1);
+  return (half[0] + half[2]) + (half[1] + half[3]);
+#elif defined(SG_AVX2) || defined(SG_SINGLE)
   return (x[0] + x[2]) + (x[1] + x[3]);
 #else
   return x[0] + x[1];
+#endif
+}
+
+/* Adds the sum of each of four vectors to one of four successive doubles. */
+SG_INLINE void vadd_sums(double *to, vec a, vec b, vec c, vec d) {
+#if defined(SG_AVX2) && defined(SG_SINGLE)
+  const vec halves = _mm256_hadd_ps(_mm256_hadd_ps(a, b), _mm256_hadd_ps(c, d));
+  const __m128 sums = _mm256_castps256_ps128(halves) + _mm256_extractf128_ps(halves, 1);
+  _mm256_storeu_pd(to, _mm256_loadu_pd(to) + _mm256_cvtps_pd(sums));
+#elif defined(SG_AVX2)
+  const vec ab = _mm256_hadd_pd(a, b), cd = _mm256_hadd_pd(c, d);
+  vstore(to, vload(to) + (_mm256_blend_pd(ab, cd, 0xc) + _mm256_permute2f128_pd(ab, cd, 0x21)));
+#else
+  to[0] += vsum(a);
+  to[1] += vsum(b);
+  to[2] += vsum(c);
+  to[3] += vsum(d);
 #endif
 }
 

@@ -7,7 +7,32 @@
 
 #include "simd.h"
 
-#define SG_UNROLL _Pragma("GCC unroll 12")
+#ifdef SG_SINGLE
+
+/* For arguments that are known to lie in [-87, 0]. The relative error is about 2e-7 near 0. */
+SG_INLINE vec vexp_bounded(vec x) {
+  const float rounder = 0x1.8p23F + 127;
+  const vec shifted = x * 1.44269504F + rounder;
+  const vec r = x - (shifted - rounder) * 0.693147181F;
+  /* A Chebyshev fit of exp(r) on [-log(2) / 2, log(2) / 2]. */
+  const vec high = (r * 0.00836914849F + 0.0419175072F) * r + 0.166665053F;
+  return (((high * r + 0.499988694F) * r + 1.00000001F) * r + 1.00000008F) *
+         (vec)((vbits)shifted << 23);
+}
+
+SG_INLINE vec vlog(vec x) {
+  const uint32_t one = UINT32_C(0x3f800000);
+  const uint32_t root_half = UINT32_C(0x3f3504f3);
+  const vec held = vclamp(x, FLT_MIN, FLT_MAX);
+  const vbits exponent = ((vbits)held + (one - root_half)) >> 23;
+  const vec mantissa = (vec)((vbits)held - (exponent << 23) + one);
+  const vec k = (vec)(exponent | UINT32_C(0x4b000000)) - (0x1p23F + 127);
+  const vec s = (mantissa - 1.0F) / (mantissa + 1.0F) + held * 0.0F;
+  const vec s2 = s * s;
+  return k * 0.693147181F + s * (((s2 * (2.0F / 7) + 2.0F / 5) * s2 + 2.0F / 3) * s2 + 2.0F);
+}
+
+#else
 
 /* log(2) in two parts; the first times a small integer is exact. */
 #define LN2_HIGH 0x1.62e42feep-1
@@ -67,5 +92,7 @@ SG_INLINE vec vlog1p(vec x) {
   const vec sum = x + 1.0;
   return vlog(sum) - ((sum - 1.0) - x) / sum;
 }
+
+#endif
 
 #endif

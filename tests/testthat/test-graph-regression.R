@@ -184,3 +184,37 @@ test_that("a gain must stand clear of its own noise", {
   expect_false(is_clear_gain(rep(0.001, 100)))
   expect_false(is_clear_gain(c(50, rep(-0.1, 100))))
 })
+
+test_that("a softmax in single precision scores rows as one in double precision does", {
+  data <- regression_rows(1500)
+  # A mean far from zero, a redundant feature and a late start must survive the rounding.
+  x <- cbind(data$x, data$x[, 1] + data$x[, 2], replace(1e4 + data$x[, 3]^2, 1:200, NA))
+  for (case in loss_cases(data)[c("free", "smooth")]) {
+    regression <- regression_on(x, case$response, case$loss, clip = 2.5)
+    exact <- solve_regression(regression, 1e-3, tolerance = 1e-8)
+    on_every_host(
+      function() solve_regression(regression, 1e-3, tolerance = 1e-3),
+      function(fit) expect_cells(fit$objective, exact$objective, 2e-5)
+    )
+    refitted <- validate_regression(regression, 10^(0:-4))
+    on_every_host(function() validate_regression(regression, 10^(0:-4), FALSE), function(fit) {
+      expect_identical(fit$chosen, refitted$chosen)
+      expect_cells(fit$held_loss, refitted$held_loss, 1e-3)
+      expect_equal(mean(fit$held_loss), -fit$score, tolerance = 1e-6)
+    })
+  }
+})
+
+test_that("a ridge on nearly collinear features needs few iterations, at any width", {
+  for (width in c(1:9, 37)) {
+    x <- matrix(normal_rows(700, width) %*% chol(0.999^abs(outer(1:width, 1:width, "-"))), 700)
+    y <- x[, 1] - x[, width] / 2 + normal_rows(700, 1, seed = 3)[, 1]
+    z <- scale(x, scale = population_sd(x))
+    expected <- solve(crossprod(z) / 700 + diag(1e-4, width), crossprod(z, y) / 700)
+    regression <- regression_on(x, y, location_loss(1e3), tolerance = 1e-6)
+    on_every_host(function() solve_regression(regression, 1e-4), function(fit) {
+      expect_cells(fit$weights[1:width] * population_sd(x), expected, 1e-3)
+      expect_lte(fit$iterations, 8)
+    })
+  }
+})
