@@ -77,11 +77,18 @@ host_options <- function() {
 }
 
 host_settings <- function() {
-  threads <- getOption("sigsplines.threads", 2L)
-  check_whole(threads, "options(sigsplines.threads)", 1, 1024)
-  c(as.integer(threads), !isFALSE(getOption("sigsplines.simd")))
+  threads <- getOption("sigsplines.threads")
+  if (!is.null(threads)) {
+    check_whole(threads, "options(sigsplines.threads)", 1, 1024)
+  }
+  # Given 0, the core takes the number from the environment.
+  c(as.integer(threads %||% 0), !isFALSE(getOption("sigsplines.simd")))
 }
 
 host_info <- function() {
   stats::setNames(.Call(ffi_host_info, host_settings()), c("threads", "lanes"))
+}
+
+.onUnload <- function(libpath) {
+  .Call(ffi_stop_threads)
 }

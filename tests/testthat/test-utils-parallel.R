@@ -31,3 +31,31 @@ test_that("a cluster gives the results of one process, and a dead worker an erro
   die <- function(chunk) if (chunk$.sim[1] == 2) quit("no") else 1
   expect_refused(simulate(store_model(), 2, summarise = die, chunk_size = 1), "worker", "died")
 })
+
+test_that("OMP_NUM_THREADS sets the default number of threads, and OMP_THREAD_LIMIT caps any", {
+  variables <- c("OMP_NUM_THREADS", "OMP_THREAD_LIMIT")
+  before <- Sys.getenv(variables, NA)
+  on.exit({
+    Sys.unsetenv(variables)
+    if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
+  })
+  threads <- function(wanted = "", limit = "", option = NULL) {
+    Sys.setenv(OMP_NUM_THREADS = wanted, OMP_THREAD_LIMIT = limit)
+    with_options(list(sigsplines.threads = option), host_info()[["threads"]])
+  }
+  skip_if(threads(option = 2) == 1, "built without threads")
+  expect_identical(threads(), 2L)
+  expect_identical(threads("1"), 1L)
+  expect_identical(threads("4,2"), 4L)
+  expect_identical(threads("many"), 2L)
+  expect_identical(threads("1", option = 3), 3L)
+  expect_identical(threads("4", limit = "1", option = 3), 1L)
+})
+
+test_that("helper threads start again after they are stopped", {
+  rlang::local_options(sigsplines.threads = 2)
+  paths <- array(sin(1:6000), c(5, 2, 600))
+  before <- path_signature(paths, 3)
+  .onUnload()
+  expect_identical(path_signature(paths, 3), before)
+})
