@@ -13,7 +13,8 @@ check_roles <- function(roles, present) {
   if (anyDuplicated(named)) {
     fail(
       "column", paste0("Column ", quoted(named[anyDuplicated(named)]), " is named twice."),
-      "Name each column once, in one of `series`, `time`, `id` and `xreg`."
+      "Name each column once, in one of `series`, `time`, `id` and `xreg`.",
+      column = named[anyDuplicated(named)]
     )
   }
 }
@@ -24,21 +25,30 @@ default_series <- function(columns, has_time, path) {
   numeric <- vapply(columns, is_series_column, NA) & !empty
   other <- names(columns)[!numeric & !empty]
   if (!any(numeric)) {
-    fail("data", "`data` has no numeric column to model.", c(
-      if (length(other) > 0) paste0("Not numbers: ", quoted(other), "."),
-      if (any(empty)) paste0("Empty: ", quoted(names(columns)[empty]), "."),
-      "Convert the series to numbers, or read the file with `read_series()`."
-    ))
+    fail(
+      "data", "`data` has no numeric column to model.", c(
+        if (length(other) > 0) paste0("Not numbers: ", quoted(other), "."),
+        if (any(empty)) paste0("Empty: ", quoted(names(columns)[empty]), "."),
+        "Convert the series to numbers, or read the file with `read_series()`."
+      ),
+      argument = "data"
+    )
   }
   if (sum(numeric) > 1 && holds_row_numbers(columns[1])) {
     numeric[1] <- FALSE
-    notify("left_out", paste0("Left out as row numbers: ", quoted(names(columns)[1]), "."))
+    notify(
+      "left_out", paste0("Left out as row numbers: ", quoted(names(columns)[1]), "."),
+      column = names(columns)[1]
+    )
   }
   if (any(empty)) {
-    notify("left_out", paste0("Left out as empty: ", quoted(names(columns)[empty]), "."))
+    notify(
+      "left_out", paste0("Left out as empty: ", quoted(names(columns)[empty]), "."),
+      column = names(columns)[empty]
+    )
   }
   if (length(other) > 0) {
-    notify("left_out", paste0("Left out as not numeric: ", quoted(other), "."))
+    notify("left_out", paste0("Left out as not numeric: ", quoted(other), "."), column = other)
   }
   if (!has_time) {
     mention_counters(columns[numeric], path)
@@ -62,7 +72,10 @@ mention_counters <- function(columns, path) {
   suspects <- c(suspects, columns[has_name_among(names(columns), "year")])
   if (length(suspects) > 0) {
     name <- quoted(names(suspects)[1])
-    notify("counter", paste(name, "is taken as a series. If it is the time, set `time`."))
+    notify(
+      "counter", paste(name, "is taken as a series. If it is the time, set `time`."),
+      column = names(suspects)[1]
+    )
   }
 }
 
@@ -72,7 +85,8 @@ check_result_names <- function(names) {
   if (length(reserved) > 0) {
     fail(
       "column", paste0("Results need the column name ", quoted(reserved), " for themselves."),
-      "Rename it, or leave it out of `data`."
+      "Rename it, or leave it out of `data`.",
+      column = reserved
     )
   }
 }
@@ -80,7 +94,10 @@ check_result_names <- function(names) {
 check_observed <- function(values) {
   empty <- if (anyNA(values)) colnames(values)[colSums(!is.na(values)) == 0]
   if (length(empty) > 0) {
-    fail("column", paste0("No values in ", quoted(empty), "."), "Leave it out of `series`.")
+    fail(
+      "column", paste0("No values in ", quoted(empty), "."), "Leave it out of `series`.",
+      column = empty
+    )
   }
 }
 

@@ -98,7 +98,8 @@ matching_time <- function(table, columns, layout, name) {
     fail(
       "time",
       paste0("`", name, "` has frequency ", table$frequency, ", not ", calendar$frequency, "."),
-      "Give it the frequency of the training data."
+      "Give it the frequency of the training data.",
+      argument = name, value = table$frequency
     )
   }
   if (!is.null(table$index)) {

@@ -15,7 +15,8 @@ find_time <- function(columns, path) {
   if (length(found) > 1) {
     fail(
       "time", paste0("Several columns could hold the time: ", quoted(found), "."),
-      "Name one of them with `time`."
+      "Name one of them with `time`.",
+      column = found
     )
   }
   if (length(found) == 1) found
@@ -94,14 +95,16 @@ as_times <- function(time, name, codes = TRUE) {
   } else if (!inherits(time, c("yearmon", "yearqtr", "difftime"))) {
     fail(
       "time", paste0(quoted(name), " holds neither dates, date-times nor numbers."),
-      "Convert it with `as.Date()` or `as.POSIXct()`, giving its format."
+      "Convert it with `as.Date()` or `as.POSIXct()`, giving its format.",
+      column = name
     )
   }
   unknown <- which(!is.finite(as.double(time)))
   if (length(unknown) > 0) {
     fail(
       "time", paste0("The time ", quoted(name), " is missing in row ", unknown[1], "."),
-      "Give every row a time, or remove the rows that have none."
+      "Give every row a time, or remove the rows that have none.",
+      column = name, row = unknown[1]
     )
   }
   time
@@ -139,7 +142,8 @@ conform_times <- function(time, calendar, name) {
     fail(
       "time",
       paste0("The model's times are ", wanted, ", but those of ", quoted(name), " are not."),
-      "Give times of the same kind as in the training data."
+      "Give times of the same kind as in the training data.",
+      column = name
     )
   }
   times_like(time_numbers(time, calendar, zoneless), template)
@@ -174,7 +178,8 @@ check_future_times <- function(times, calendar, last) {
   if (calendar$kind == "none") {
     fail(
       "time", "`times` was given, but the model was fitted without a time column.",
-      "Give the number of steps as `h`, or fit again with `time`."
+      "Give the number of steps as `h`, or fit again with `time`.",
+      argument = "times"
     )
   }
   if (length(times) == 0) {
@@ -187,7 +192,8 @@ check_future_times <- function(times, calendar, last) {
     fail(
       "time",
       paste0("In `times`, ", show_time(times[early]), " is not after ", show_time(before), "."),
-      "Give increasing times that start after the last row of the history."
+      "Give increasing times that start after the last row of the history.",
+      argument = "times", time = times[early]
     )
   }
   times

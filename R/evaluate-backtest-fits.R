@@ -1,11 +1,11 @@
-# A backtest's `job` is a list of its `series`, `plan`, `settings` and `progress`. A chain is a
+# A backtest's `job` is a list of its `series`, `plan`, `settings` and `progress`. A run is a
 # fresh fit and the warm refits that follow it.
 
-# Fit and forecast along one chain. Gives a list with a result of `run_fit()` for each fit, and the
+# Fit and forecast along one run. Gives a list with a result of `run_fit()` for each fit, and the
 # `notes` that it raised.
-run_chain <- function(chain, job) {
+run_fits <- function(fits, job) {
   model <- NULL
-  lapply(chain, function(k) {
+  lapply(fits, function(k) {
     notes <- list()
     keep <- function(note) {
       notes[[length(notes) + 1]] <<- note
@@ -114,7 +114,8 @@ known_levels <- function(column, encoding, name) {
         "The covariate ", quoted(name), " takes the new level ", quoted(unique(column[unseen])),
         ", which counts as ", quoted(encoding$levels[1]), " until a fit has seen it."
       ),
-      "Raise `initial`, or merge rare levels."
+      "Raise `initial`, or merge rare levels.",
+      column = name, value = unique(column[unseen])
     )
     column[unseen] <- encoding$levels[1]
   }

@@ -76,7 +76,8 @@ positive_bases <- function(bases) {
         "Column ", quoted(colnames(bases)[colSums(wrong) > 0]),
         " is zero or negative at some origins; returns from those are NA."
       ),
-      "For data that are not prices, set `outcome` to \"value\", \"change\" or \"sum\"."
+      "For data that are not prices, set `outcome` to \"value\", \"change\" or \"sum\".",
+      column = colnames(bases)[colSums(wrong) > 0]
     )
   }
   replace(bases, wrong, NA)

@@ -111,11 +111,11 @@ backtest <- function(spec, data, series = NULL, time = NULL, id = NULL, xreg = N
   check_backtest_size(sum(lengths(plan$origins)), settings$nsim, h, ncol(series$values))
   plan$seeds <- with_seed(seed, sample.int(.Machine$integer.max, length(plan$cuts), TRUE))
   fits <- seq_along(plan$cuts)
-  chains <- unname(split(fits, (fits - 1) %/% check_interval(afresh_every, "afresh_every")))
+  runs <- unname(split(fits, (fits - 1) %/% check_interval(afresh_every, "afresh_every")))
   # A worker cannot reach this session's progress bar.
   progress <- if (count_workers() == 1) new_progress("Backtesting", length(fits))
   job <- list(series = series, plan = plan, settings = settings, progress = progress)
-  results <- unlist(map_tasks(chains, run_chain, job = job), recursive = FALSE)
+  results <- unlist(map_tasks(runs, run_fits, job = job), recursive = FALSE)
   mention_missing(series$values)
   repeat_notes(lapply(results, `[[`, "notes"))
   new_backtest(results, job)

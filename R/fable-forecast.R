@@ -51,18 +51,29 @@ fable_paths <- function(object, future, nsim, innovations = NULL) {
   if (length(ahead) == 0) {
     return(paths)
   }
-  known <- list(
-    newdata = history, times = times[ahead],
-    xreg = if (length(layout$xreg) > 0) future[ahead, -1, drop = FALSE]
-  )
-  if (is.null(innovations)) {
-    paths[ahead, , ] <- as.array(rlang::exec(simulate, model, nsim, !!!known))
-    return(paths)
-  }
-  for (k in seq_len(nsim)) {
-    uniforms <- stats::pnorm(innovations[(k - 1) * length(times) + ahead, , drop = FALSE])
-    path <- rlang::exec(from_uniform, model, unname(uniforms), continue = TRUE, !!!known)
-    paths[ahead, , k] <- as.matrix(path)
+  xreg <- if (length(layout$xreg) > 0) future[ahead, -1, drop = FALSE]
+  paths[ahead, , ] <- if (is.null(innovations)) {
+    as.array(simulate(model, nsim, newdata = history, xreg = xreg, times = times[ahead]))
+  } else {
+    rows <- c(outer(ahead, length(times) * (seq_len(nsim) - 1), `+`))
+    innovation_paths(model, history, xreg, times[ahead], innovations[rows, , drop = FALSE])
   }
   paths
+}
+
+innovation_paths <- function(model, history, xreg, times, innovations) {
+  model <- open_model(model)
+  if (anyNA(innovations)) {
+    fail(
+      "argument", "Some innovations in `.innov` are missing.",
+      "Give one for each row, or leave the column out.",
+      column = ".innov"
+    )
+  }
+  steps <- length(times)
+  nsim <- nrow(innovations) %/% steps
+  horizon <- new_horizon(model, forecast_origin(model, history), steps, xreg, times)
+  uniforms <- read_uniforms(model, stats::pnorm(unname(innovations)))
+  columns <- stratified_columns(model, horizon, nsim, uniforms)
+  aperm(array(unlist(columns), c(steps, nsim, length(columns))), c(1, 3, 2))
 }

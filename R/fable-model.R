@@ -36,12 +36,10 @@
 #' @return A model definition.
 #' @seealso `vignette("fable")`
 #' @examples
-#' \donttest{
-#' if (requireNamespace("fabletools", quietly = TRUE)) {
+#' if (interactive() && requireNamespace("fabletools", quietly = TRUE)) {
 #'   deaths <- tsibble::as_tsibble(cbind(mdeaths, fdeaths))
 #'   fits <- fabletools::model(deaths, sigspline = SIGSPLINE(log(value)))
 #'   fabletools::forecast(fits, h = 3)
-#' }
 #' }
 #' @rdname fable-model
 #' @export

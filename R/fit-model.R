@@ -17,11 +17,12 @@
 #' A model is a plain list: [saveRDS()] stores it whole, training data included. It carries
 #' checksums of its parts, and is refused if they are edited.
 #'
-#' @param data A data frame, matrix, `ts`, `xts` or `zoo` object, or a numeric vector; see
+#' @param data A data frame, tsibble, matrix, `ts`, `xts` or `zoo` object, or a numeric vector; see
 #'   [sigsplines-data].
 #' @param series Character vector: the columns to model, in order. By default, all numeric ones.
 #' @param time String: the column of times. By default it is found if there is one candidate.
-#' @param id String: a column that tells independent paths apart.
+#' @param id Character vector: the columns that tell the units of a panel apart. By default, the key
+#'   of a tsibble.
 #' @param xreg Character vector: columns of covariates, numeric or factor, that are known in
 #'   advance.
 #' @param ... For `sigspline()`, settings for [sigspline_spec()]. For `fit()`, must be empty.

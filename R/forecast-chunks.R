@@ -15,7 +15,8 @@ chunk_sizes <- function(nsim, summarise, chunk_size, size) {
     if (!is.null(chunk_size)) {
       fail(
         "argument", "`chunk_size` has no use without `summarise`.",
-        "Give a function as `summarise`."
+        "Give a function as `summarise`.",
+        argument = "chunk_size"
       )
     }
     return(nsim)
@@ -29,7 +30,8 @@ chunk_sizes <- function(nsim, summarise, chunk_size, size) {
     fail(
       "too_large",
       paste0("There would be over ", with_commas(most_chunks), " chunks."),
-      "Lower `nsim`, or raise `chunk_size`."
+      "Lower `nsim`, or raise `chunk_size`.",
+      size = ceiling(nsim / most), limit = most_chunks
     )
   }
   split_count(nsim, most)

@@ -9,7 +9,8 @@ horizon_steps <- function(h, xreg, times, least = 0L, paths = 1L, id = NULL) {
     fail(
       "scenario",
       paste0("`given` reaches step ", with_commas(least), ", but the paths end at ", steps, "."),
-      "Raise `h`, with `times` and `xreg` to match, or drop the later rows of `given`."
+      "Raise `h`, with `times` and `xreg` to match, or drop the later rows of `given`.",
+      argument = "given", step = least, limit = steps
     )
   }
   as.integer(steps)
@@ -86,7 +87,8 @@ horizon_times <- function(calendar, origin, steps, times) {
     if (!is.null(times)) {
       fail(
         "time", "`times` is given, but the history has no times.",
-        "Fit or continue a table that has a time column."
+        "Fit or continue a table that has a time column.",
+        argument = "times"
       )
     }
     return(list(gap = rep(1, steps * length(origin$rows))))
@@ -97,7 +99,8 @@ horizon_times <- function(calendar, origin, steps, times) {
       fail(
         "time",
         paste0("`times` has ", counted(length(times), "element"), ", but `h` is ", steps, "."),
-        "Give one time for each step, or leave `h` out."
+        "Give one time for each step, or leave `h` out.",
+        argument = "times", size = length(times), limit = steps
       )
     }
   }
@@ -118,7 +121,8 @@ horizon_covariates <- function(layout, origin, steps, xreg) {
     if (!is.null(xreg)) {
       fail(
         "covariate", "`xreg` is given, but the model has no covariates.",
-        "Name them in `xreg` when fitting."
+        "Name them in `xreg` when fitting.",
+        argument = "xreg"
       )
     }
     return(matrix(0, steps * paths, 0))
@@ -126,7 +130,8 @@ horizon_covariates <- function(layout, origin, steps, xreg) {
   if (is.null(xreg)) {
     fail(
       "covariate", paste0("The model needs future values of ", quoted(names(layout$xreg)), "."),
-      "Give them as `xreg`: a data frame with a row for each step."
+      "Give them as `xreg`: a data frame with a row for each step.",
+      argument = "xreg", column = names(layout$xreg)
     )
   }
   values <- encode_xreg(xreg, layout)
@@ -145,7 +150,8 @@ horizon_covariates <- function(layout, origin, steps, xreg) {
         "`xreg` has ", counted(length(rows[[wrong]]), "row"),
         if (by_path) paste(" for", quoted(origin$id[wrong])), ", but `h` is ", steps, "."
       ),
-      "Give a row for each step, or one row for all steps."
+      "Give a row for each step, or one row for all steps.",
+      argument = "xreg", id = if (by_path) origin$id[wrong], size = length(rows[[wrong]])
     )
   }
   values[unlist(lapply(rows, rep_len, steps)), , drop = FALSE]

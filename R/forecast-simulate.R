@@ -74,7 +74,10 @@ simulate.sigspline <- function(object, nsim = 1, seed = NULL, h = NULL, newdata 
   check_whole(nsim, "nsim")
   fresh <- check_choice(start, "start", c("continue", "new")) == "new"
   if (fresh && !is.null(newdata)) {
-    fail("argument", "New paths continue no history.", "Drop `newdata`, or `start = \"new\"`.")
+    fail(
+      "argument", "New paths continue no history.", "Drop `newdata`, or `start = \"new\"`.",
+      argument = "newdata"
+    )
   }
   origin <- if (fresh) fresh_origin(object) else forecast_origin(object, newdata)
   paths <- if (fresh) 1L else length(origin$rows)
@@ -183,7 +186,8 @@ as.array.sigspline_paths <- function(x, ...) {
   if (length(steps) == 0 || nrow(x) %% length(steps) != 0 || any(x[[".step"]] != steps)) {
     fail(
       "argument", "The rows of `x` are not whole paths in order.",
-      "Keep `.step`, and the same steps of every path."
+      "Keep `.step`, and the same steps of every path.",
+      argument = "x"
     )
   }
   paths <- nrow(x) %/% length(steps)

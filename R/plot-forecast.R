@@ -186,7 +186,8 @@ check_replay <- function(rows, least = 1) {
   if (length(rows) < least) {
     fail(
       "history", "Too few rows follow the first value of every series to draw this plot.",
-      "Give a longer `newdata` or `history`, or another `id`."
+      "Give a longer `newdata` or `history`, or another `id`.",
+      size = length(rows), limit = least
     )
   }
   rows
@@ -222,7 +223,10 @@ forecast_span <- function(view, path, steps) {
 looks_back <- function(view) {
   ahead <- !is.null(view$xreg) || !is.null(view$times)
   if (ahead && !is.null(view$at)) {
-    fail("argument", "`at` takes times and covariates from the data.", "Drop `xreg` and `times`.")
+    fail(
+      "argument", "`at` takes times and covariates from the data.", "Drop `xreg` and `times`.",
+      argument = "at"
+    )
   }
   !is.null(view$at) || (!ahead && length(view$model$layout$xreg) > 0)
 }
@@ -248,7 +252,8 @@ rows_from <- function(view, path, steps) {
   if (offsets[1] > 0 || max(offsets) < 0) {
     fail(
       "time", paste0("`at` is ", show_time(at), ", outside the rows that can be forecast."),
-      paste0("Choose from ", show_time(time[1]), " to ", show_time(max(time)), ".")
+      paste0("Choose from ", show_time(time[1]), " to ", show_time(max(time)), "."),
+      argument = "at", time = at
     )
   }
   utils::head(rows[offsets >= 0], steps)

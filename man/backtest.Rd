@@ -29,14 +29,15 @@ backtest(
 \arguments{
 \item{spec}{A \code{\link[=sigspline_spec]{sigspline_spec()}}.}
 
-\item{data}{A data frame, matrix, \code{ts}, \code{xts} or \code{zoo} object, or a numeric vector; see
+\item{data}{A data frame, tsibble, matrix, \code{ts}, \code{xts} or \code{zoo} object, or a numeric vector; see
 \link{sigsplines-data}.}
 
 \item{series}{Character vector: the columns to model, in order. By default, all numeric ones.}
 
 \item{time}{String: the column of times. By default it is found if there is one candidate.}
 
-\item{id}{String: a column that tells independent paths apart.}
+\item{id}{Character vector: the columns that tell the units of a panel apart. By default, the key
+of a tsibble.}
 
 \item{xreg}{Character vector: columns of covariates, numeric or factor, that are known in
 advance.}

@@ -51,12 +51,10 @@ rows before it, or the first row if there are none.
 }
 
 \examples{
-\donttest{
-if (requireNamespace("fabletools", quietly = TRUE)) {
+if (interactive() && requireNamespace("fabletools", quietly = TRUE)) {
   deaths <- tsibble::as_tsibble(cbind(mdeaths, fdeaths))
   fits <- fabletools::model(deaths, sigspline = SIGSPLINE(log(value)))
   fabletools::forecast(fits, h = 3)
-}
 }
 }
 \seealso{

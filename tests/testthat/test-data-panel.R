@@ -12,6 +12,8 @@ test_that("results carry each id column in its own type", {
   units <- unique(store_panel()[keys])
   expect_identical(c(predict(store_model(), h = 1)[keys]), c(units))
   expect_identical(as.list(augment(store_model()))[1:4], c(store_panel()))
+  given <- data.frame(.step = 1, item = 2, store = "north", sales = 205)
+  expect_identical(which(simulate(store_model(), h = 1, given = given)$sales == 205), 2L)
   paths <- simulate(store_model(), 2, 1, h = 3)
   expect_named(paths, c(".sim", ".step", keys, "date", "sales"))
   expect_identical(c(paths[keys]), c(units[rep(1:4, 2, each = 3), ]))

@@ -53,5 +53,10 @@ test_that("several responses are forecast jointly", {
   expect_equal(c(result$.mean[2, ]), colMeans(second), ignore_attr = TRUE)
   drawn <- with_seed(1, generate(fits$sig[[1]], h = 2, times = 3))
   expect_equal(as.list(drawn)[c("a", "b")], c(paths[1:6, c("a", "b")]))
+  own <- residuals(fits$sig[[1]])[c("a", "b")]
+  rows <- c(91:100, 91:100)
+  again <- tsibble::tsibble(.rep = rep(1:2, each = 10), t = rows, key = ".rep", index = "t")
+  again$.innov <- as.matrix(own)[rows, ]
+  expect_equal(generate(fits$sig[[1]], again)$b, table$b[rows])
   expect_setequal(tidy(fits)$.response, c("a", "b"))
 })

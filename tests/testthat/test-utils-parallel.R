@@ -9,6 +9,7 @@ test_that("a cluster gives the results of one process, and a dead worker an erro
   environment(summarise) <- globalenv()
   run <- function() {
     list(
+      predict(store_model(), h = 30, nsim = 1e4),
       simulate(store_model(), 9, 1, h = 2, summarise = summarise, chunk_size = 4),
       backtest(sigspline_spec(), store_panel(), id = c("store", "item"), initial = 34,
         afresh_every = 1
