@@ -5,9 +5,10 @@
 find_coded_time <- function(columns, path, optional) {
   name <- find_time(columns, path)
   columns <- join_hours(columns, name, path)
+  rules <- list(optional = optional)
   decode <- function() {
     decoded <- decode_time_columns(columns)
-    settle_decimal_years(if (is.null(name)) join_date_parts(decoded) else decoded)
+    settle_decimal_years(if (is.null(name)) join_date_parts(decoded, rules) else decoded)
   }
   if (optional && (!is.null(name) || !orders_rows(suppressMessages(decode()), path))) {
     return(list(name = name, columns = columns))

@@ -44,12 +44,32 @@ find_date_parts <- function(columns, rules = list()) {
       named <- which(matches(words, paste0("^(", date_part_names[[part]], ")$")))
       places[part] <- setdiff(named, places)[1]
     }
-    seconds <- if (!anyNA(places)) {
-      seconds_from_parts(Map(part_numbers, names(places), as.list(columns)[places]))
-    }
-    if (length(seconds) > 0 && !anyNA(seconds)) {
+    chosen <- as.list(columns)[places]
+    seconds <- if (anyNA(places)) NA else seconds_from_parts(chosen, names(places))
+    if (mean(!is.na(seconds)) > least_read_share) {
+      check_date_parts(seconds, chosen, rules)
       return(list(time = clock_times(seconds, rules), places = places))
     }
+  }
+}
+
+check_date_parts <- function(seconds, parts, rules) {
+  row <- which(is.na(seconds))[1]
+  if (!is.na(row) && !isTRUE(rules$optional)) {
+    line <- rules$lines[row]
+    value <- toString(vapply(parts, function(part) as.character(part[row]), ""))
+    fail(
+      "time",
+      paste0(
+        "Columns ", quoted(names(parts)), " hold ", value,
+        if (is.null(line)) paste(" in row", row) else paste(" on line", line), ", which is no date."
+      ),
+      paste(
+        "Correct or remove that row. If these are not parts of a date,",
+        if (is.null(rules$file)) "name the `series`." else "name them in `as_is`."
+      ),
+      column = names(parts), row = row, line = line, value = value
+    )
   }
 }
 
@@ -75,7 +95,8 @@ part_numbers <- function(part, column) {
   numbers[match(column, distinct)]
 }
 
-seconds_from_parts <- function(parts) {
+seconds_from_parts <- function(columns, roles) {
+  parts <- Map(part_numbers, roles, columns)
   january <- 12 * (parts$year - 1970)
   day <- if (!is.null(parts[["week"]])) {
     iso_week_start(parts$year, parts[["week"]])
@@ -130,7 +151,8 @@ are_decimal_years <- function(column) {
 # Monthly values are stamped at the start or the middle of their month, to a few digits.
 dates_from_years <- function(years, monthly = NULL) {
   months <- 12 * (years - 1970)
-  if (monthly %||% all(abs((months - months[1] + 0.5) %% 1 - 0.5) < 0.15)) {
+  steps <- diff(sort(unique(months)))
+  if (monthly %||% all(steps > 0.5 & abs(steps - round(steps)) < 0.15)) {
     return(.Date(month_start(floor(months + 0.15))))
   }
   january <- 12 * (floor(years) - 1970)

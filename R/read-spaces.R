@@ -31,7 +31,11 @@ describe_lines <- function(text) {
   possible <- values > 0 & matches(text, "^(?! *#).*\\d")
   shape <- paste(words, values)
   typical <- possible & shape %in% commonest(rev(shape[possible]))
-  list(words = words, data = typical | (possible & values > words / 2), typical = typical)
+  numeric <- typical | (possible & values > words / 2)
+  # A title full of numbers stands apart from the typical lines.
+  run <- cumsum(!numeric)
+  within <- run >= min(run[typical], Inf) & run <= max(run[typical], -Inf)
+  list(words = words, data = numeric & within, typical = typical)
 }
 
 spaces_to_tabs <- function(text) {

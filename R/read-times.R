@@ -30,7 +30,7 @@ time_readings <- function(text, order = NULL) {
 
 # A period written as "from - to" is timed by its start.
 period_start <- function(text) {
-  joints <- "(?: (?:-|to|bis|au) | ?[\u2013\u2014] ?|(?<=\\d)(?:/|--)(?=\\d{4}-\\d\\d-))"
+  joints <- "(?: (?:-|to|bis|au) | ?[\u2013\u2014] ?|(?:/|--)(?=\\d{4}-\\d\\d-))"
   pattern <- paste0("^(.{6,40}?[\\dzm])", joints, "(?=.*\\d).{4,40}$")
   sub(pattern, "\\1", text, perl = TRUE)
 }

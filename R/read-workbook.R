@@ -12,7 +12,8 @@ is_xlsx <- function(path) {
 workbook_grid <- function(path, rules) {
   book <- open_workbook(path, rules$max_bytes)
   if (!is.null(rules$sheet)) {
-    return(sheet_grid(book, find_sheet(rules$sheet, book$sheets), rules))
+    sheet <- find_sheet(rules$sheet, book$sheets)
+    return(sheet_grid(book, sheet, rules))
   }
   best <- list(rank = -1)
   for (sheet in seq_along(book$sheets)) {
@@ -175,7 +176,7 @@ sheet_column_text <- function(cells, decimal, day_zero) {
   numbers <- as.double(unlist(cells[numeric]))
   text[numeric] <- sub(".", decimal, exact_text(numbers), fixed = TRUE)
   seconds <- as.double(unlist(cells[dated]))
-  if (sum(dated) > sum(numeric)) {
+  if (sum(dated) >= sum(numeric)) {
     # Among dates, a day number is a date that has lost its format.
     bare <- are_day_numbers(numbers)
     text[which(numeric)[bare]] <- time_text(seconds_per_day * (numbers[bare] + as.double(day_zero)))

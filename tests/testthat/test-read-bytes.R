@@ -41,3 +41,36 @@ test_that("the file's name is only ever a path", {
   expect_identical(read_series(file), price_frame)
   expect_error(read_series(paste0("file://", file)), class = "sigsplines_error_file")
 })
+
+test_that("a compressed file that is cut short or damaged is an error", {
+  set.seed(1)
+  lines <- c("x", sprintf("%.5f", runif(300)))
+  for (open in list(gzfile, bzfile, xzfile)) {
+    whole <- compressed(lines, open)
+    expect_identical(read_from_bytes(whole)$x, as.numeric(lines[-1]))
+    size <- length(whole)
+    cuts <- lapply(c(12, round(0.9 * size), size - 4, size - 1), utils::head, x = whole)
+    for (bytes in c(cuts, list(replace(whole, size %/% 2 + 0:3, as.raw(0))))) {
+      expect_error(read_from_bytes(bytes), class = "sigsplines_error_file")
+    }
+  }
+})
+
+test_that("joined compressed files are whole only if the last one is", {
+  for (open in list(gzfile, bzfile)) {
+    joined <- c(compressed(price_lines[1:2], open), compressed(price_lines[3], open))
+    expect_identical(read_from_bytes(joined), price_frame)
+    expect_identical(read_from_bytes(c(joined, compressed(character(), open))), price_frame)
+    expect_error(read_from_bytes(utils::head(joined, -6)), class = "sigsplines_error_file")
+  }
+})
+
+test_that("a file that unpacks past `max_bytes`, or spans a huge grid, is refused", {
+  bytes <- compressed(c("x", rep("1", 5000)))
+  error <- expect_error(read_from_bytes(bytes, max_bytes = 5000), "`max_bytes`")
+  expect_s3_class(error, "sigsplines_error_too_large")
+  expect_identical(error$limit, 5000)
+  expect_identical(read_saved(price_lines, max_bytes = 1), price_frame)
+  lines <- c(rep("1,2", 5000), strrep(",", 5000))
+  expect_error(read_saved(lines), class = "sigsplines_error_too_large")
+})

@@ -71,3 +71,35 @@ test_that("downloaded files agree with read.csv() told how to read each", {
     na.strings = "-", clean = function(cells) gsub("[,%]", "", cells)
   )
 })
+
+test_that("each published layout is read, fitted and forecast", {
+  layouts <- list(
+    epoch_milliseconds.csv = c("2022-02-05", "close"), iso_weeks.csv = c("2021-07-12", "cases"),
+    missing_codes.txt = c("2021-05-01", "STATION", "TEMP", "REGEN"),
+    ragged_columns.txt = c("2020-01-01", "tmax", "rain", "sun"),
+    time_ranges.csv = c("2022-02-05", "Price [EUR/MWh]"),
+    twice_a_month.csv = c("2020-01-01", "payroll"), two_ids.csv = c("2021-03-02", "units"),
+    width_row.rdb = c("2021-05-01", "flow"), year_and_month.csv = c("2020-01-01", "average", "spread"),
+    years_across.csv = c("2023", paste("Land", LETTERS[1:4]))
+  )
+  for (name in names(layouts)) {
+    id <- if (name == "two_ids.csv") c("store", "item")
+    model <- suppressMessages(sigspline(read_series(shared_file("layouts", name)), id = id))
+    forecast <- predict(model, h = 1, nsim = 10)
+    found <- c(format(forecast[[model$layout$time]][1]), unique(forecast$.series))
+    expect_identical(found, layouts[[name]])
+  }
+})
+
+test_that("the reader's messages name the place, the cause and the cure", {
+  expect_snapshot({
+    data <- read_saved(c("# -9 is missing", "year,month,x", "2020,12,1.5*", "2021,1,-9"))
+  })
+  expect_snapshot(error = TRUE, {
+    read_saved(c("date,x", "01/02/2021,1"))
+    read_saved(c(price_lines, "2021-01-30,shut,1"))
+    read_saved(c(price_lines, "2021-01-30,1,2,3"))
+    read_from_bytes(utils::head(compressed(price_lines), -9))
+    read_from_bytes(compressed(rep(price_lines, 99)), max_bytes = 1000)
+  })
+})

@@ -44,3 +44,13 @@ test_that("a damaged row is reported with its line, wherever it stands", {
   }
   expect_error(read_saved("date,a,b"), class = "sigsplines_error_file")
 })
+
+test_that("a row of field widths is not data", {
+  expect_identical(read_quietly(append(price_lines, "20d,14n,10s", 1)), price_frame)
+})
+
+test_that("`skip` says where the header is", {
+  lines <- c("date,open,close", "2020-01-01,1,2", "", price_lines)
+  expect_identical(read_saved(lines, skip = 2), price_frame)
+  expect_named(read_saved(c("1,2", "3,4"), skip = 0), c("1", "2"))
+})

@@ -51,3 +51,9 @@ test_that("a stray value is named with its row", {
   expect_error(parsed("2021-02-27", "2021-02-28", "2021-02-29"), "row 3, which is not a date")
   expect_error(parsed(as.character(202001:202013)), "row 13")
 })
+
+test_that("flags are dropped from numbers, with a message", {
+  expect_message(values <- parsed("1.5", "2.5*", "3 p", "4 (e)", ": c"), "flags")
+  expect_identical(values, c(1.5, 2.5, 3, 4, NA))
+  expect_identical(parsed("1 d", "7 d"), c("1 d", "7 d"))
+})

@@ -43,3 +43,36 @@ test_that("two-digit years run on across a century", {
   days <- as.Date("2021-01-01") + 0:70
   expect_identical(parse_times(format(days, "%d/%m/%y")), days)
 })
+
+test_that("a period is timed by its start", {
+  periods <- c(
+    "29.01.2021 10:00 - 29.01.2021 11:00", "2021-01-29 10:00 - 11:00",
+    "2021-01-29T10:00Z/2021-01-29T11:00Z", "Jan 29, 2021 10:00 AM to Jan 29, 2021 11:00 AM"
+  )
+  start <- as.POSIXct("2021-01-29 10:00", tz = "UTC")
+  for (text in periods) expect_identical(parse_times(text), start, info = text)
+  expect_identical(parse_times("2021-01-29 \u2013 2021-02-04"), as.Date("2021-01-29"))
+  expect_identical(read_quietly(c("date,hour,x", "2021-01-29,10:00-11:00,1"))$date, start)
+})
+
+test_that("\"jui\" is the month that the column does not spell otherwise", {
+  summer <- as.Date(c("2021-06-01", "2021-07-01"))
+  expect_identical(parse_times(c("01 jun 2021", "01 jui 2021")), summer)
+  expect_identical(parse_times(c("01 jui 2021", "01 juil. 2021")), summer)
+  expect_error(
+    parse_times(c("01 mai 2021", "01 jui 2021")), "June or July",
+    class = "sigsplines_error_ambiguous"
+  )
+})
+
+test_that("month names are read in any locale", {
+  old <- Sys.getlocale("LC_CTYPE")
+  on.exit(Sys.setlocale("LC_CTYPE", old))
+  text <- c("1 APRIL 2021", "1 M\u00c4R 2021", rawToChar(charToRaw("1 AO\u00dbT 2021")))
+  for (locale in c(old, "C", "tr_TR.UTF-8")) {
+    if (nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", locale)))) {
+      expect_identical(parse_times(text), as.Date(c("2021-04-01", "2021-03-01", "2021-08-01")))
+      expect_true(is_time_name("TIME"))
+    }
+  }
+})

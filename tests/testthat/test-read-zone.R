@@ -43,3 +43,27 @@ test_that("the error for a repeated hour points to `tz`, and new text follows a 
   expect_error(as_series(text), "`tz`", class = "sigsplines_error_duplicate_time")
   expect_equal(match_series(text, series_at(time)$layout)$time, time)
 })
+
+test_that("an offset is applied once, however it is spelt", {
+  time <- as.POSIXct("2021-01-29 10:00", tz = zone)
+  calendar <- series_at(hours_from("2021-01-28 10:00", 10, zone))$layout$calendar
+  offsets <- c(" GMT+0100", " UTC+01:00", " GMT+1", ",000+01:00", " GMT+0100 (CET)", " a.m. +01")
+  for (text in paste0("2021-01-29 10:00:00", offsets)) {
+    expect_identical(read_saved(c("when;x", paste0(text, ";1")), tz = zone)$when, time, info = text)
+    expect_identical(check_future_times(text, calendar, NULL), time, info = text)
+  }
+})
+
+test_that("a model keeps the zone of the session that fitted it", {
+  old <- Sys.getenv("TZ", NA)
+  on.exit(if (is.na(old)) Sys.unsetenv("TZ") else Sys.setenv(TZ = old))
+  Sys.setenv(TZ = zone)
+  set.seed(1)
+  data <- data.frame(time = as.POSIXct("2021-01-01") + 3600 * 1:240)
+  data$y <- 5 * sin(2 * pi * 1:240 / 24) + rnorm(240)
+  model <- sigspline(data)
+  expected <- log_density(model, data)
+  Sys.setenv(TZ = "America/New_York")
+  expect_identical(log_density(model, data), expected)
+  expect_identical(format(predict(model, h = 1)$time), "2021-01-11 01:00:00")
+})

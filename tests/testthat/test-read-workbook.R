@@ -1,0 +1,68 @@
+price_rows <- function(dates = lapply(44224:44225, date_cell)) {
+  list(list("date", "price", "change"), list(dates[[1]], 1234.5, -0.25), list(dates[[2]], 999, 0.5))
+}
+
+read_sheet <- function(rows, ..., row = 1, column = 1, from_1904 = FALSE) {
+  skip_if_not_installed("readxl")
+  suppressMessages(read_from_bytes(workbook_bytes(list(Data = rows), row, column, from_1904), ...))
+}
+
+test_that("a table is found wherever it stands, between titles and notes", {
+  expect_identical(read_sheet(price_rows()), price_frame)
+  rows <- c(list(list("Prices, 2021"), list()), price_rows(), list(list(), list("Source: a bank")))
+  expect_identical(read_sheet(rows, row = 3, column = 3), price_frame)
+  expect_identical(read_sheet(rows, row = 3, skip = 4), price_frame)
+})
+
+test_that("day numbers are dates in both epochs, formatted or not", {
+  for (from_1904 in c(FALSE, TRUE)) {
+    days <- 44224:44225 - 1462 * from_1904
+    for (dates in list(lapply(days, date_cell), days, list(date_cell(days[1]), days[2]))) {
+      expect_identical(read_sheet(price_rows(dates), from_1904 = from_1904), price_frame)
+    }
+    rows <- list(list("date", "time", "x"), list(date_cell(days[1]), date_cell(0.4375), 1))
+    expect_identical(
+      read_sheet(rows, from_1904 = from_1904, tz = "Europe/Berlin")$date,
+      as.POSIXct("2021-01-28 10:30", tz = "Europe/Berlin")
+    )
+  }
+})
+
+test_that("numbers keep every digit, beside numbers stored as text and error cells", {
+  column <- function(...) read_sheet(Map(list, c("n", 1:...length()), list("x", ...)))$x
+  expect_identical(column(pi, 1.234, "2.5", "#DIV/0!", 1e-20), c(pi, 1.234, 2.5, NA, 1e-20))
+  expect_identical(column(1.234, "2,5"), c(1.234, 2.5))
+  expect_identical(column(1.234, 5), c(1.234, 5))
+  error <- expect_error(column(1, 2, "shut", 3), class = "sigsplines_error_stray_text")
+  expect_identical(error[c("column", "line", "value")], list(column = "x", line = 4L, value = "shut"))
+})
+
+test_that("the first sheet with a table is read, unless `sheet` names another", {
+  skip_if_not_installed("readxl")
+  data <- c(price_rows(), list(list(date_cell(44226), 1, 2)))
+  cover <- list(list("Updated", date_cell(44300)))
+  book <- workbook_bytes(list(Empty = list(), About = cover, Data = data, Old = price_rows()))
+  expect_message(first <- read_from_bytes(book), "sheet `Data`")
+  expect_identical(first$price, c(1234.5, 999, 1))
+  expect_identical(read_from_bytes(book, sheet = "Old"), price_frame)
+  expect_identical(read_from_bytes(book, sheet = 4), price_frame)
+  expect_error(read_from_bytes(book, sheet = 5), "`About`", class = "sigsplines_error_argument")
+  expect_error(read_from_bytes(book, sheet = 1), class = "sigsplines_error_file")
+  expect_error(read_saved(price_lines, sheet = 1), class = "sigsplines_error_argument")
+})
+
+test_that("an old workbook is read in the same way", {
+  skip_if_not_installed("readxl")
+  data <- suppressMessages(read_series(test_path("fixtures", "prices-1904.xls")))
+  expect_identical(data[1:2, ], price_frame)
+  expect_identical(as.list(data[3, -1]), list(price = 1.234, change = NA_real_))
+})
+
+test_that("a workbook that is damaged or too large is refused", {
+  skip_if_not_installed("readxl")
+  book <- workbook_bytes(list(Data = price_rows()))
+  expect_error(read_from_bytes(utils::head(book, -50)), class = "sigsplines_error_file")
+  expect_error(read_from_bytes(book, max_bytes = 500), class = "sigsplines_error_too_large")
+  expect_error(read_sheet(price_rows(), row = 1e6, column = 600), class = "sigsplines_error_too_large")
+  expect_error(read_from_bytes(zip_bytes(list(a.csv = price_lines))), "Unpack")
+})
