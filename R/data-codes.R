@@ -14,7 +14,26 @@ find_coded_time <- function(columns, path, optional) {
     return(list(name = name, columns = columns))
   }
   decoded <- decode()
-  list(name = name %||% find_time(decoded, path), columns = decoded)
+  name <- name %||% find_time(decoded, path)
+  list(name = name, columns = drop_repeated_parts(decoded, name))
+}
+
+# A year, month or day that only repeats the time is no series.
+drop_repeated_parts <- function(columns, name) {
+  time <- if (!is.null(name)) columns[[name]]
+  words <- name_words(names(columns))
+  formats <- c(year = "%Y", month = "%m", day = "%d", hour = "%H")
+  repeats <- function(place) {
+    part <- as.numeric(format(time, formats[[words[place]]]))
+    is_plain_number(columns[[place]]) && isTRUE(all(columns[[place]] == part))
+  }
+  places <- if (is_dated(time)) Filter(repeats, which(words %in% names(formats)))
+  if (length(places) > 0) {
+    names <- names(columns)[places]
+    mention_guess(paste("Left out as parts of the time:", quoted(names)), names, "as_is", list())
+    columns[places] <- NULL
+  }
+  columns
 }
 
 # Dates that repeat may be told apart by a column of hours.

@@ -57,14 +57,20 @@ matches_cells <- function(cells, pattern) {
 # The first label that tells the rows apart, or else all that vary, joined.
 series_labels <- function(labels) {
   columns <- split(labels, col(labels))
+  # Numbers, such as latitudes, name the rows only if there are no words.
+  worded <- vapply(columns, function(column) any(matches(column, "\\p{L}")), NA)
+  if (any(worded)) {
+    columns <- columns[worded]
+  }
   distinct <- Find(function(column) all(nzchar(column)) && !anyDuplicated(column), columns)
   if (!is.null(distinct)) {
     return(distinct)
   }
+  count_labels <- function(labels) length(setdiff(labels, ""))
   joined <- character(nrow(labels))
-  for (column in columns) {
+  for (column in Filter(function(column) any(column != column[1]), columns)) {
     wider <- trimws(paste(joined, column))
-    if (length(unique(wider)) > length(unique(joined))) joined <- wider
+    if (count_labels(wider) > count_labels(joined)) joined <- wider
   }
   replace(joined, nzchar(joined), make.unique(joined[nzchar(joined)]))
 }

@@ -74,8 +74,9 @@ decode_day_numbers <- function(numbers, name, rules) {
 }
 
 decode_weeks <- function(numbers, name, rules = list()) {
-  known <- numbers[!is.na(numbers)]
-  if (length(known) > 0 && all(known > 1e5 & known < 1e6) && are_weeks(as.character(unique(known)), name)) {
+  known <- unique(numbers[!is.na(numbers)])
+  six_digits <- length(known) > 0 && all(known > 1e5 & known < 1e6)
+  if (six_digits && are_weeks(as.character(known), name)) {
     days <- iso_week_start(numbers %/% 100, numbers %% 100)
     if (identical(is.na(days), is.na(numbers))) list(time = .Date(days), label = "ISO weeks")
   }
@@ -104,14 +105,16 @@ decode_epoch <- function(numbers, name, rules) {
   span <- range(numbers, na.rm = TRUE)
   # From 1973 to 2099.
   unit <- epoch_units[span[1] / epoch_units > 1e8 & span[2] / epoch_units < 4.1e9]
-  if (length(unit) != 1 || !is_timestamp_name(name)) {
+  if (length(unit) != 1) {
     return(NULL)
   }
   seconds <- numbers / unit[[1]]
+  on_minutes <- all(seconds %% 60 == 0, na.rm = TRUE)
   # Durations can be as large, but neither run in order nor fall on whole minutes.
   directions <- sign(diff(seconds[!is.na(seconds)]))
   ordered <- abs(sum(directions)) >= 0.8 * sum(directions != 0)
-  if (ordered || all(seconds %% 60 == 0, na.rm = TRUE)) {
+  likely <- if (name == "") ordered && on_minutes else is_timestamp_name(name)
+  if (likely && (ordered || on_minutes)) {
     list(time = dates_if_midnight(seconds, rules$tz), label = paste(names(unit), "since 1970"))
   }
 }

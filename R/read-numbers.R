@@ -13,8 +13,8 @@ number_readings <- function(text, marks = c(".", ",")) {
 remove_flags <- function(text) {
   text <- sub("(?<=[\\d%]) ?(?:[*#\u2020]+|[([][a-zA-Z][])])$", "", text, perl = TRUE)
   lettered <- matches(text, "^[-+]?[\\d.,]+ [bdeprsuEPR]{1,3}$")
-  # On every value, a letter is more likely a unit or part of a label.
-  if (!all(lettered)) {
+  # After every one of some whole numbers, a letter is more likely part of a label.
+  if (!all(lettered) || any(matches(text, "[.,]"))) {
     text[lettered] <- sub(" .*", "", text[lettered])
   }
   text

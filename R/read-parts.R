@@ -23,7 +23,8 @@ join_date_parts <- function(columns, rules = list()) {
     return(columns)
   }
   names <- names(columns)
-  guess <- paste("Joined", quoted(names[found$places]), "into one time")
+  parts <- ifelse(nzchar(names[found$places]), names[found$places], names(found$places))
+  guess <- paste("Joined", quoted(parts), "into one time")
   mention_guess(guess, names[found$places], "as_is", rules)
   first <- min(found$places)
   columns[[first]] <- found$time
@@ -37,7 +38,7 @@ find_date_parts <- function(columns, rules = list()) {
   if (any(holds_times(columns))) {
     return(NULL)
   }
-  words <- replace(name_words(names(columns)), names(columns) %in% c(rules$as_is, rules$text), "")
+  words <- replace(part_names(columns), names(columns) %in% c(rules$as_is, rules$text), "")
   for (parts in date_part_sets) {
     places <- integer()
     for (part in c("year", parts)) {
@@ -51,6 +52,22 @@ find_date_parts <- function(columns, rules = list()) {
       return(list(time = clock_times(seconds, rules), places = places))
     }
   }
+}
+
+# Unnamed columns at the start of a table are a year, a month and a day if they count on as such.
+part_names <- function(columns) {
+  words <- name_words(names(columns))
+  for (parts in list(c("year", "month", "day"), c("year", "month"))) {
+    places <- seq_along(parts)
+    if (length(words) > length(parts) && all(words[places] == "")) {
+      days <- seconds_from_parts(as.list(columns)[places], parts) / seconds_per_day
+      steps <- diff(if ("day" %in% parts) days else month_of(days))
+      if (!anyNA(days) && sum(abs(steps) == 1) > max(3, length(steps) / 2)) {
+        return(replace(words, places, parts))
+      }
+    }
+  }
+  words
 }
 
 check_date_parts <- function(seconds, parts, rules) {
@@ -99,7 +116,7 @@ seconds_from_parts <- function(columns, roles) {
   parts <- Map(part_numbers, roles, columns)
   january <- 12 * (parts$year - 1970)
   day <- if (!is.null(parts[["week"]])) {
-    iso_week_start(parts$year, parts[["week"]])
+    week_days(parts$year, parts[["week"]])
   } else if (!is.null(parts[["day_of_year"]])) {
     day_within(parts[["day_of_year"]], january, months = 12)
   } else {
@@ -107,6 +124,13 @@ seconds_from_parts <- function(columns, roles) {
     day_within(parts[["day"]] %||% 1, month, months = 1)
   }
   seconds_per_day * day + 3600 * (parts[["hour"]] %||% 0) + 60 * (parts[["minute"]] %||% 0)
+}
+
+# Health agencies in America start weeks on Sunday, which gives other years a 53rd week.
+week_days <- function(year, week) {
+  iso <- iso_week_start(year, week)
+  sundays <- iso_week_start(year, week, first_day = 6)
+  if (anyNA(iso) && !anyNA(sundays)) sundays else iso
 }
 
 day_within <- function(day, month, months) {
@@ -121,7 +145,7 @@ holds_times <- function(columns) {
 # A decimal year repeats the time if the table has one, and otherwise is the time.
 settle_decimal_years <- function(columns, rules = list()) {
   pattern <- "^(dec(imal)?|frac(tion(al)?)?)? ?(year|date|yr|time)( ?(dec(imal)?|frac(tion)?))?$"
-  named <- matches(name_words(names(columns)), paste0(pattern, "|^decimal$"))
+  named <- matches(name_words(names(columns)), paste0(pattern, "|^(decimal)?$"))
   possible <- which(named & !names(columns) %in% rules$as_is)
   place <- Find(function(place) are_decimal_years(columns[[place]]), possible)
   if (is.null(place)) {
@@ -133,7 +157,7 @@ settle_decimal_years <- function(columns, rules = list()) {
   if (length(times) > 0) {
     days <- wall_clock(times[[1]], "UTC") / seconds_per_day
     if (isTRUE(all(abs(1970 + days / days_per_year - years) < 0.25))) {
-      guess <- paste0("Left out ", quoted(name), ", which repeats the time")
+      guess <- paste0("Left out ", column_label(name), ", which repeats the time")
       mention_guess(guess, name, "as_is", rules)
       columns[[place]] <- NULL
     }

@@ -49,11 +49,13 @@
 #' written as `from - to` is timed by its start. Under a name such as `time` or `timestamp`, seconds
 #' or milliseconds since 1970 and digits such as `2021012910` are times. A `year` column is joined
 #' with a `quarter`, a `week`, a day of the year or a `month` (and its `day`, `hour` and `minute`)
-#' into one column named `date`. A decimal year beside another time is left out.
+#' into one column named `date`. A decimal year beside another time is left out. A `week` column
+#' whose 53rd weeks do not fit ISO years is read as weeks that start on Sunday.
 #'
 #' A time of day may follow the date or fill the next column. Times with an offset, such as
 #' `+01:00`, keep their instant; others are read on the clock of `tz`. The order of the rows tells
-#' apart the two passes of the hour that repeats when daylight saving ends. If every time is
+#' apart the two passes of the hour that repeats when daylight saving ends, and an empty row in
+#' the hour that it skips is dropped. If every time is
 #' midnight, the column holds dates. Other zone names, such as `EST`, are not read: the column
 #' stays text, with a warning.
 #'

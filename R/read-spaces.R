@@ -42,7 +42,8 @@ spaces_to_tabs <- function(text) {
   text <- gsub("\t|(?<!\\d)\u00a0|\u00a0(?!\\d{3})", " ", text, perl = TRUE)
   # A header is often written as a comment.
   comment <- matches(text, "^# ")
-  header <- max(which(comment & cumsum(!comment) == 0), 0)
+  leading <- comment & cumsum(!matches(text, "^#")) == 0
+  header <- c(which(leading & matches(text, "\\w {3,}\\w")), max(which(leading), 0))
   text[header] <- sub("#", " ", text[header], fixed = TRUE)
   lines <- describe_lines(text)
   if (!any(lines$typical)) {

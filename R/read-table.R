@@ -4,7 +4,7 @@ find_table <- function(grid, rules) {
   grid <- drop_ruled_rows(grid)
   rows <- describe_rows(grid, rules$na)
   header <- if (is.null(rules$skip)) find_header(rows, grid$cells) else 1
-  body <- find_body(rows, header)
+  body <- drop_unit_rows(find_body(rows, header), rows, grid$cells)
   if (length(body) == 0) {
     fail_no_table()
   }
@@ -22,9 +22,9 @@ find_table <- function(grid, rules) {
       ", and skipped ", counted(length(skipped), "line"), " of titles, notes or later tables."
     ))
   }
-  notes <- grid$cells[skipped[!rows$data[skipped] | !rows$wide[skipped] | skipped < header], ,
-    drop = FALSE
-  ]
+  # A later table's values are no notes on this one.
+  later_table <- skipped > header & rows$data[skipped] & rows$wide[skipped]
+  notes <- grid$cells[skipped[!later_table], , drop = FALSE]
   used <- nzchar(names) | colSums(cells != "") > 0
   list(
     names = names[used], cells = cells[, used, drop = FALSE], header_line = grid$lines[header],
@@ -115,7 +115,7 @@ describe_rows <- function(grid, na) {
   total <- matches(first, "(?i)^(grand )?(totals?|sum|summe|average|mean):?$")
   list(
     key = cells[, key], filled = filled, valued = valued, values = rowSums(value),
-    total = total & undated,
+    undated = undated, total = total & undated,
     comment = matches(cells[, 1], "^(#|```)") & !valued & word[, 1],
     wide = filled >= min(2, max(filled[valued])),
     data = valued & !word[, key] & !(total & undated),
@@ -170,6 +170,16 @@ header_from_values <- function(rows, start) {
   }
   below <- which(rows$filled > 0 & seq_along(rows$data) > start)[1]
   if (isTRUE(rows$wide[below] && rows$worded[below] && !rows$valued[below])) below else 0
+}
+
+# Units such as "m3/s" or "2020=100" hold digits, but nothing that can be read as a value.
+drop_unit_rows <- function(body, rows, cells) {
+  is_units <- function(row) {
+    text <- remove_flags(cells[row, ])
+    numbers <- unlist(lapply(text, number_readings))
+    rows$undated[row] && rows$labelled[row] && all(is.na(numbers)) && !any(is_time_text(text))
+  }
+  if (length(body) > 1 && is_units(body[1])) body[-1] else body
 }
 
 find_body <- function(rows, header) {

@@ -206,5 +206,5 @@ mention_guess <- function(guess, column, argument, rules) {
   } else if (argument == "as_is") {
     " (to keep a column's numbers, wrap it in `I()`)"
   }
-  notify("guess", paste0(guess, override, "."))
+  notify("guess", paste0(guess, override, "."), column = column, argument = argument)
 }

@@ -30,6 +30,8 @@ time_readings <- function(text, order = NULL) {
 
 # A period written as "from - to" is timed by its start.
 period_start <- function(text) {
+  # Grid operators name the zone only where the clock changes, which the rows' order shows too.
+  text <- gsub(" \\([cew]es?t\\)", "", text, perl = TRUE)
   joints <- "(?: (?:-|to|bis|au) | ?[\u2013\u2014] ?|(?:/|--)(?=\\d{4}-\\d\\d-))"
   pattern <- paste0("^(.{6,40}?[\\dzm])", joints, "(?=.*\\d).{4,40}$")
   sub(pattern, "\\1", text, perl = TRUE)
@@ -112,14 +114,14 @@ iso_week_days <- function(text) {
   iso_week_start(as.numeric(parts[, 1]), as.numeric(parts[, 2])) + weekday - 1
 }
 
-# The Monday of a week, or `NA` if the year has no such week. Week 1 holds 4 January.
-iso_week_start <- function(year, week) {
-  first_monday <- function(year) {
+# Gives `NA` if the year has no such week. Week 1 holds 4 January, and day 0 is Monday.
+iso_week_start <- function(year, week, first_day = 0) {
+  week_one <- function(year) {
     fourth <- month_start(12 * (year - 1970)) + 3
-    fourth - weekday_of(fourth)
+    fourth - (weekday_of(fourth) - first_day) %% 7
   }
-  day <- first_monday(year) + 7 * (week - 1)
-  ifelse(week >= 1 & day < first_monday(year + 1), day, NA)
+  day <- week_one(year) + 7 * (week - 1)
+  ifelse(week >= 1 & day < week_one(year + 1), day, NA)
 }
 
 in_order <- function(values) {

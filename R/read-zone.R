@@ -40,17 +40,30 @@ session_zone <- function() {
 # Read the date-times in `data` on the clock of `tz`, except where their `cells` name a zone.
 put_in_zone <- function(data, cells, rules) {
   zone <- rules$tz
+  unreal <- integer()
   for (place in which(vapply(data, inherits, NA, "POSIXct"))) {
     seconds <- as.double(data[[place]])
-    local <- if (zone != "UTC") which(!is.na(seconds) & !names_zone(cells[[place]]))
+    local <- if (zone == "UTC") integer() else which(!is.na(seconds) & !names_zone(cells[[place]]))
     instants <- instants_in_order(seconds[local], zone)
     skipped <- local[abs(wall_clock(instants, zone) - seconds[local]) > 1]
-    if (length(skipped) > 0) {
-      fail_skipped_time(cells[[place]][skipped[1]], rules$lines[skipped[1]], zone)
+    faulty <- setdiff(skipped, rows_without_numbers(data))[1]
+    if (!is.na(faulty)) {
+      fail_skipped_time(cells[[place]][faulty], rules$lines[faulty], zone)
     }
+    unreal <- union(unreal, skipped)
     data[[place]] <- .POSIXct(replace(seconds, local, instants), zone)
   }
-  data
+  if (length(unreal) == 0) {
+    return(data)
+  }
+  guess <- paste("Dropped", counted(length(unreal), "empty row"), "in a skipped hour")
+  mention_guess(guess, NULL, "tz", rules)
+  list2DF(lapply(data, `[`, -unreal))
+}
+
+rows_without_numbers <- function(data) {
+  numbers <- Filter(is_plain_number, as.list(data))
+  if (length(numbers) > 0) which(Reduce(`&`, lapply(numbers, is.na)))
 }
 
 fail_skipped_time <- function(value, line, zone) {

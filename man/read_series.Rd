@@ -115,11 +115,13 @@ An ISO week (\code{2022-W52}, or \code{202252} under a name such as \code{week})
 written as \code{from - to} is timed by its start. Under a name such as \code{time} or \code{timestamp}, seconds
 or milliseconds since 1970 and digits such as \code{2021012910} are times. A \code{year} column is joined
 with a \code{quarter}, a \code{week}, a day of the year or a \code{month} (and its \code{day}, \code{hour} and \code{minute})
-into one column named \code{date}. A decimal year beside another time is left out.
+into one column named \code{date}. A decimal year beside another time is left out. A \code{week} column
+whose 53rd weeks do not fit ISO years is read as weeks that start on Sunday.
 
 A time of day may follow the date or fill the next column. Times with an offset, such as
 \code{+01:00}, keep their instant; others are read on the clock of \code{tz}. The order of the rows tells
-apart the two passes of the hour that repeats when daylight saving ends. If every time is
+apart the two passes of the hour that repeats when daylight saving ends, and an empty row in
+the hour that it skips is dropped. If every time is
 midnight, the column holds dates. Other zone names, such as \code{EST}, are not read: the column
 stays text, with a warning.
 }

@@ -45,3 +45,8 @@ test_that("a time column cannot share its name with a quantile", {
   expect_error(predict(model, h = 1), "`q50`", class = "sigsplines_error_column")
   expect_named(predict(model, h = 1, probs = 0.9), c(".step", "q50", ".series", ".mean", "q90"))
 })
+
+test_that("a year that repeats the time is no series", {
+  data <- data.frame(date = months_from("2020-12-01", 2), year = 2020:2021, day = 7:8)
+  expect_identical(quiet_series(data)$layout$names, "day")
+})

@@ -4,7 +4,8 @@ test_that("years across the header become rows, with a series for each row of th
   )
   expected <- data.frame(year = 2019:2021 + 0, Aland = c(1.5, NA, 2), Borduria = c(3, 4, 5))
   expect_identical(read_quietly(lines), expected)
-  expect_identical(read_quietly(gsub(",(20\\d\\d)\\b(?!-)", ",\\1 [YR\\1]", lines, perl = TRUE)), expected)
+  coded <- gsub(",(20\\d\\d)\\b(?!-)", ",\\1 [YR\\1]", lines, perl = TRUE)
+  expect_identical(read_quietly(coded), expected)
   expect_named(read_quietly(lines, across = FALSE), c("Unit", "Country", 2019:2021))
   error <- expect_error(read_quietly(sub("3,4", "3,shut", lines)), "`Borduria`")
   expect_identical(error$line, 5L)
@@ -27,6 +28,6 @@ test_that("a row for each year with a column for each month becomes one series",
 })
 
 test_that("numbers that only look like years are left where they are", {
-  expect_named(read_saved(c("date,1900,1950,2000", "2021-01-28,1,2,3")), c("date", 1900, 1950, 2000))
+  expect_named(read_saved(c("t,1900,1950,2000", "2021-01-28,1,2,3")), c("t", 1900, 1950, 2000))
   expect_named(read_saved(c("id,a,b,c", "x,2001,2002,2003", "y,5,6,7")), c("id", "a", "b", "c"))
 })

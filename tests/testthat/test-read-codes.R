@@ -62,5 +62,6 @@ test_that("ISO weeks run on across the end of a year, however they are spelt", {
   expect_identical(read_quietly(c("period", format(mondays, "%G%V")))$period, mondays)
   expect_identical(read_quietly(c("week", 202101:202102))$week, mondays[4:5])
   expect_identical(read_saved(c("month", 202101:202102))$month, months_from("2021-01-01", 2))
-  expect_error(read_saved(c("week", 202150:202153)), "line 5", class = "sigsplines_error_stray_text")
+  no_such_week <- c("week", 202150:202153)
+  expect_error(read_saved(no_such_week), "line 5", class = "sigsplines_error_stray_text")
 })

@@ -35,3 +35,14 @@ test_that("a decimal year is left out beside a time, and is otherwise the time",
   days <- read_quietly(c("decimal_year", 2021.0014, 2021.0041, 2021.9986, 2021.5))[[1]]
   expect_identical(days, as.Date(c("2021-01-01", "2021-01-02", "2021-07-02", "2021-12-31")))
 })
+
+test_that("unnamed columns that count months are joined", {
+  months <- months_from("2020-10-01", 6)
+  expect_identical(read_quietly(format(months, "%Y;%m;1.5"))$date, months)
+  expect_named(read_quietly(paste0(2001:2006, ";", c(3, 1, 4, 1, 5, 9), ";1.5")), paste0("V", 1:3))
+})
+
+test_that("weeks start on Sunday if only that gives their year a 53rd", {
+  data <- read_quietly(c("year,week,x", "2014,53,1", "2015,1,2"))
+  expect_identical(data$date, as.Date(c("2014-12-28", "2015-01-04")))
+})

@@ -79,7 +79,8 @@ test_that("each published layout is read, fitted and forecast", {
     ragged_columns.txt = c("2020-01-01", "tmax", "rain", "sun"),
     time_ranges.csv = c("2022-02-05", "Price [EUR/MWh]"),
     twice_a_month.csv = c("2020-01-01", "payroll"), two_ids.csv = c("2021-03-02", "units"),
-    width_row.rdb = c("2021-05-01", "flow"), year_and_month.csv = c("2020-01-01", "average", "spread"),
+    width_row.rdb = c("2021-05-01", "flow"),
+    year_and_month.csv = c("2020-01-01", "average", "spread"),
     years_across.csv = c("2023", paste("Land", LETTERS[1:4]))
   )
   for (name in names(layouts)) {

@@ -54,3 +54,9 @@ test_that("`skip` says where the header is", {
   expect_identical(read_saved(lines, skip = 2), price_frame)
   expect_named(read_saved(c("1,2", "3,4"), skip = 0), c("1", "2"))
 })
+
+test_that("units may hold digits", {
+  for (units in c(",m3/s,1000 t", "yyyy-mm-dd,2020=100,in %")) {
+    expect_identical(read_quietly(append(price_lines, units, 1)), price_frame)
+  }
+})

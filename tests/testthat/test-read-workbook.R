@@ -34,7 +34,7 @@ test_that("numbers keep every digit, beside numbers stored as text and error cel
   expect_identical(column(1.234, "2,5"), c(1.234, 2.5))
   expect_identical(column(1.234, 5), c(1.234, 5))
   error <- expect_error(column(1, 2, "shut", 3), class = "sigsplines_error_stray_text")
-  expect_identical(error[c("column", "line", "value")], list(column = "x", line = 4L, value = "shut"))
+  expect_identical(list(error$column, error$line, error$value), list("x", 4L, "shut"))
 })
 
 test_that("the first sheet with a table is read, unless `sheet` names another", {
@@ -63,6 +63,9 @@ test_that("a workbook that is damaged or too large is refused", {
   book <- workbook_bytes(list(Data = price_rows()))
   expect_error(read_from_bytes(utils::head(book, -50)), class = "sigsplines_error_file")
   expect_error(read_from_bytes(book, max_bytes = 500), class = "sigsplines_error_too_large")
-  expect_error(read_sheet(price_rows(), row = 1e6, column = 600), class = "sigsplines_error_too_large")
+  expect_error(
+    read_sheet(price_rows(), row = 1e6, column = 600),
+    class = "sigsplines_error_too_large"
+  )
   expect_error(read_from_bytes(zip_bytes(list(a.csv = price_lines))), "Unpack")
 })

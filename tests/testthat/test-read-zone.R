@@ -67,3 +67,8 @@ test_that("a model keeps the zone of the session that fitted it", {
   expect_identical(log_density(model, data), expected)
   expect_identical(format(predict(model, h = 1)$time), "2021-01-11 01:00:00")
 })
+
+test_that("an empty row in the skipped hour is dropped", {
+  lines <- c("when,x", paste0("28.03.2021 0", 1:3, ":00 - 28.03.2021 0", 2:4, ":00,", c(1, "", 2)))
+  expect_equal(read_quietly(lines, tz = zone)$when, hours_from("2021-03-28 01:00", 2, zone))
+})
