@@ -30,8 +30,6 @@ time_readings <- function(text, order = NULL) {
 
 # A period written as "from - to" is timed by its start.
 period_start <- function(text) {
-  # Grid operators name the zone only where the clock changes, which the rows' order shows too.
-  text <- gsub(" \\([cew]es?t\\)", "", text, perl = TRUE)
   joints <- "(?: (?:-|to|bis|au) | ?[\u2013\u2014] ?|(?:/|--)(?=\\d{4}-\\d\\d-))"
   pattern <- paste0("^(.{6,40}?[\\dzm])", joints, "(?=.*\\d).{4,40}$")
   sub(pattern, "\\1", text, perl = TRUE)
@@ -40,7 +38,8 @@ period_start <- function(text) {
 # Split the time of day from the date before it. Gives a list of `date` (text), `seconds` since
 # midnight, whether the text is `zoned`, and that zone's `offset` in seconds.
 split_clock <- function(text) {
-  text <- period_start(fold_case(text))
+  # Grid operators name the zone only where the clock changes, which the rows' order shows too.
+  text <- period_start(gsub(" \\([cew]es?t\\)", "", fold_case(text), perl = TRUE))
   parts <- captures(text, paste0(
     "^(.+?)(?:t|,? | at )(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?(?:([ap])\\.?m\\.?)?",
     " ?(z|utc|gmt)? ?(?:([-+])([01]?\\d)(?::?([0-5]\\d))?(?: \\([a-z ]+\\))?)?$"
