@@ -113,7 +113,7 @@ run_no-suggests() {
 # under test, and compile several times faster without optimisation.
 run_newest() {
   local newest=(env -u R_LIBS micromamba run -p "$downloads/r-base")
-  conda_install r-base || return
+  conda_install r-base libuv pkg-config zlib || return
   printf '%s = -O0\n' CFLAGS CXXFLAGS CXX{11,14,17,20}FLAGS FFLAGS >"$root/quick.mk"
   R_MAKEVARS_USER=$root/quick.mk "${newest[@]}" Rscript tools/install-declared.R || return
   check_as newest "CFLAGS += $warnings" "${newest[@]}"
