@@ -51,6 +51,7 @@ reference:
       - path_signature
       - log_signature
       - signature_product
-  - title: Options
+  - title: Options and errors
     contents:
       - sigsplines-package
+      - sigsplines-conditions

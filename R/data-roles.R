@@ -125,7 +125,7 @@ sort_rows <- function(time, id, path) {
         },
         "If the table holds several paths, name the columns that label them in `id`."
       ),
-      rows = rows[repeated - 1:0]
+      row = rows[repeated - 1:0], time = time[repeated]
     )
   }
   list(order = rows, starts = starts, time = time, id = id)

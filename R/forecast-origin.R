@@ -34,7 +34,10 @@ forecast_origin <- function(model, newdata) {
     return(model$origin)
   }
   if (is_number(newdata) && length(model$layout$names) > 1) {
-    fail("argument", "`newdata` is one number, not a history.", "Give a number of steps as `h =`.")
+    fail(
+      "argument", "`newdata` is one number, not a history.", "Give a number of steps as `h =`.",
+      argument = "newdata"
+    )
   }
   series <- model_series(model, newdata)
   check_history(model, series)
@@ -69,7 +72,8 @@ check_history <- function(model, series) {
     fail(
       "history",
       paste0("`newdata` has no value of ", quoted(model$layout$names[empty]), " to continue from."),
-      "Give a history in which each column is observed at least once."
+      "Give a history in which each column is observed at least once.",
+      column = model$layout$names[empty]
     )
   }
 }

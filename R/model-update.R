@@ -24,7 +24,8 @@ update.sigspline <- function(object, newdata = NULL, refit = FALSE, ...) {
   if (is.null(newdata) && !refit) {
     fail(
       "argument", "There is nothing to update.",
-      "Give new rows as `newdata`, or set `refit = TRUE`."
+      "Give new rows as `newdata`, or set `refit = TRUE`.",
+      argument = "newdata"
     )
   }
   if (!is.null(newdata)) {
@@ -49,7 +50,8 @@ append_series <- function(model, series) {
   if (!is.null(origin$id) && is.null(series$id)) {
     fail(
       "column", paste0("`newdata` has no column ", quoted(model$layout$id), "."),
-      "Say which path each row belongs to."
+      "Say which path each row belongs to.",
+      argument = "newdata", column = model$layout$id
     )
   }
   path <- continued_paths(origin, series)
@@ -87,7 +89,8 @@ following_series <- function(series, last, layout) {
     if (!layout$calendar$regular || length(last) > 1 || anyNA(last)) {
       fail(
         "time", paste0("`newdata` has no column ", quoted(layout$time), "."),
-        "Give the time of each new row."
+        "Give the time of each new row.",
+        argument = "newdata", column = layout$time
       )
     }
     series$time <- future_times(layout$calendar, last, length(series$gap))
@@ -102,7 +105,8 @@ following_series <- function(series, last, layout) {
         "`newdata` starts at ", show_time(series$time[first[early]]),
         ", but the model has seen up to ", show_time(last[early]), "."
       ),
-      "Give only the rows that are new."
+      "Give only the rows that are new.",
+      argument = "newdata", time = series$time[first[early]]
     )
   }
   series$gap[first] <- calendar_gaps(layout$calendar, series$time[first], last)

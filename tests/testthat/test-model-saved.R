@@ -3,12 +3,9 @@ operations_in <- function(x) {
   if (is.list(x)) c(x[["op"]], unlist(lapply(unclass(x), operations_in), use.names = FALSE))
 }
 
-# The names in the core's table, from the sources beside the tests or those of `R CMD check`.
 core_operations <- function() {
-  roots <- test_path("..", "..", c(".", "00_pkg_src/sigsplines"))
-  file <- Filter(file.exists, file.path(roots, "src", "operations.c"))
-  skip_if(length(file) == 0, "The C sources are not at hand.")
-  entries <- grep("\\[OP_\\w+\\] = \\{\"", readLines(file[1]), value = TRUE)
+  lines <- readLines(source_file("src", "operations.c"))
+  entries <- grep("\\[OP_\\w+\\] = \\{\"", lines, value = TRUE)
   sub('[^"]*"([^"]+)".*', "\\1", entries)
 }
 
