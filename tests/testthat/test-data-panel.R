@@ -116,3 +116,15 @@ test_that("the checks of a large panel pool an even selection, unless paths are 
   expect_length(pooled_paths(view, 2500), pooled_rows / 40)
   expect_length(pooled_paths(c(view, id = "north/1"), 2500), 1000)
 })
+
+test_that("the messages on a panel's ids read as sentences", {
+  message_of <- function(code) writeLines(tryCatch(code, sigsplines_error = conditionMessage))
+  panel <- store_panel()
+  expect_snapshot({
+    message_of(sigspline(panel[c(1:40, 40), ], id = keys))
+    message_of(sigspline(transform(panel, item = NA), id = keys))
+    message_of(predict(store_model(), panel[-2]))
+    message_of(model_chart(store_model(), id = "west/1"))
+    message_of(forecast(store_model()))
+  })
+})
