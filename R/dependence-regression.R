@@ -1,37 +1,43 @@
-# The same-step layer regresses a column's residual on those of the earlier columns of its row.
+# The contemporaneous layer regresses a column's residual on those of the earlier columns of its row.
 # It works in units of the column's own scale, so that leaving it out is also a sound model: that
 # is what happens in a row where an earlier column is missing.
 
-# Fit a column's same-step layer. Gives a list from `fit_location_scale()` with its `gain`; `NULL`
+# Fit a column's contemporaneous layer. Gives a list from `fit_location_scale()` with its `gain`; `NULL`
 # if the layer earns nothing.
-fit_same_step <- function(context, state, j, own, target, carriers, earlier) {
+fit_dependence <- function(context, state, j, own, target, earlier_columns, earlier) {
   graph <- context$graph
   rows <- context$usable & !is.na(target)
   near <- list()
-  for (carrier in carriers[context$parents[[j]]]) {
-    shared <- rows & !is.na(graph$values[[carrier$residual]])
-    if (sum(shared) >= max(least_continuous_rows, sum(rows) / 4)) {
+  for (column in earlier_columns[context$parents[[j]]]) {
+    shared <- rows & !is.na(graph$values[[column$residual]])
+    if (sum(shared) >= max(rows_per_feature, sum(rows) / 4)) {
       rows <- shared
-      near <- c(near, list(carrier))
+      near <- c(near, list(column))
     }
   }
   if (length(near) == 0) {
     return(NULL)
   }
-  blended <- length(context$parents[[j]]) < length(carriers)
-  parents <- lapply(near, function(carrier) {
-    column_parent(context, own, carrier, if (blended) carrier$own$raw else carrier$residual)
+  stored_values(graph, own$standard)
+  blended <- length(context$parents[[j]]) < length(earlier_columns)
+  parents <- lapply(near, function(column) {
+    column_parent(context, own, column, if (blended) column$own$raw else column$residual)
   })
   if (blended) {
-    parents <- c(parents, list(factor_parent(context, own, target, carriers)))
+    parents <- c(parents, list(factor_parent(context, own, target, earlier_columns)))
   }
+  rich <- context$has_memory && length(context$half_lives) > 2
   stage <- list(
     target = target, signal = own$standard, rows = rows, complete = TRUE, unit = own$size,
+    standardised = FALSE,
     location = join_features(
-      if (!context$short) past_again(graph, own),
-      sets = lapply(parents, parent_features, context = context, own = own)
+      sets = c(
+        lapply(parents, parent_features, context = context, own = own, rich = rich),
+        lapply(if (rich) near, change_features, graph = graph, state = state, own = own),
+        list(if (rich) past_again(graph, own))
+      )
     ),
-    scale = same_step_scale_features(context, state, own, near, if (blended) carriers else near)
+    scale = dependence_scale_features(context, state, own, near, if (blended) earlier_columns else near)
   )
   joint <- fit_location_scale(context, stage, earlier)
   joint$factors <- parents[[length(parents)]]$fits
@@ -44,7 +50,7 @@ fit_same_step <- function(context, state, j, own, target, carriers, earlier) {
 }
 
 # What the second scale sees beside its own residual.
-same_step_scale_features <- function(context, state, own, near, all) {
+dependence_scale_features <- function(context, state, own, near, all) {
   graph <- context$graph
   squares <- vapply(all, `[[`, 0L, "squared")
   squared <- linear_signal(graph, squares, c(rep(1 / length(all), length(all)), 1), fill = 1)
@@ -52,58 +58,53 @@ same_step_scale_features <- function(context, state, own, near, all) {
   join_features(
     new_features(own$scale$signal, "own log scale", penalty = 0.01),
     new_features(log_scales, paste(vapply(near, `[[`, "", "name"), "log scale")),
-    new_features(log_signal(graph, squared), "squared of earlier columns", penalty = 0.1),
-    setting_features(context, state),
-    season_features(context, own$seasons)$scale
+    new_features(log_signal(graph, squared), "squared residuals of earlier columns", penalty = 0.1),
+    setting_features(context, state)
   )
 }
 
 # A parent is an earlier column of the row, or a blend of them, as a later column sees it.
 
-slope_half_lives <- c(12, 64)
-
-# What later columns see of a carrier. Gives a list of stored signals: the final `residual`, its
-# `log_scale`, and its square in that scale, `squared`.
-parent_signals <- function(graph, own, joint) {
-  log_scale <- own$scale$signal
-  residual <- own$raw
+# What later columns see of a location-scale model, so that the rest can be freed: its own and its
+# final residual, its log scale, and its squared residual in that scale.
+as_parent <- function(graph, model) {
+  own <- model$own
+  joint <- model$joint
   standard <- own$standard
   if (!is.null(joint)) {
-    log_scale <- mix_signal(graph, log_scale, joint$scale$signal, 1, 1)
-    residual <- joint$raw
     standard <- product_signal(graph, joint$residual, exp_signal(graph, joint$scale$signal, -1))
   }
   signals <- list(
-    residual = residual, log_scale = log_scale, squared = product_signal(graph, standard, standard)
+    residual = (joint %||% own)$raw, log_scale = total_log_scale(graph, model),
+    squared = product_signal(graph, standard, standard)
   )
-  lapply(signals, stored_values, graph = graph)
-  signals
+  own <- own[c("raw", "size", "standard")]
+  store_signals(graph, unique(unlist(c(signals, own), use.names = FALSE)))
+  c(signals, list(name = model$name, change = model$change, own = own))
+}
+
+total_log_scale <- function(graph, model) {
+  if (is.null(model$joint)) {
+    return(model$own$scale$signal)
+  }
+  mix_signal(graph, model$own$scale$signal, model$joint$scale$signal, 1, 1)
 }
 
 # The regressors that one parent gives. `parent`: list: a `name`; `raw`, the signal of a residual
 # over the column's own scale; and `rescaled`, the signal of that residual over the parent's scale.
-parent_features <- function(context, own, parent) {
+parent_features <- function(context, own, parent, rich) {
   graph <- context$graph
   both <- c(parent$raw, parent$rescaled)
   names <- paste(parent$name, c("residual", "rescaled residual"))
-  if (!context$has_memory || context$short) {
+  if (!rich) {
     return(new_features(parent$raw, names[1], clamped = FALSE))
   }
-  products <- product_signal(graph, both, own$standard)
-  # Adding zero times the response makes both fading means skip the same missing rows.
-  squares <- product_signal(graph, both, mix_signal(graph, both, own$standard, 1, 0))
-  means <- colMeans(signal_values(graph, c(products, squares)), na.rm = TRUE)
   which <- rep(1:2, each = length(slope_half_lives))
-  cross <- ewma_signal(graph, products[which], slope_half_lives, means[which])
-  power <- ewma_signal(graph, squares[which], slope_half_lives, means[2 + which])
-  least_power <- 1e-3 * means[2 + which] + 1e-30
-  slopes <- ratio_signal(graph, cross, mix_signal(graph, power, shift = least_power))
-  limits <- apply(signal_values(graph, slopes), 2, widened_range, margin = 0.25)
-  slopes <- clamp_signal(graph, slopes, limits[1, ], limits[2, ])
+  slopes <- ewma_slopes(graph, both, own$standard)
   # A fixed correlation outlasts a change of regime better than a fixed slope does.
   new_features(
     c(parent$rescaled, product_signal(graph, both[which], slopes)),
-    c(names[2], paste(names[which], "by fading slope", slope_half_lives)),
+    c(names[2], paste(names[which], "by EWMA slope", slope_half_lives)),
     clamped = FALSE
   )
 }
@@ -119,18 +120,18 @@ past_again <- function(graph, own) {
   }
 }
 
-column_parent <- function(context, own, carrier, residual) {
-  over <- ratio_signal(context$graph, residual, c(own$size, carrier$own$size))
-  list(name = carrier$name, raw = over[1], rescaled = over[2])
+column_parent <- function(context, own, column, residual) {
+  over <- ratio_signal(context$graph, residual, c(own$size, column$own$size))
+  list(name = column$name, raw = over[1], rescaled = over[2])
 }
 
 # The earlier columns of a wide table as one parent: their best fixed blend for this column.
-factor_parent <- function(context, own, target, carriers) {
+factor_parent <- function(context, own, target, earlier_columns) {
   graph <- context$graph
   rows <- context$usable & !is.na(target)
-  names <- vapply(carriers, `[[`, "", "name")
+  names <- vapply(earlier_columns, `[[`, "", "name")
   blend <- function(part, multiplier, response) {
-    signals <- vapply(carriers, function(carrier) carrier$own[[part]], 0L)
+    signals <- vapply(earlier_columns, function(column) column$own[[part]], 0L)
     lapply(signals, stored_values, graph = graph)
     regression <- new_regression(
       graph, new_features(signals, names, clamped = FALSE), response, rows, location_loss(),
@@ -153,7 +154,7 @@ dependence_component <- function(joint, gains) {
     new_component(
       list(joint$layer),
       c(dependence_fits(joint$location$record, joint$scale$record), joint$factors),
-      gains["same_step"], describe_dependence
+      gains["same_step"], describe_dependence, list(seasons = joint$seasons)
     )
   }
 }
@@ -165,7 +166,36 @@ dependence_fits <- function(location, scale) {
 
 earlier_dependence <- function(components) {
   fits <- components$dependence$fits
-  if (!is.null(fits)) list(location = fits[[1]], scale = fits[[2]])
+  if (!is.null(fits)) {
+    list(location = fits[[1]], scale = fits[[2]], seasons = components$dependence$choices$seasons)
+  }
 }
 
 describe_dependence <- "It depends on the contemporaneous values of earlier columns."
+
+# The slopes of EWMA regressions of `y` on each of `x`, with the half-life changing fastest.
+ewma_slopes <- function(graph, x, y, half_lives = slope_half_lives) {
+  products <- product_signal(graph, x, y)
+  # Adding zero times the response makes both EWMAs skip the same missing rows.
+  squares <- product_signal(graph, x, mix_signal(graph, x, y, 1, 0))
+  means <- matrix(colMeans(signal_values(graph, c(products, squares)), na.rm = TRUE), ncol = 2)
+  which <- rep(seq_along(x), each = length(half_lives))
+  cross <- ewma_signal(graph, products[which], half_lives, means[which, 1])
+  power <- ewma_signal(graph, squares[which], half_lives, means[which, 2])
+  slopes <- ratio_signal(graph, cross, mix_signal(graph, power, shift = 1e-3 * means[which, 2] + 1e-30))
+  limits <- apply(signal_values(graph, slopes), 2, widened_range, margin = 0.25)
+  clamp_signal(graph, slopes, limits[1, ], limits[2, ])
+}
+
+# Two persistent columns may be tied by their changes, whatever each one's own past led it to
+# expect. This is the residual that the column would have if its change followed its parent's.
+change_features <- function(graph, state, own, parent) {
+  if (is.null(state$change) || is.null(parent$change)) {
+    return(NULL)
+  }
+  half_lives <- c(3, slope_half_lives[1])
+  followed <- product_signal(graph, parent$change, ewma_slopes(graph, parent$change, state$change, half_lives))
+  error <- ratio_signal(graph, difference_signal(graph, followed, state$expected_change), state$spread)
+  residual <- ratio_signal(graph, difference_signal(graph, error, own$location$signal), own$size)
+  new_features(residual, paste(parent$name, "change by EWMA slope", half_lives), clamped = FALSE)
+}

@@ -2,7 +2,7 @@
 preset_rules <- function(spec) {
   if (spec$preset == "paper") {
     list(
-      label = " (as published)",
+      label = " (as published)", least_rows = 30,
       # Values are taken as they are: no bounds unless given, no atoms and no rounding.
       bounds = c(-Inf, Inf), discrete = FALSE, knee = Inf,
       # The path runs through uniforms, and its time channel through the gaps themselves.
@@ -14,7 +14,7 @@ preset_rules <- function(spec) {
     )
   } else {
     list(
-      label = "", bounds = NULL, discrete = TRUE, knee = NULL,
+      label = "", least_rows = 3, bounds = NULL, discrete = TRUE, knee = NULL,
       # A long break, such as a night between trades, would swamp the path's other channels.
       marginal_knots = c(7, 13, 25, 49), uniform_channels = FALSE, log_gaps = TRUE,
       # Words of a high level have very heavy tails, so they are clipped and penalised more.

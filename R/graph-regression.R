@@ -41,13 +41,6 @@ softmax_loss <- function(widths, basis = NULL) {
 
 # Every stage of a model is one penalised convex regression on signals of the graph.
 
-n_folds <- 4L
-fold_block <- 50L
-# Past this many rows, validation runs on evenly spread blocks; the final solve uses every row.
-most_validation_rows <- 40000
-# A richer choice must gain this many nats in all, or validation noise alone could select it.
-least_gain <- 2
-
 # Folds made of blocks of rows, so that neighbours in time stay together. Gives an integer vector: a
 # fold for each row, or 0.
 blocked_folds <- function(rows) {
@@ -120,6 +113,27 @@ finish_regression <- function(regression, validated) {
   fit
 }
 
+# Fits a regression, or gives it an infinite penalty and no slopes unless they validate. A refit
+# keeps the penalty of the `earlier` record.
+validated_or_constant <- function(regression, lambdas, earlier = NULL) {
+  if (!is.null(earlier)) {
+    return(if (is.finite(earlier$lambda)) solve_regression(regression, earlier$lambda, earlier))
+  }
+  fit <- validate_regression(regression, lambdas)
+  if ((fit$curve[1] + fit$score) * fit$validated < needed_gain(fit$validated)) {
+    fit$lambda <- Inf
+  }
+  fit
+}
+
+feature_room <- function(rows) {
+  as.integer(rows %/% rows_per_feature)
+}
+
+first_features <- function(features, count) {
+  pick_features(features, seq_len(min(count, length(features$signal))))
+}
+
 # The nats in all that a richer choice must gain. Validation is noisier on few rows.
 needed_gain <- function(rows) {
   least_gain + 200 / rows
@@ -152,4 +166,8 @@ damped_signal <- function(graph, signal, limits, slopes) {
 widened_range <- function(values, margin) {
   ends <- range(values, na.rm = TRUE)
   ends + c(-1, 1) * margin * (ends[2] - ends[1])
+}
+
+even_sample <- function(count, most) {
+  if (count <= most) seq_len(count) else as.integer(round(seq(1, count, length.out = most)))
 }

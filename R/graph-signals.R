@@ -47,25 +47,32 @@ set_in_place <- function(graph, name, at, value) {
   graph[[name]] <- elements
 }
 
-# The nodes that some signals need, with signals numbered afresh. Gives a list: the `flow`, its
-# `inputs`, and the new `number` of each signal.
-extract_flow <- function(graph, wanted, inputs = integer(), stored = TRUE) {
+# The nodes that some signals need, and the signals at which they start: those that are stored, or
+# with `stored = FALSE` the graph's inputs.
+needed_nodes <- function(graph, wanted, stored = TRUE) {
   force(wanted)
-  needed <- logical(length(graph$nodes))
+  nodes <- integer()
+  inputs <- integer()
   while (length(wanted) > 0) {
     known <- if (stored) lengths(graph$values[wanted]) > 0 else graph$owner[wanted] == 0
     inputs <- c(inputs, wanted[known])
     fresh <- unique(graph$owner[wanted[!known]])
-    fresh <- fresh[!needed[fresh]]
-    needed[fresh] <- TRUE
+    fresh <- fresh[match(fresh, nodes, 0L) == 0L]
+    nodes <- c(nodes, fresh)
     wanted <- unlist(lapply(graph$nodes[fresh], `[[`, "inputs"))
   }
-  inputs <- unique(inputs)
-  outputs <- unlist(graph$outputs[needed])
+  list(nodes = sort.int(nodes, method = "quick"), inputs = inputs)
+}
+
+# Those nodes as a flow, with its `inputs` and the new `number` of each signal.
+extract_flow <- function(graph, wanted, inputs = integer(), stored = TRUE) {
+  needed <- needed_nodes(graph, wanted, stored)
+  inputs <- unique(c(inputs, needed$inputs))
+  outputs <- unlist(graph$outputs[needed$nodes])
   number <- integer(length(graph$owner))
   number[outputs] <- length(inputs) + seq_along(outputs)
   number[inputs] <- seq_along(inputs)
-  nodes <- renumber_nodes(graph$nodes[needed], number)
+  nodes <- renumber_nodes(graph$nodes[needed$nodes], number)
   list(
     flow = list(n_inputs = length(inputs), nodes = nodes, columns = list()),
     inputs = inputs, number = number
@@ -98,6 +105,11 @@ stored_values <- function(graph, signal) {
     set_in_place(graph, "values", signal, list(values))
   }
   graph$values[[signal]]
+}
+
+store_signals <- function(graph, signals) {
+  values <- matrix_columns(signal_values(graph, signals))
+  set_in_place(graph, "values", signals, values)
 }
 
 # Shorthands that add nodes to a graph. They recycle their arguments, as R's arithmetic does.
@@ -136,6 +148,10 @@ log_signal <- function(graph, x, shift = 0) {
 
 exp_signal <- function(graph, x, a = 1) {
   add_each(graph, "exp", list(x), list(a))
+}
+
+root_signal <- function(graph, x) {
+  exp_signal(graph, log_signal(graph, x), 0.5)
 }
 
 clamp_signal <- function(graph, x, lowest, highest) {

@@ -1,112 +1,106 @@
-# What the carrier's location and scale see of the past.
+# What a column's location sees of the past. Every feature is an error or a swing of some filters,
+# never a level, so the filters alone decide where a path goes in the long run.
 
-# The penalty of another column's past, relative to the column's own.
-other_column_penalty <- 10
-
-# The features that one column offers to every location.
+# The features that one column offers to every location, the likeliest first: its filters' recent
+# errors, their swing, and how far its recent values lie from their mean.
 past_features <- function(context, state) {
   graph <- context$graph
-  half_lives <- context$half_lives[-1]
   lags <- seq_len(context$location_lags)
-  # The fewer the rows, the more the first lag is preferred.
-  penalty <- (c(lags, half_lives) * 2 - 1)^min(1, 100 / graph$n)
-  if (!state$persistent) {
-    centre <- mean(graph$values[[state$level]], na.rm = TRUE)
-    lagged <- lag_signals(graph, state$level, max(lags), centre)
-    return(new_features(
-      c(lagged, ewma_signal(graph, state$level, half_lives, centre)),
-      paste(state$name, c(paste("lag", lags), paste("fading mean", half_lives))), penalty
-    ))
+  if (length(lags) == 0) {
+    return(NULL)
   }
-  above <- difference_signal(graph, state$last, ewma_signal(graph, state$level, half_lives, NA))
-  new_features(
-    c(lag_signals(graph, state$move, max(lags)), above),
-    paste(state$name, c(paste("change lag", lags), paste("above fading mean", half_lives))), penalty
+  anchor <- state$anchor
+  half_lives <- c(0, context$half_lives[-1])
+  apart <- difference_signal(graph, ewma_signal(graph, anchor$value, half_lives, NA), anchor$mean)
+  signals <- c(
+    lag_signals(graph, state$move, max(lags)), state$swing, ratio_signal(graph, apart, anchor$spread)
   )
+  names <- c(paste("error lag", lags), "swing", "last value", paste("EWMA", half_lives[-1]))
+  # The fewer the rows, the more the first lag is preferred.
+  order <- c(lags, 2, pmax(half_lives, 2))
+  penalty <- (order * 2 - 1)^min(1, 100 / graph$n)
+  pick_features(new_features(signals, paste(state$name, names), penalty), order(order))
 }
 
-# The last level of a persistent column that returns to a mean, as a feature; else `NULL`. A level
-# that wanders is never a feature: what it seems to explain does not last.
-level_feature <- function(state, penalty = 1) {
-  if (state$persistent && state$stationary) {
-    new_features(state$last, paste(state$name, "level"), penalty)
+# Hinge terms let the swing pull harder when it is high or low.
+hinge_features <- function(context, state, signal, name) {
+  values <- stored_values(context$graph, signal)
+  knots <- stats::quantile(values, c(0, 0.1, 0.5, 0.9, 1), na.rm = TRUE, names = FALSE)
+  if (!is.null(state$change) && feature_room(sum(!is.na(values))) >= 25) {
+    new_features(
+      clamp_signal(context$graph, signal, knots[c(1, 3, 4)], knots[c(2, 5, 5)]),
+      paste(state$name, name, c("when low", "above median", "when high")),
+      penalty = 0.1
+    )
   }
 }
 
 location_features <- function(context, states, j) {
-  graph <- context$graph
   state <- states[[j]]
-  recent <- if (context$has_memory && !state$persistent && context$uneven) {
-    staleness <- mix_signal(graph, exp_signal(graph, state$log_elapsed), shift = 1)
-    faded <- ratio_signal(graph, state$past$signal[1], staleness)
-    new_features(faded, paste(state$name, "lag 1 over elapsed time"))
+  if (!context$has_memory) {
+    return(join_features(context$covariates, pick_features(context$seasons$features, penalty = 0.1)))
   }
   others <- lapply(states[context$neighbours[[j]]], function(other) {
-    bends <- pick_features(join_features(other$bends), penalty = 15)
-    pick_features(join_features(other$past, level_feature(other), bends), penalty = other_column_penalty)
+    hinges <- pick_features(join_features(other$hinges), penalty = 15)
+    pick_features(join_features(other$past, hinges), penalty = other_column_penalty)
   })
-  # Shrinking the pull to the mean costs little one step ahead, but lets long paths wander.
-  pull <- level_feature(state, penalty = 1e-3)
-  join_features(
-    state$past, pull, recent, context$spreads[[j]], context$market, context$covariates,
-    sets = others
+  sets <- c(
+    list(state$past, context$spreads[[j]], context$market, seasonal_lag_features(context, state)),
+    list(atom_share_features(context, state)), others
   )
+  # Each set's first features come before any set's later ones.
+  rank <- unlist(lapply(sets, function(set) seq_along(set$signal)))
+  pick_features(join_features(sets = sets), order(rank))
 }
 
-# Features of the recent size and sign of a residual. One cheap feature plays the part of a GARCH
-# variance. The rest are ratios to it, so they stay in range when volatility leaves its training
-# range. Slow ones penalty more, since few independent values of them have been seen.
-size_features <- function(context, residual) {
-  if (!context$has_memory) {
+# A column's errors one cycle ago, where its usual lags do not reach.
+seasonal_lag_features <- function(context, state) {
+  period <- context$seasons$periods[context$cycle$term]
+  if (!isTRUE(period %in% 7:100) || settled_cycles * period > context$longest_path ||
+        !context$regular || !context$cycle$term %in% state$seasons) {
     return(NULL)
   }
+  lags <- lag_signals(context$graph, state$move, period + 1)
+  cycle <- linear_signal(context$graph, lags[seq_len(period)], c(rep(1, period), 0))
+  names <- c(paste("lag", period + -1:1), "summed over a cycle")
+  new_features(c(lags[period + -1:1], cycle), paste(state$name, "error", names))
+}
+
+# Features that keep wandering columns together. The spread between a column and its parents has
+# filters of its own, and the change that they expect is zero unless it returns to a mean.
+spread_features <- function(context, states) {
   graph <- context$graph
-  half_lives <- context$half_lives
-  values <- stored_values(graph, residual)
-  typical <- typical_size(values)
-  size <- ewma_signal(graph, add_each(graph, "abs", list(residual)), half_lives, typical)
-  size <- mix_signal(graph, size, shift = 0.02 * typical)
-  mean_square <- max(mean(values^2, na.rm = TRUE), typical^2)
-  square <- ewma_signal(graph, product_signal(graph, residual, residual), half_lives, mean_square)
-  blend <- prop.table(c(0.1, 0.3, 0.35, 0.25)[seq_along(half_lives)])
-  recent <- log_signal(graph, linear_signal(graph, size, c(blend, 0.3 * typical)))
-  if (context$short) {
-    return(new_features(recent, "log recent size", penalty = 0.1))
+  wandering <- which(vapply(states, function(state) isFALSE(state$stationary), NA))
+  features <- vector("list", length(states))
+  for (j in wandering) {
+    members <- c(j, intersect(context$parents[[j]], wandering))
+    signals <- vapply(states[members], `[[`, 0L, "level")
+    levels <- do.call(cbind, graph$values[signals])
+    rows <- stats::complete.cases(levels)
+    if (length(members) > 1 && feature_room(sum(rows)) > 2 * length(members)) {
+      weights <- stats::lm.fit(cbind(levels[rows, -1], 1), levels[rows, 1])$coefficients
+      spread <- linear_signal(graph, signals, c(1, -replace(weights, is.na(weights), 0)), fill = NA)
+      feature <- new_features(expected_return(context, spread), paste(states[[j]]$name, "spread"), 0.01)
+      features[members] <- lapply(features[members], join_features, feature)
+    }
   }
-  log_sizes <- log_signal(graph, size)
-  squares <- c(square, linear_signal(graph, square, c(blend, 0.3 * typical^2)))
-  logs <- c(log_sizes, log_signal(graph, squares, 4e-4 * typical^2))
-  ratios <- mix_signal(graph, logs, recent, ifelse(seq_along(logs) <= length(size), 1, 0.5), -1)
-  signs <- ratio_signal(graph, ewma_signal(graph, residual, half_lives), size)
-  slow <- pmax(1, half_lives / 4)
-  names <- c(
-    "log recent size", paste("relative size", half_lives),
-    paste("relative square", c(half_lives, "blend")), paste("fading sign", half_lives)
-  )
-  new_features(c(recent, ratios, signs), names, penalty = c(0.01, slow, slow, 1, slow^2))
+  features
 }
 
-# Features of a scale that do not come from its residual.
-setting_features <- function(context, state) {
-  if (!context$has_memory) {
-    return(context$covariates)
-  }
-  join_features(
-    if (state$stationary) new_features(state$last, paste(state$name, "level")), state$bends,
-    new_features(state$log_elapsed, "log elapsed time"), context$covariates
+# How far filters with no drift expect a signal to move back, in units of their spread.
+expected_return <- function(context, signal) {
+  graph <- context$graph
+  filters <- plain_filters[plain_filters[, "drift"] == 1, ]
+  shape <- filter_shapes[filters[, "shape"], ]
+  filters <- filters[shape$noise == 0 & (shape$level == 1 | shape$persistence >= 0.9), ]
+  # A fitted spread seems to return more often than a given one does.
+  filters[, "prior"] <- ifelse(filter_shapes$level[filters[, "shape"]] == 1, 0.97, 0.01)
+  guess <- typical_size(diff(stored_values(graph, signal)))
+  series <- list(
+    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0,
+    least_variance = 0, guess_rows = 0, covariate_variance = 0
   )
-}
-
-mean_component <- function(context, state, own, gains) {
-  seasons <- vapply(context$season_terms[unique(unlist(own$seasons))], `[[`, "", "name")
-  new_component(
-    state$base$layers[-1],
-    list(location = own$location$record, barrier = state$barrier), gains["location"],
-    c(
-      if (state$persistent && state$stationary) "Modelled in changes, with mean reversion.",
-      if (state$persistent && !state$stationary) "Modelled in changes, as a random walk.",
-      if (length(seasons) > 0) paste0("Seasons: ", toString(seasons), ".")
-    ),
-    c(state[c("persistent", "stationary")], list(seasons = own$seasons))
-  )
+  bank <- add_bank(graph, series, filters)
+  change <- difference_signal(graph, bank$mean, ewma_signal(graph, signal, 0, NA))
+  ratio_signal(graph, change, bank$spread)
 }

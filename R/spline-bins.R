@@ -1,7 +1,5 @@
 # The spline layer: a softmax over bins of [0, 1], with logits linear in the features.
 
-spline_lambdas <- 10^seq(1, -5, by = -0.5)
-
 # The bins and the basis of a spline. Gives a list: `edges`, `basis`, and the `loss` that fits them.
 new_bins <- function(spec, terms = NULL) {
   edges <- spec$bins

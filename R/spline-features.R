@@ -1,8 +1,6 @@
 # The path whose signature conditions a column's spline: a base point at zero, the last rows, and
 # the new row, in which this column and the later ones repeat the row before. Time is channel 1.
 
-fading_half_life <- 8
-
 # The channels of a column's path. Gives a list: for each channel but time, its `signal`, its
 # `name`, and whether the new row's value is `known`.
 path_channels <- function(context, states, j, score) {
@@ -89,7 +87,7 @@ spline_features <- function(context, states, j, route, shape) {
   join_features(
     signature_features(context, channels, shape$depth, shape$lags),
     if (shape$lead_lag) lead_lag_features(context, channels, shape$lags),
-    if (shape$fading) signature_features(context, channels, 2, Inf, fading_half_life),
+    if (shape$fading) signature_features(context, channels, 2, Inf, spline_half_life),
     route$features
   )
 }

@@ -1,15 +1,11 @@
 # Validation chooses each column's route (carrier or direct) and the shape of its path.
 
-# A design of more numbers than this is not tried unless the user asks for it.
-most_design_cells <- 4.5e7
-most_searched_words <- 200
-
 first_shape <- function(context) {
   spec <- context$spec
   rules <- context$rules
   list(
     depth = spec$depth %||% rules$depths[if (length(context$names) <= 2) 1 else 2],
-    lags = spec$lags %||% min(2L, context$location_lags), lead_lag = FALSE, fading = FALSE,
+    lags = spec$lags %||% min(2L, max(context$has_memory, context$location_lags)), lead_lag = FALSE, fading = FALSE,
     terms = rules$terms, clip = rules$clip
   )
 }
@@ -78,7 +74,10 @@ try_routes <- function(context, states, j, routes) {
 # Choose a column's route and spline, and fit it. Gives a list: the `route`, and unless the spline
 # is off its `shape`, `bins`, `fit` and `gain`.
 choose_spline <- function(context, states, j, routes) {
-  if (identical(context$spec$lambda, Inf)) {
+  # A spline that the user did not ask for needs room for a weight on each of its terms.
+  rows <- sum(routes[[1]]$rows)
+  room <- if (is.null(context$spec$lambda)) feature_room(rows) else rows %/% n_folds
+  if (identical(context$spec$lambda, Inf) || room < first_shape(context)$terms %||% 0) {
     return(list(route = routes[[which.max(vapply(routes, `[[`, 0, "gain"))]]))
   }
   best <- try_routes(context, states, j, routes)

@@ -15,13 +15,19 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
   basis <- basis - rep(shares[-1], each = length(shares))
   basis <- basis %*% backsolve(chol(crossprod(basis * sqrt(shares))), diag(ncol(basis)))
   loss <- softmax_loss(shares, basis)
+  logits <- log(shares[-1] / shares[1])
+  if (feature_room(sum(rows)) == 0) {
+    record <- new_record(logits, paste("log odds of", format(support$atoms, trim = TRUE)))
+    component <- new_component(fits = list(atoms = record), text = describe_atoms(support$atoms))
+    return(list(component = component, logits = constant_signal(graph, logits)))
+  }
   fit <- function(features) {
     regression <- new_regression(
       graph, features, class, rows, loss,
       intercept_penalty = 1e-3, clip = 8
     )
     if (is.null(earlier)) {
-      validate_regression(regression, 10^seq(2, -4, by = -0.5))
+      validate_regression(regression, atom_lambdas)
     } else {
       solve_regression(regression, earlier$fits$atoms$lambda, earlier$fits$atoms)
     }
@@ -37,7 +43,7 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
   }
   contrast <- t(basis[-1, , drop = FALSE]) - basis[1, ]
   logits <- linear_signal(
-    graph, predictor_signal(graph, best), rbind(contrast, log(shares[-1] / shares[1]))
+    graph, predictor_signal(graph, best), rbind(contrast, logits)
   )
   component <- new_component(
     fits = list(atoms = regression_record(best)), gain = c(atoms = best$score),
@@ -48,26 +54,30 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
 
 # What the probabilities of atoms depend on.
 atom_features <- function(context, states, j) {
-  graph <- context$graph
-  support <- states[[j]]$support
   shape <- first_shape(context)
   channels <- path_channels(context, states, j, "score")
   words <- signature_features(context, channels, min(shape$depth, 2L), shape$lags)
-  features <- join_features(words, context$covariates)
-  if (!context$has_memory) {
-    return(features)
-  }
-  memories <- lapply(support$atoms, function(atom) {
-    hit <- add_each(graph, "near", list(j), list(atom, support$lattice[2] / 2))
-    half_lives <- c(0, context$half_lives)
+  join_features(atom_share_features(context, states[[j]]), words, context$covariates)
+}
+
+# How often a column has lately been on each of its atoms.
+atom_share_features <- function(context, state) {
+  graph <- context$graph
+  half_lives <- c(0, context$half_lives)
+  sets <- lapply(if (context$has_memory) state$support$atoms, function(atom) {
+    hit <- atom_signal(graph, state, atom)
     share <- mean(stored_values(graph, hit), na.rm = TRUE)
     new_features(
       ewma_signal(graph, hit, half_lives, share),
-      paste("fading share of", format(atom), half_lives),
+      paste("share of", format(atom), "EWMA", half_lives),
       penalty = c(0.01, rep(1, length(half_lives) - 1))
     )
   })
-  join_features(features, sets = memories)
+  join_features(sets = sets)
+}
+
+atom_signal <- function(graph, state, atom) {
+  add_each(graph, "near", list(state$input), list(atom, state$support$lattice[2] / 2))
 }
 
 describe_atoms <- function(atoms) {

@@ -31,6 +31,22 @@ fit_student <- function(residual, near = 8) {
   list(scale = unit * exp(best$par[1]), df = exp(best$par[2]))
 }
 
+# The Student-t of a model's shocks. Where the filters have set their scale it is `known` to be
+# about 1; otherwise only their shape has a prior.
+fit_shocks <- function(residual, near, known) {
+  prior <- stats::qt(stats::ppoints(prior_shocks), prior_df) * sqrt(1 - 2 / prior_df)
+  if (known) {
+    return(fit_student(c(residual, prior), near))
+  }
+  student <- fit_student(c(residual, prior * typical_size(residual) / typical_size(prior)), near)
+  student$scale <- student$scale * (1 + 2 / length(residual))
+  student
+}
+
+skew_trust <- function(rows) {
+  rows / (rows + skew_rows)
+}
+
 student_log_density <- function(residual, student) {
   df <- student$df
   -lbeta(df / 2, 0.5) - log(student$scale * sqrt(df)) -
@@ -42,12 +58,10 @@ tails_layer <- function(residual, symmetric) {
   residual <- residual[!is.na(residual)]
   n <- length(residual)
   below <- residual < 0
-  # Skew needs many rows to show, and with few rows the scale itself is uncertain.
-  trust <- n / (n + 300)
+  trust <- skew_trust(n)
   sides <- lapply(list(residual[below], residual[!below]), function(side) {
     side <- fit_student(side, symmetric$df)
-    side <- Map(function(own, both) own^trust * both^(1 - trust), side, symmetric)
-    list(scale = side$scale * (1 + 2 / n), df = max(1.2, 1 / (1 / side$df + 3 / n)))
+    Map(function(own, both) own^trust * both^(1 - trust), side, symmetric)
   })
   # Shares in proportion to the scales keep the density continuous at zero.
   heights <- vapply(sides, student_log_density, 0, residual = 0)
@@ -68,43 +82,6 @@ tails_layer <- function(residual, symmetric) {
     rev(left$slope), 2 * exp(heights[1]) / shares[2], right$slope
   ))
   list(layer = layer, sides = sides)
-}
-
-# A large scale times a heavy tail can draw a value many times beyond the largest ever seen, and one
-# such draw spoils a path. This layer leaves the chance of a new record as it is, and shortens the
-# largest ones.
-
-# Insert the layer that shortens record moves, for a column that returns to a mean.
-shorten_records <- function(context, state, carrier) {
-  graph <- context$graph
-  # A column that follows others closely must be free to follow them to a record.
-  follows <- !is.null(carrier$joint) &&
-    typical_size(carrier$joint$scale$scale) < 0.8 * carrier$own$student$scale
-  if (isFALSE(state$stationary) || follows) {
-    return(NULL)
-  }
-  moves <- state$base$value[!is.na(state$base$value)]
-  centre <- stats::median(moves)
-  # A short series has shown less of its range.
-  reach <- pmax(abs(range(moves) - centre), typical_size(moves - centre))
-  reach <- reach * (1 + 100 / length(moves))
-  knots <- function(outer) c(-outer, -1, 1, outer) * rep(reach, each = 2)
-  # A lasting storm widens the reach, or every row of a wilder era would count as a record.
-  size <- add_each(graph, "abs", list(mix_signal(graph, state$move, shift = -centre)))
-  storm <- mix_signal(graph, ewma_signal(graph, size, 16), a = 3 / mean(reach))
-  stretch <- log_signal(graph, clamp_signal(graph, storm, 1, if (context$has_memory) Inf else 1))
-  records <- list(
-    new_layer("affine", inputs = c(constant_signal(graph, centre), stretch)),
-    new_layer("map", c(knots(1.5), knots(2.5), 8, 1, 1, 8)),
-    new_layer("affine", inputs = c(
-      mix_signal(graph, exp_signal(graph, stretch, -1), a = -centre),
-      mix_signal(graph, stretch, a = -1)
-    ))
-  )
-  new_component(
-    records, list(records = parameter_record(c(below = reach[1], above = reach[2]))),
-    text = "Moves far beyond the largest seen are shortened."
-  )
 }
 
 tail_component <- function(tails, student) {

@@ -10,7 +10,8 @@ quantile_knots <- function(sorted, count) {
   x <- sorted[floor(rank)] + (rank %% 1) * (sorted[ceiling(rank)] - sorted[floor(rank)])
   apart <- 1e-9 * (sorted[n] - sorted[1])
   if (x[count] - x[1] <= apart) {
-    return(list(x = sorted[c(1, n)], p = c(0.25, 0.75)))
+    ends <- sorted[c(1, n)] + if (apart == 0) c(-1, 1) else 0
+    return(list(x = ends, p = c(0.25, 0.75)))
   }
   group <- cumsum(c(TRUE, diff(x) > min(apart, 1e-6 * (x[count] - x[1]))))
   list(x = x[!duplicated(group)], p = as.vector(rowsum(p, group)) / tabulate(group))

@@ -1,19 +1,12 @@
 # Where a column's values can lie: between bounds, on a lattice, and on atoms.
 
-# A lattice is coarse when a typical move is no more than this many of its steps.
-coarse_steps <- 30
-least_atom_share <- 0.1
-# A pile-up on a bound is a stronger sign of an atom than one in the middle.
-least_bound_atom_share <- 0.01
-least_continuous_rows <- 20
-
 # Describe the support of a column. Gives a list: `bounds` of the column; `lattice` (origin, step);
 # `atoms`; and `limits`, the open interval of the continuous part before rounding.
 find_support <- function(x, bounds = NULL, discrete = TRUE) {
   x <- x[!is.na(x)]
   runs <- rle(sort(x))
   lattice <- if (discrete) find_lattice(runs$values, x) else c(0, 0)
-  bounds <- reachable_bounds(bounds %||% guess_bounds(runs$values, lattice), runs$values)
+  bounds <- reachable_bounds(bounds %||% guess_bounds(runs$values, lattice, runs$lengths), runs$values)
   on_bound <- runs$values %in% bounds
   atoms <- find_atoms(runs, on_bound, lattice, discrete)
   list(
@@ -22,8 +15,8 @@ find_support <- function(x, bounds = NULL, discrete = TRUE) {
   )
 }
 
-guess_bounds <- function(values, lattice) {
-  if (length(values) == 2 && lattice[2] > 0) {
+guess_bounds <- function(values, lattice, counts = 1) {
+  if (length(values) == 2 && lattice[2] > 0 && min(counts) >= least_repeats) {
     return(values)
   }
   c(if (values[1] >= 0) 0 else -Inf, if (values[length(values)] <= 0) 0 else Inf)
@@ -41,7 +34,8 @@ find_lattice <- function(values, x) {
   step <- span / round(span / min(diff(values)))
   move <- min(mean(abs(diff(x))), mean(abs(x - stats::median(x))))
   steps <- (values - values[1]) / step
-  if (isTRUE(move <= coarse_steps * step && all(abs(steps - round(steps)) < 1e-3))) {
+  telling <- length(x) - max(tabulate(match(x, values))) >= least_repeats
+  if (telling && isTRUE(move <= coarse_steps * step && all(abs(steps - round(steps)) < 1e-3))) {
     # Rounding noise in the data must not reach the draws.
     step <- if (abs(signif(step, 3) / step - 1) < 1e-6) signif(step, 3) else step
     through_zero <- abs(values[1] / step - round(values[1] / step)) < 1e-3
@@ -58,13 +52,12 @@ find_atoms <- function(runs, on_bound, lattice, discrete) {
   rounded <- lattice[2] > 0
   # Without rounding a value on a bound has no density, so it must be an atom.
   forced <- on_bound & !rounded
-  common <- counts >= 5 & share >= ifelse(on_bound, least_bound_atom_share, least_atom_share)
+  common <- counts >= least_repeats & share >= ifelse(on_bound, least_bound_atom_share, least_atom_share)
   if (rounded) {
     beside <- pmax(c(0, counts[-length(counts)]), c(counts[-1], 0))
     common <- common & counts > ifelse(on_bound, 1, 3) * beside
-    if (sum(counts[!common]) < least_continuous_rows || sum(!common) < 3) {
-      return(numeric())
-    }
+    # Of a few categories, only a bound can stand out.
+    common <- common & (on_bound | sum(!common) >= 3)
   }
   chosen <- which(forced | (common & discrete))
   sort(runs$values[utils::head(chosen[order(-forced[chosen], -counts[chosen])], 8)])
@@ -100,10 +93,10 @@ continuous_values <- function(x, support, column) {
   step <- support$lattice[2]
   if (length(support$atoms) > 0) {
     rest <- atom_index(x, support) == 0
-    if (sum(rest, na.rm = TRUE) >= least_continuous_rows && length(unique(x[which(rest)])) > 2) {
+    if (any(rest, na.rm = TRUE)) {
       x[!rest] <- NA
     } else {
-      # Too little is left to fit: the rare continuous draws then fall near the atoms.
+      # Nothing is left to fit: the rare continuous draws then fall near the atoms.
       step <- max(step, min(diff(sort(unique(x)))) / 2)
       x <- pmin(pmax(x, support$limits[1] + step / 2), support$limits[2] - step / 2)
     }

@@ -1,27 +1,8 @@
-# The warp takes a column from its limits to the real line, and removes its units. With one limit
-# it is the logarithm of the distance from it, which may turn linear past a knee.
+# A transformation takes a column from its limits to the real line, and removes its units. With one
+# limit it is the logarithm of the distance from it, or a softplus scale, which turns linear past a
+# `knee`. The core's operation for it is `warp`.
 
-# Nats a row that a knee at the median, and one below all the data, must gain over the logarithm.
-# Prices often look additive for a while, but only the logarithm suits them over long paths.
-knee_costs <- c(0, 0.035, 0.12)
-
-# The warps that a column could take. `knee`: number: the distance from a single limit at which the
-# logarithm turns linear; `NULL` for a choice of three. Gives a list of partials, each with the warp
-# as its one layer.
-candidate_warps <- function(graph, x, limits, knee = NULL) {
-  knees <- knee %||% Inf
-  if (is.null(knee) && sum(is.finite(limits)) == 1) {
-    distance <- abs(x - limits[is.finite(limits)])
-    middle <- stats::median(distance, na.rm = TRUE)
-    pairs <- successive_rows(x, graph$starts)
-    # Were the knee far below a usual step, one step across it would underflow to the limit.
-    step <- min(middle, mean(abs(x[pairs$after] - x[pairs$before])), na.rm = TRUE)
-    knees <- c(Inf, middle, max(min(distance, na.rm = TRUE) / 16, step))
-  }
-  lapply(knees, function(knee) warp_chain(graph, x, limits, knee))
-}
-
-# Warp a column, then centre and scale it.
+# Transforms a column, then centres and scales it.
 warp_chain <- function(graph, x, limits, knee = Inf) {
   warped <- if (any(is.finite(limits))) {
     extend_partial(graph, new_partial(x), new_layer("warp", c(limits, knee, 0, 1)))$value
@@ -30,32 +11,59 @@ warp_chain <- function(graph, x, limits, knee = Inf) {
   }
   centre <- stats::median(warped, na.rm = TRUE)
   spread <- mean(abs(warped - centre), na.rm = TRUE)
-  extend_partial(graph, new_partial(x), new_layer("warp", c(limits, knee, centre, spread)))
+  layer <- new_layer("warp", c(limits, knee, centre, if (spread > 0) spread else 1))
+  extend_partial(graph, new_partial(x), layer)
 }
 
-# Choose each column's warp. Levels that wander tell little about their warp, and they move together
-# best on a common scale, so they share one choice. Gives a list of partials.
-choose_warps <- function(graph, candidates) {
-  open <- which(lengths(candidates) > 1)
-  choice <- rep(1L, length(candidates))
+# Each column's knee, which is infinite for the logarithm. Levels that wander tell little about
+# their scale, and they move together best on a common one, so they pool their scores.
+choose_knees <- function(states, starts) {
+  knees <- rep(Inf, length(states))
+  trials <- lapply(states, try_knees, starts = starts)
+  open <- which(lengths(trials) > 0)
   if (length(open) > 0) {
-    offered <- candidates[open]
-    values <- lapply(offered, function(partials) partials[[1]]$value)
-    pairs <- lapply(values, successive_rows, graph$starts)
-    scores <- mapply(function(partials, rows) vapply(partials, rough_score, 0, rows), offered, pairs)
-    scores[!is.finite(scores)] <- -Inf
-    wanders <- mapply(function(y, rows) !pull_to_mean(y, rows)$stationary, values, pairs)
-    scores[, wanders] <- rowMeans(scores[, wanders, drop = FALSE])
-    choice[open] <- max.col(t(scores - knee_costs), "first")
+    part <- function(name, size) vapply(trials[open], `[[`, numeric(size), name)
+    scores <- part("gains", 3)
+    wanders <- part("wanders", 1)
+    pooled <- drop(scores %*% wanders) / max(sum(wanders), 1e-300)
+    scores <- scores + (pooled - scores) * rep(wanders, each = 3)
+    knees[open] <- part("knees", 3)[cbind(max.col(t(scores), "first"), seq_along(open))]
   }
-  Map(`[[`, candidates, choice)
+  knees
 }
 
-# The mean log density of a crude model of warped values: one lag, and Student-t errors.
-rough_score <- function(partial, pairs) {
-  error <- pull_to_mean(partial$value, pairs)$error
-  scale <- typical_size(error)
-  mean(partial$log_slope[pairs$after] - log(scale) - 3 * log1p((error / scale)^2 / 5))
+# What each of three knees gains over the logarithm under a crude model: one lag, and Student-t
+# errors with a scale for each path.
+try_knees <- function(state, starts) {
+  limits <- state$support$limits
+  pairs <- successive_rows(state$target, starts)
+  n <- length(pairs$after)
+  if (sum(is.finite(limits)) != 1 || feature_room(n) == 0) {
+    return(NULL)
+  }
+  distance <- abs(state$target - limits[is.finite(limits)])
+  pairs <- lapply(pairs, `[`, even_sample(n, most_validation_rows))
+  path <- findInterval(pairs$after, starts)
+  before <- distance[pairs$before]
+  after <- distance[pairs$after]
+  middle <- stats::median(after)
+  # Were the knee far below a usual step, one step across it would underflow to the limit.
+  step <- min(middle, mean(abs(after - before)))
+  knees <- c(Inf, middle, max(min(after) / 16, step))
+  fits <- vapply(knees, function(knee) {
+    bend <- function(d) if (is.finite(knee)) log(-expm1(-d / knee)) else log(d)
+    x <- before / knee + bend(before)
+    y <- after / knee + bend(after)
+    x <- x - mean(x)
+    slope <- sum(x * y) / max(sum(x^2), 1e-300)
+    error <- y - mean(y) - slope * x
+    scale <- stats::ave(abs(error), path) + 1e-3 * typical_size(error)
+    log_slope <- -bend(after) - if (is.finite(knee)) log(knee) else 0
+    c(mean(log_slope - log(scale) - 3 * log1p((error / scale)^2 / 5)), slope)
+  }, numeric(2))
+  gains <- fits[1, ] - fits[1, 1] - c(0, softplus_handicaps + least_gain / n)
+  wanders <- exp(-(n * max(0, 1 - fits[2, 1]) / 30)^2)
+  if (all(is.finite(gains))) list(knees = knees, gains = gains, wanders = wanders)
 }
 
 transform_component <- function(state) {

@@ -1,15 +1,15 @@
 # Limits lie well above real use. They are checked before anything large is allocated.
 
 limits <- list(
-  least_rows = 30, columns = 1000, depth = 12, lags = 1000, bins = 1024,
+  complete_rows = 30, columns = 1000, depth = 12, lags = 1000, bins = 1024,
   words = 20000, lasso_words = 1500, weights = 2e7, design = 5e8, window_words = 2e6,
   steps = 1e7, draws = 5e8, quantiles = 1e8, backtest_draws = 5e10
 )
 
 # Require enough observed rows in every column.
-check_enough_rows <- function(values, usable = TRUE, warm_up = 1) {
+check_enough_rows <- function(values, least = 3, usable = TRUE, warm_up = 1) {
   seen <- colSums(!is.na(values) & usable)
-  needed <- limits$least_rows - !isTRUE(usable)
+  needed <- least - !isTRUE(usable)
   short <- which(seen < needed)[1]
   if (is.na(short)) {
     return(invisible())
@@ -32,11 +32,11 @@ check_enough_rows <- function(values, usable = TRUE, warm_up = 1) {
 # Require enough rows that have codes under a reduction.
 check_complete_rows <- function(values) {
   complete <- sum(stats::complete.cases(values))
-  if (complete < limits$least_rows) {
+  if (complete < limits$complete_rows) {
     fail(
       "too_short",
       paste0(
-        "`reduce` needs ", limits$least_rows, " rows with no missing value, but the data have ",
+        "`reduce` needs ", limits$complete_rows, " rows with no missing value, but the data have ",
         complete, "."
       ),
       "Fit without `reduce`, or leave out the columns with the most gaps.",

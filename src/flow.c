@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "column.h"
+#include "filters.h"
 
 enum { MAX_SIGNALS = 1 << 26 };
 
@@ -26,7 +27,8 @@ static bool account_for(sg_flow *flow, const sg_node *node) {
   if (work > flow->work)
     flow->work = work;
   const double segments = node->op == OP_SIGNATURE ? node->params[2] : 0;
-  flow->cost += node->n_params + 4.0 * (double)work + segments * node->width;
+  flow->cost +=
+      node->n_params + 4.0 * (double)work + segments * node->width + (double)sg_state_size(node);
   return true;
 }
 
@@ -65,11 +67,12 @@ sg_status sg_flow_prepare(sg_flow *flow, const sg_host *host) {
   flow->n_signals = flow->n_inputs;
   for (int i = 0; i < flow->n_nodes; i++) {
     sg_node *node = &flow->nodes[i];
-    if (!account_for(flow, node) || flow->n_signals > MAX_SIGNALS)
+    if (!account_for(flow, node) || flow->n_signals > MAX_SIGNALS || flow->n_state > MAX_SIGNALS)
       return SG_INVALID;
+    node->state = flow->n_state;
     node->first = flow->n_signals;
     flow->n_signals += node->width;
-    flow->n_state += sg_is_memory(node->op) ? node->width : 0;
+    flow->n_state += (int)sg_state_size(node);
   }
   int *stage_of = host->alloc(flow->n_signals, sizeof(int));
   for (int j = 0; j < flow->n_columns; j++)
@@ -77,6 +80,11 @@ sg_status sg_flow_prepare(sg_flow *flow, const sg_host *host) {
   for (int i = 0; i < flow->n_nodes; i++) {
     sg_node *node = &flow->nodes[i];
     node->stage = latest_stage(node->inputs, node->n_inputs, stage_of, node->first);
+    if (node->stage >= 0 && node->op == OP_FILTERS) {
+      /* A bank predicts at the start of a row, from what is known by then. */
+      const int known = node->n_inputs - BANK_GAP;
+      node->stage = latest_stage(node->inputs + BANK_GAP, known, stage_of, node->first) ? -1 : 0;
+    }
     if (node->stage < 0)
       return SG_INVALID;
     for (int k = 0; k < node->width; k++)
@@ -102,9 +110,9 @@ sg_frame sg_frame_new(const sg_flow *flow, int cells, const sg_host *host) {
 void sg_initial_state(const sg_flow *flow, double *state) {
   for (int i = 0; i < flow->n_nodes; i++) {
     const sg_node *node = &flow->nodes[i];
-    if (sg_is_memory(node->op)) {
-      memcpy(state, node->params, node->width * sizeof(double));
-      state += node->width;
-    }
+    if (sg_is_memory(node->op))
+      memcpy(state + node->state, node->params, node->width * sizeof(double));
+    else if (node->op == OP_FILTERS)
+      memset(state + node->state, 0, sg_state_size(node) * sizeof(double));
   }
 }

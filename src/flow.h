@@ -27,6 +27,8 @@ typedef enum {
   OP_FADE,
   OP_IDLE,
   OP_HISTORY,
+  /* A bank of filters has a memory too, but shows what it predicts for the row. */
+  OP_FILTERS,
   /* Layers, which also serve as nodes. Their first input is the value to map. */
   OP_WARP,
   OP_AFFINE,
@@ -43,6 +45,7 @@ typedef struct {
   const double *params;
   int first; /* the signal of its first output */
   int stage; /* how many columns of the current row it needs */
+  int state; /* where its memory starts in a path's state */
 } sg_node;
 
 typedef struct {
@@ -89,6 +92,9 @@ static inline bool sg_is_memory(sg_op op) {
 sg_op sg_op_named(const char *name);
 /* Do the node's sizes agree with its operation? Gives its scratch doubles for each cell. */
 bool sg_node_is_sound(const sg_node *node, size_t *work);
+
+/* The doubles that a sound node keeps of the past. */
+size_t sg_state_size(const sg_node *node);
 
 /* Checks every size and index, and that no layer can see its own or a later column. */
 sg_status sg_flow_prepare(sg_flow *flow, const sg_host *host);

@@ -4,12 +4,16 @@
 
 #include "kernel_algebra.h"
 #include "kernel_features.h"
+#include "kernel_filters.h"
 #include "kernel_layers.h"
 #include "kernel_memory.h"
 
 static const sg_kernels kernel_table = {.compute = compute_node,
                                         .remember_rows = remember_rows,
                                         .remember_paths = remember_paths,
+                                        .filter_rows = filter_rows,
+                                        .predict_paths = predict_paths,
+                                        .observe_paths = observe_paths,
                                         .forward = layer_forward,
                                         .inverse = layer_inverse,
                                         .add_moments = add_moments,

@@ -3,7 +3,7 @@
 #define SG_KERNELS_H
 
 #include "design.h"
-#include "flow.h"
+#include "filters.h"
 
 /* The difference of two such numbers is still a finite float. */
 #define SG_LARGEST_SINGLE 1e38
@@ -19,6 +19,10 @@ typedef struct {
   void (*remember_rows)(const sg_node *node, const sg_frame *frame, int rows, double *state);
   /* A memory over parallel paths: its outputs move on by one row. */
   void (*remember_paths)(const sg_node *node, const sg_frame *frame);
+  /* A bank of filters over successive rows; and over parallel paths, before and after a row. */
+  void (*filter_rows)(const sg_node *node, const sg_frame *frame, int rows, double *state);
+  void (*predict_paths)(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths);
+  void (*observe_paths)(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths);
   /* Maps `value` in place, and adds the log derivative to `log_slope` unless that is NULL. */
   void (*forward)(const sg_node *layer, const sg_frame *frame, double *value, double *log_slope);
   void (*inverse)(const sg_node *layer, const sg_frame *frame, double *value);

@@ -1,7 +1,7 @@
 /* The name and the sizes of each operation. docs/format.md says what the parameters mean. */
 #include <string.h>
 
-#include "flow.h"
+#include "filters.h"
 
 enum { LARGEST = 1 << 24 };
 
@@ -25,6 +25,7 @@ static const struct {
     [OP_FADE] = {"fade", 1, 2},
     [OP_IDLE] = {"idle", 2, 1},
     [OP_HISTORY] = {"history", -1, -1},
+    [OP_FILTERS] = {"filters", -1, -1},
     [OP_WARP] = {"warp", 1, 5},
     [OP_AFFINE] = {"affine", 3, 0},
     [OP_MAP] = {"map", -1, -1},
@@ -55,6 +56,17 @@ static bool fits_signature(double channels, double depth, int width) {
   return total == width;
 }
 
+static bool fits_bank(const sg_node *node) {
+  const double states = (double)node->n_inputs - BANK_REGRESSORS + STATE_EFFECTS;
+  if (node->width != BANK_OUTPUTS || states < STATE_EFFECTS || states > BANK_MOST_STATES ||
+      node->n_params < BANK_SETTINGS)
+    return false;
+  const double filters = node->params[BANK_SIZE];
+  return is_count(filters, 1) && (int)filters % BANK_GROUP == 0 &&
+         filters * states * states <= LARGEST &&
+         node->n_params == BANK_SETTINGS + filters * (FILTER_FIELDS + 2 * states - 1);
+}
+
 /* Sizes are compared as doubles, which cannot overflow. */
 static bool has_sound_sizes(const sg_node *node) {
   const double *p = node->params;
@@ -68,6 +80,8 @@ static bool has_sound_sizes(const sg_node *node) {
            (p[3] == 0 || p[3] == 1) && inputs == p[0] * p[2] + p[3] * width;
   case OP_HISTORY:
     return node->n_params == width + 2 && fits_signature(inputs, p[node->width], node->width);
+  case OP_FILTERS:
+    return fits_bank(node);
   case OP_MAP:
     return inputs == 1 && node->n_params >= 6 && node->n_params % 3 == 0;
   case OP_SPLINE:
@@ -84,9 +98,20 @@ bool sg_node_is_sound(const sg_node *node, size_t *work) {
   if (node->op >= OP_COUNT || !is_count(node->width, 1) || !is_count(node->n_inputs, 0) ||
       (node->op >= OP_WARP && node->width != 1) || !has_sound_sizes(node))
     return false;
-  if (node->op == OP_SPLINE)
+  if (node->op == OP_SPLINE) {
     *work = 3 * (size_t)node->params[0] + 8 + node->n_inputs;
-  else
+  } else if (node->op == OP_FILTERS) {
+    const sg_bank bank = sg_bank_of(node);
+    *work = sg_bank_scratch(&bank) / SG_PAD;
+  } else {
     *work = 2 * (size_t)node->width + node->n_inputs;
+  }
   return true;
+}
+
+size_t sg_state_size(const sg_node *node) {
+  if (node->op != OP_FILTERS)
+    return sg_is_memory(node->op) ? node->width : 0;
+  const sg_bank bank = sg_bank_of(node);
+  return bank.own_size + bank.covariance_size;
 }

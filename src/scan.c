@@ -9,12 +9,12 @@ static void compute_rows(const sg_flow *flow, const sg_kernels *kernels, const s
                          int count, double *state) {
   for (int i = 0; i < flow->n_nodes; i++) {
     const sg_node *node = &flow->nodes[i];
-    if (sg_is_memory(node->op)) {
-      kernels->remember_rows(node, frame, count, state);
-      state += node->width;
-    } else {
+    if (sg_is_memory(node->op))
+      kernels->remember_rows(node, frame, count, state + node->state);
+    else if (node->op == OP_FILTERS)
+      kernels->filter_rows(node, frame, count, state + node->state);
+    else
       kernels->compute(node, frame);
-    }
   }
 }
 

@@ -1,0 +1,155 @@
+# The tuning constants of a fit, each with its reason. They were set on the benchmark data and on
+# generated series; vignette("method") says where each acts.
+
+# Validation ---------------------------------------------------------------------------------------
+
+# Folds are made of blocks of rows, so that neighbours in time stay together.
+n_folds <- 4L
+fold_block <- 50L
+# Past this many rows, validation runs on evenly spread blocks; the final solve uses every row.
+most_validation_rows <- 40000
+# A richer choice must gain this much log score in all, or validation noise alone could select it.
+least_gain <- 2
+# A regression is offered one feature for this many rows, the likeliest first. This is what makes a
+# model grow richer with its rows.
+rows_per_feature <- 20
+# An EWMA is offered once the data span this many of its half-lives. On fewer, it seems to explain
+# more than it does, and validation cannot see the error.
+half_lives_seen <- 12
+ewma_half_lives <- c(1, 4, 16, 64)
+most_lags <- 5L
+# The first penalty of each path is so large that it stands for a constant.
+location_lambdas <- c(1e7, 10^seq(1, -7, by = -1))
+scale_lambdas <- c(1e7, 10^seq(1, -4, by = -1))
+spline_lambdas <- 10^seq(1, -5, by = -0.5)
+atom_lambdas <- 10^seq(2, -4, by = -0.5)
+# The penalty factor of another column's past, relative to the column's own.
+other_column_penalty <- 10
+
+# Support and transformation -----------------------------------------------------------------------
+
+# A lattice is coarse when a typical move is no more than this many of its steps.
+coarse_steps <- 30
+# Fewer repeats than this, or fewer values on a lattice than twice this, may be chance.
+least_repeats <- 5
+least_atom_share <- 0.1
+# A pile-up on a bound is a stronger sign of an atom than one in the middle.
+least_bound_atom_share <- 0.01
+# The log score a row that a softplus scale must gain over the logarithm, when it turns linear at
+# the median and below all the data. Prices often look additive for a while, but only the logarithm
+# suits them over long paths.
+softplus_handicaps <- c(0.035, 0.12)
+
+# Filters ------------------------------------------------------------------------------------------
+
+# The bank crosses the rows of these three tables. `prior` is a log weight. The first table shares a
+# unit variance among the level's steps, the swing's steps and passing noise.
+# In the last rows the drift pushes the swing in place of the level, with steps of standard
+# deviation `push` that fade by `momentum`. That gives a stationary series momentum or a long memory.
+filter_shapes <- utils::read.table(header = TRUE, text = "
+  level  swing  persistence  noise  push  momentum  prior
+  0      0      0            1      0     0          2.3
+  1e-4   0      0            1      0     0         -1.0
+  0.003  0      0            0.997  0     0          1.2
+  0.03   0      0            0.97   0     0         -0.3
+  0.15   0      0            0.85   0     0         -0.3
+  0.5    0      0            0.5    0     0         -0.6
+  1      0      0            0      0     0          1.8
+  0      1      0.4          0      0     0         -0.8
+  0      1      0.7          0      0     0          1.1
+  0      1      0.9          0      0     0         -0.1
+  0      1      0.97         0      0     0         -1.2
+  0      1      0.993        0      0     0         -2.0
+  0      0.3    0.8          0.7    0     0         -0.3
+  0      0.1    0.95         0.9    0     0         -0.4
+  0      0.3    0.98         0.7    0     0         -2.0
+  0.1    0.9    0.5          0      0     0         -0.5
+  0      0.3    0.8          0.7    0.05  0.99      -1.0
+  0      0.3    0.8          0.7    0.12  0.97      -1.0
+  0      1      0.7          0      0.1   0.98      -1.0
+  0      1      0.9          0      0.03  0.99      -1.0
+  0      0.3    0.6          0      1     0.6       -1.0
+  0      0.3    0.9          0      1     0.6       -1.0
+  0      0.3    0.97         0      1     0.6       -1.0
+  0      0.1    0.95         0      1     0.8       -1.0
+  0      1      0.97         0      0.6   0.6       -1.0
+  0      1      0.99         0      0.6   0.8       -1.0
+")
+# Standard deviations of the first drift and of its steps, in units of that variance.
+filter_drifts <- utils::read.table(header = TRUE, text = "
+  start  step  damping  prior
+  0      0     1         2.4
+  0.03   0     1         0.0
+  0.3    0     1         2.0
+  3      0     1        -1.5
+  0.1    0.01  0.98      2.2
+  1      0.12  0.95      1.2
+  2      1     0.8      -0.2
+  4      2     0.93     -2.9
+")
+# The same for the whole of a seasonal pattern.
+filter_seasons <- utils::read.table(header = TRUE, text = "
+  start  step  prior
+  0      0      2.1
+  0.3    0      0.0
+  1      0.05   0.3
+  4      0.02  -0.6
+  4      0.15  -0.2
+  6      0.5    0.9
+")
+# A column with one bound is filtered on a log and on a linear scale. This is the latter's log odds.
+linear_scale_prior <- -2
+# No filter is the true model, so weights follow only this power of the likelihood.
+evidence_power <- 0.52
+# No weight falls below this, so that a few rows after a break can bring any filter back.
+least_filter_weight <- 1e-7
+# A filter is scored by a Student-t whose scale leans on an EWMA of its squared errors, so that a
+# turbulent spell does not decide the trend.
+evidence_df <- 12
+recent_scale_rate <- 0.06
+recent_scale_share <- 0.7
+# The forecast's own scale leans on that EWMA too, until about this many rows let the scale
+# regression take over.
+shown_scale_share <- 0.6
+shown_scale_rows <- 300
+# Errors beyond this many scales do not count in full: in the scale, and in the states of a filter
+# that is slow to forget them.
+scale_outlier <- 3
+state_outlier <- 2
+# A scale from n errors is widened by this over n, as a Student-t's quantiles are.
+scale_doubt <- 0.8
+# A cycle that is settled is only tried with this many of the best filters.
+most_seasoned_filters <- 12
+# Paths carry at most this many filters on a scale, or as few as hold this share of the weight.
+most_filters <- 16
+kept_filter_weight <- 0.97
+# The least likely filters are not run at all, which bounds the cost of the search.
+most_searched_filters <- 320
+# A panel's shared weights are estimated on at most this many paths.
+most_searched_paths <- 200
+# Each regressor is a state of every filter, and the cost grows with their square.
+most_filtered_covariates <- 16
+most_filtered_waves <- 24
+# A seasonal pattern that was seen this often is known well enough to be fitted once, in advance.
+settled_cycles <- 30
+
+# Tails and dependence -----------------------------------------------------------------------------
+
+# Shocks are fitted together with this many from a prior Student-t, which a short series keeps.
+prior_shocks <- 30
+prior_df <- 8
+# Skew needs about this many rows to show.
+skew_rows <- 300
+# The largest shift, on the logit scale, that may give shocks the mean of the data.
+most_centring <- 0.4
+# The slope on an earlier column is an EWMA regression over these half-lives.
+slope_half_lives <- c(12, 64)
+
+# Spline -------------------------------------------------------------------------------------------
+
+# A design of more numbers or words than this is not tried unless the user asks for it.
+most_design_cells <- 4.5e7
+most_searched_words <- 200
+spline_half_life <- 8
+# A few lags cannot match a location-scale model that gains this much a row.
+unmatched_gain <- 0.7

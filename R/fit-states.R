@@ -1,0 +1,106 @@
+# A column state is what every stage may know of one column: its support, its transformation, and
+# the signals that stand for it in the features of all columns.
+column_states <- function(context, earlier = NULL) {
+  rules <- context$rules
+  states <- lapply(seq_along(context$names), function(j) {
+    x <- context$graph$values[[j]]
+    support <- find_support(x, context$bounds[[j]] %||% rules$bounds, rules$discrete)
+    target <- continuous_values(x, support, j)
+    list(name = context$names[j], input = j, support = support, target = target)
+  })
+  knees <- if (is.null(earlier)) {
+    rules$knee %||% choose_knees(states, context$graph$starts)
+  } else {
+    vapply(earlier, function(column) column$components$transform$choices$knee, 0)
+  }
+  Map(column_state, list(context), states, knees)
+}
+
+column_state <- function(context, state, knee) {
+  graph <- context$graph
+  state$warped <- warp_chain(graph, state$target, state$support$limits, knee)
+  state$level <- level_signal(graph, state)
+  state$marginal <- fit_marginal(graph, state$warped, context$rules$marginal_knots)
+  if (context$rules$uniform_channels) {
+    through <- function(signal, layer) layer_signal(graph, signal, layer)
+    state$score <- Reduce(through, state$marginal$layers[-1], state$level)
+  } else {
+    state$score <- score_signal(graph, state$level)
+  }
+  state <- if (context$has_carrier) add_dynamics(context, state) else state
+  context$progress()
+  state
+}
+
+# The transformed column as a feature. An atom on a bound counts as one of the nearest values inside.
+level_signal <- function(graph, state) {
+  on_bound <- state$support$bounds %in% state$support$atoms
+  signal <- state$input
+  if (any(on_bound)) {
+    inside <- stats::quantile(state$target, c(0.01, 0.99), na.rm = TRUE, names = FALSE)
+    limits <- ifelse(on_bound, inside, c(-Inf, Inf))
+    signal <- clamp_signal(graph, signal, limits[1], limits[2])
+  }
+  signal <- layer_signal(graph, signal, state$warped$layers[[1]])
+  stored_values(graph, signal)
+  signal
+}
+
+# Adds what a location-scale model needs: the `base` that it starts from, that base's signal `move`,
+# and the features of the column's `past`.
+add_dynamics <- function(context, state) {
+  graph <- context$graph
+  if (!context$has_memory) {
+    return(c(state, list(base = state$warped, move = state$level, move_score = state$score)))
+  }
+  state$observed <- off_atoms(graph, state)
+  state$continuous <- if (state$observed == state$input) {
+    state$level
+  } else {
+    layer_signal(graph, state$observed, state$warped$layers[[1]])
+  }
+  state <- add_trend(context, state)
+  state$move_score <- score_signal(graph, filled_moves(graph, state))
+  state$past <- past_features(context, state)
+  last <- ewma_signal(graph, state$level, 0, NA)
+  state$persistent <- stats::median(graph$values[[state$spread]], na.rm = TRUE) < 1
+  if (isTRUE(state$persistent)) {
+    state$change <- difference_signal(graph, state$level, last)
+    state$expected_change <- difference_signal(graph, state$mean, last)
+  }
+  if (context$location_lags > 0 && state$stationary) {
+    state$last <- new_features(last, paste(state$name, "level"))
+    state$hinges <- hinge_features(context, state, last, "level")
+  }
+  state
+}
+
+# The column, missing where it is on an atom.
+off_atoms <- function(graph, state) {
+  signal <- state$input
+  for (atom in state$support$atoms) {
+    off <- mix_signal(graph, atom_signal(graph, state, atom), a = -1, shift = 1)
+    signal <- product_signal(graph, signal, ratio_signal(graph, off, off))
+  }
+  signal
+}
+
+# A column's errors, in which an atom counts as the value that it stands for.
+filled_moves <- function(graph, state) {
+  if (state$observed == state$input) {
+    return(state$move)
+  }
+  ratio_signal(graph, difference_signal(graph, state$level, state$mean), state$spread)
+}
+
+# Pairs of observed rows that follow each other in a path.
+successive_rows <- function(y, starts) {
+  seen <- which(!is.na(y))
+  same_path <- diff(findInterval(seen, starts)) == 0
+  list(before = seen[-length(seen)][same_path], after = seen[-1][same_path])
+}
+
+# The mean absolute value, never zero.
+typical_size <- function(x) {
+  max(mean(abs(x), na.rm = TRUE), 1e-10, na.rm = TRUE)
+}

@@ -1,0 +1,97 @@
+mean_component <- function(context, state, own, gains) {
+  trend <- state$trend
+  fits <- Map(function(bank, series) {
+    records <- list(filter_record(bank$filters), series$effects$record)
+    stats::setNames(records, paste(series$name, c("filters", "effects")))
+  }, trend$banks, trend$scales)
+  new_component(
+    state$base$layers[-1],
+    c(unlist(unname(fits), recursive = FALSE), list(location = own$location$record)),
+    gains["location"],
+    c(describe_trend(context, state), describe_location(own$location$record)),
+    list(persistent = isFALSE(state$stationary), seasons = own$seasons)
+  )
+}
+
+filter_record <- function(filters) {
+  shape <- lapply(filter_shapes, `[`, filters[, "shape"])
+  drift <- lapply(filter_drifts, `[`, filters[, "drift"])
+  season <- lapply(filter_seasons, `[`, filters[, "season"])
+  terms <- paste0(
+    "level ", shape$level,
+    ifelse(shape$swing > 0, paste0(", swing ", shape$swing, " at ", shape$persistence), ""),
+    ifelse(shape$push > 0, paste0(", push ", shape$push, " at ", shape$momentum), ""),
+    ifelse(drift$start > 0, paste0(", drift ", drift$start, " at ", drift$damping), ""),
+    ifelse(season$start > 0, paste0(", season ", season$start, " by ", season$step), "")
+  )
+  new_record(filters[, "weight"], terms)
+}
+
+trend_beliefs <- function(weighed) {
+  kinds <- filter_kinds(weighed)
+  vapply(stats::setNames(nm = trend_kinds), function(kind) sum(weighed[kinds == kind, "weight"]), 0)
+}
+
+describe_trend <- function(context, state) {
+  trend <- state$trend
+  if (is.null(trend)) {
+    return(NULL)
+  }
+  weighed <- trend$weighed
+  beliefs <- stats::setNames(
+    trend_beliefs(weighed), c("returns to a mean", "wanders as a random walk", "follows a trend")
+  )
+  names <- vapply(trend$scales, `[[`, "", "name")
+  c(
+    if (is.null(trend_of(context$spec, state$name))) {
+      paste0("It ", describe_beliefs(beliefs), ".")
+    } else {
+      paste0("It ", names(which.max(beliefs)), ", as `trend` says.")
+    },
+    describe_cycle(context, weighed, trend$effects$terms),
+    describe_effects(context, trend$effects),
+    if (length(names) > 1) {
+      paste0("Its changes are weighed as ", percent(trend$shares[names == "log"]), " relative and ",
+             percent(trend$shares[names == "linear"]), " additive.")
+    }
+  )
+}
+
+describe_beliefs <- function(beliefs) {
+  beliefs <- sort(beliefs, decreasing = TRUE)
+  firmness <- c("perhaps", "probably", "almost surely")[findInterval(beliefs[1], c(0, 0.7, 0.95))]
+  others <- beliefs[-1][beliefs[-1] >= 0.05]
+  paste0(
+    firmness, " ", names(beliefs)[1], " (weight ", percent(beliefs[1]), ")",
+    paste0(", or else ", names(others), " (", percent(others), ")", collapse = "", recycle0 = TRUE)
+  )
+}
+
+describe_cycle <- function(context, weighed, settled) {
+  term <- context$cycle$term
+  if (is.null(term)) {
+    return(NULL)
+  }
+  name <- context$season_terms[[term]]$name
+  season <- weighed[, "season"]
+  moves <- filter_seasons$step[season] > 0
+  present <- season > 1 | term %in% settled
+  beliefs <- drop(weighed[, "weight"] %*% cbind(!present, present & !moves, moves))
+  names(beliefs) <- c("is absent", "is steady", "changes over time")
+  paste0("Its ", name, " ", describe_beliefs(beliefs), ".")
+}
+
+describe_effects <- function(context, effects) {
+  terms <- context$season_terms[setdiff(effects$terms, context$cycle$term)]
+  if (length(terms) > 0) {
+    paste0("Further seasons and calendar effects: ", toString(vapply(terms, `[[`, "", "name")), ".")
+  }
+}
+
+describe_location <- function(record) {
+  if (is.finite(record$lambda)) "Recent rows move its mean further."
+}
+
+percent <- function(share) {
+  paste(round(100 * share), "%")
+}

@@ -1,0 +1,114 @@
+# Seasons, calendar effects and covariates are known in advance. Their steady effects are one
+# penalised regression, which the filters then work around.
+
+# The shortest cycle, whose waves are also states of the filters, so that its pattern can change.
+# `share` divides the pattern's variance among the waves, and a long cycle changes at a slower `pace`.
+filtered_cycle <- function(seasons, terms) {
+  plain <- vapply(terms, function(term) length(term$waves) == 1 && !isTRUE(term$event), NA)
+  plain <- which(plain & tabulate(seasons$term, length(terms)) <= most_filtered_waves)
+  if (length(plain) == 0) {
+    return(NULL)
+  }
+  term <- plain[which.min(seasons$periods[plain])]
+  waves <- pick_features(seasons$features, seasons$term == term)
+  list(
+    term = term, signal = waves$signal, share = 2 * proportions(1 / waves$penalty),
+    pace = min(1, 12 / seasons$periods[term])
+  )
+}
+
+is_settled <- function(context, values) {
+  isTRUE(sum(!is.na(values)) >= settled_cycles * context$seasons$periods[context$cycle$term])
+}
+
+# Gives the effects' `signal`, `record` and season `terms`, or `NULL` where none validates.
+fit_effects <- function(context, values) {
+  graph <- context$graph
+  seasons <- context$seasons
+  terms <- unique(seasons$term)
+  cycle <- context$cycle$term
+  if (!is_settled(context, values)) {
+    # On few cycles an estimate would flatter its own rows, so the filters learn it as they go.
+    terms <- setdiff(terms, cycle)
+  }
+  pairs <- successive_rows(values, graph$starts)
+  offered <- length(terms) + length(context$covariates$signal)
+  if (offered == 0 || feature_room(length(pairs$after)) == 0) {
+    return(NULL)
+  }
+  features <- join_features(pick_features(seasons$features, penalty = 0.1), context$covariates)
+  term <- c(seasons$term, rep(0L, length(context$covariates$signal)))
+  design <- whitened_design(graph, values, features$signal, pairs)
+  if (!context$seasons_forced) {
+    rows <- even_sample(length(design$y), most_validation_rows)
+    size <- typical_size(design$y[rows] * design$weight[rows])
+    bounded <- tanh(design$y[rows] * design$weight[rows] / (4 * size))
+    found <- evident_terms(lapply(design$x, `[`, rows), term, cbind(bounded))[[1]]
+    events <- which(vapply(context$season_terms, function(term) isTRUE(term$event), NA))
+    terms <- intersect(terms, c(found, events))
+  }
+  # The filters' own cycle stays in the design, so that other effects do not take it up.
+  used <- term %in% c(0, terms, if (length(terms) > 0 || any(term == 0)) cycle)
+  fit <- if (any(used)) solve_effects(context, design, features, used)
+  if (is.null(fit) || !is.finite(fit$lambda)) {
+    return(NULL)
+  }
+  fit$weights[c(!term[used] %in% c(0, terms), TRUE)] <- 0
+  fit$features$signal <- features$signal[used]
+  list(signal = predictor_signal(graph, fit), record = regression_record(fit), terms = terms)
+}
+
+# Quasi-differences of the values and the features, which leave errors close to independent whether
+# the column wanders or not. Each path's `weight` is the inverse of its own scale.
+whitened_design <- function(graph, values, signals, pairs) {
+  x <- lapply(signals, stored_values, graph = graph)
+  differences <- function(x, keep, at = TRUE) x[pairs$after[at]] - keep * x[pairs$before[at]]
+  path <- findInterval(pairs$after, graph$starts)
+  sizes <- stats::ave(abs(differences(values, 1)), path)
+  weight <- 1 / (sizes + 0.1 * min(sizes[sizes > 0], 1))
+  at <- even_sample(length(path), 2000)
+  sample <- function(keep) {
+    cbind(1 - keep, vapply(x, differences, numeric(length(at)), keep = keep, at = at)) * weight[at]
+  }
+  ridge <- function(design, y) {
+    gram <- crossprod(design)
+    solve(gram + diag(1e-3 * diag(gram) + 1e-12 * mean(diag(gram)), ncol(gram)), crossprod(design, y))
+  }
+  after <- sample(0)
+  before <- after - sample(1)
+  slopes <- ridge(after, values[pairs$after[at]] * weight[at])
+  now <- values[pairs$after[at]] * weight[at] - after %*% slopes
+  last <- values[pairs$before[at]] * weight[at] - before %*% slopes
+  keep <- min(1, max(0, sum(now * last) / max(sum(last^2), 1e-300)))
+  y <- differences(values, keep)
+  list(y = y - stats::weighted.mean(y, weight^2), x = lapply(x, differences, keep), weight = weight)
+}
+
+solve_effects <- function(context, design, features, used) {
+  n <- length(design$y)
+  graph <- new_graph(n)
+  features <- pick_features(features, used)
+  features$signal <- vapply(design$x[used], add_input, 0L, graph = graph)
+  features$clamped[] <- FALSE
+  unit <- 1 / sqrt(mean(design$weight^2))
+  regression <- new_regression(
+    graph, features, design$y / unit, rep(TRUE, n), location_loss(3),
+    multiplier = unit * design$weight
+  )
+  fit <- validated_or_constant(regression, location_lambdas)
+  fit$weights <- fit$weights * unit
+  fit
+}
+
+# For each column of `values`, the terms that a score test at 0.1 % finds in it. `x` is a list of
+# features, each of some `term`.
+evident_terms <- function(x, term, values) {
+  values <- values - rep(colMeans(values), each = nrow(values))
+  explained <- vapply(x, function(feature) {
+    feature <- feature - mean(feature)
+    drop(crossprod(feature, values))^2 / (sum(feature^2) + 1e-8)
+  }, numeric(ncol(values)))
+  explained <- rowsum(matrix(explained, ncol = ncol(values), byrow = TRUE), term)
+  limits <- outer(stats::qchisq(0.999, c(table(term))), colMeans(values^2))
+  lapply(seq_len(ncol(values)), function(k) sort(unique(term))[explained[, k] > limits[, k]])
+}

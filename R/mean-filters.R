@@ -1,0 +1,171 @@
+# A bank of Kalman filters (src/filters.h) follows a column's level, drift, swing and season. A wide
+# grid of them is weighed on the training rows, and the few that can matter go into the flow.
+
+# One row for each filter, with the rows of the three tables that it crosses.
+plain_filters <- local({
+  grid <- expand.grid(shape = seq_len(nrow(filter_shapes)), drift = seq_len(nrow(filter_drifts)))
+  grid <- grid[grid$drift == 1 | filter_shapes$push[grid$shape] == 0, ]
+  prior <- filter_shapes$prior[grid$shape] + filter_drifts$prior[grid$drift]
+  cbind(shape = grid$shape, drift = grid$drift, season = 1, prior = exp(prior))
+})
+
+with_seasons <- function(filters) {
+  season <- rep(seq_len(nrow(filter_seasons)), each = nrow(filters))
+  filters <- filters[rep_len(seq_len(nrow(filters)), length(season)), , drop = FALSE]
+  filters[, "season"] <- season
+  filters[, "prior"] <- filters[, "prior"] * exp(filter_seasons$prior[season])
+  # A random walk can follow anything, so it is never left out.
+  rescue <- filter_shapes$level[filters[, "shape"]] == 1 & filters[, "drift"] == 1
+  filters[utils::head(order(!rescue, -filters[, "prior"]), most_searched_filters), , drop = FALSE]
+}
+
+trend_kinds <- c("stationary", "random_walk", "trend")
+
+filter_kinds <- function(filters) {
+  wanders <- filter_shapes$level[filters[, "shape"]] > 0
+  trend_kinds[ifelse(filters[, "drift"] > 1, 3, 1 + wanders)]
+}
+
+# The weights of a column's filters. Where a cycle is settled, its effects have already taken most
+# of it out, so the filters are weighed without it first.
+search_filters <- function(context, scales, trend, settled) {
+  graph <- context$graph
+  filters <- plain_filters[is.null(trend) | filter_kinds(plain_filters) %in% trend, , drop = FALSE]
+  if (is.null(context$cycle)) {
+    return(weigh_filters(graph, scales, filters))
+  }
+  if (settled) {
+    weighed <- weigh_filters(graph, scales, filters)
+    weight <- rowSums(matrix(weighed[, "weight"], nrow(filters)))
+    best <- c(
+      utils::head(order(-weight), most_seasoned_filters),
+      utils::head(order(filters[, "drift"], -filters[, "prior"]), 4), rescue_filters(weighed, trend)
+    )
+    filters <- filters[unique((best - 1) %% nrow(filters) + 1), , drop = FALSE]
+  }
+  weigh_filters(graph, scales, with_seasons(filters))
+}
+
+# The core takes filters in fours. Those that fill the last four have no weight.
+padded_filters <- function(filters) {
+  spare <- filters[rep(1, -nrow(filters) %% 4), , drop = FALSE]
+  spare[, "prior"] <- 0
+  rbind(filters, spare)
+}
+
+# `series` is a column on one scale, from `filtered_series()`.
+filter_node <- function(series, filters) {
+  filters <- padded_filters(filters)
+  shape <- lapply(filter_shapes, `[`, filters[, "shape"])
+  drift <- lapply(filter_drifts, `[`, filters[, "drift"])
+  season <- lapply(filter_seasons, `[`, filters[, "season"])
+  waves <- if (any(season$start > 0)) series$waves else list(share = numeric(), pace = 0)
+  covariates <- length(series$covariates) * nrow(filters)
+  # Such a filter would carry an outlier for long; the others forget it with the next value.
+  clip <- ifelse(shape$noise > 0.6 | shape$swing > 0 & shape$persistence <= 0.5, state_outlier, 1e9)
+  settings <- c(
+    nrow(filters), evidence_power, least_filter_weight, evidence_df, recent_scale_rate,
+    recent_scale_share, series$shown, scale_outlier, scale_doubt, series$least_variance,
+    series$guess_rows
+  )
+  pushed <- shape$push > 0
+  push <- shape$push^2 / (1 - shape$momentum^2)
+  both <- shape$persistence * shape$momentum
+  swing <- (shape$swing + push * (1 + both) / (1 - both)) / (1 - shape$persistence^2)
+  params <- c(
+    settings, filters[, "prior"], shape$noise, clip, ifelse(pushed, shape$momentum, drift$damping),
+    shape$persistence, pushed, 0 * pushed,
+    shape$level, drift$step^2 + shape$push^2, shape$swing,
+    outer(season$step^2, waves$share * waves$pace), numeric(covariates),
+    drift$start^2 + push, swing,
+    outer(season$start^2, waves$share), rep(series$covariate_variance, covariates)
+  )
+  inputs <- c(series$inputs, waves$signal, series$covariates)
+  new_node("filters", inputs, params, 4L)
+}
+
+# The log weight of each filter after each of some paths, with a column for each path.
+filter_evidence <- function(graph, series, filters, paths) {
+  node <- filter_node(series, filters)
+  inputs <- lapply(node$inputs, stored_values, graph = graph)
+  node$inputs <- seq_along(inputs)
+  flow <- list(n_inputs = length(inputs), nodes = list(node), columns = list())
+  ends <- c(graph$starts[-1] - 1L, graph$n)
+  vapply(paths, function(path) {
+    rows <- if (length(ends) == 1) inputs else lapply(inputs, `[`, graph$starts[path]:ends[path])
+    state <- .Call(ffi_advance, flow, plain_rows(rows), NULL, host_settings())
+    weights <- if (state[1] > 0) state[3 + seq_len(nrow(filters))] else filters[, "prior"]
+    log(weights) + state[3]
+  }, numeric(nrow(filters)))
+}
+
+# The weight of each filter on each scale: after the rows of a single path, or for a panel the prior
+# that suits its paths best. `carried` is the prior with which a filter enters the flow.
+weigh_filters <- function(graph, scales, filters) {
+  paths <- even_sample(length(graph$starts), most_searched_paths)
+  banks <- lapply(scales, function(series) {
+    filters[, "prior"] <- proportions(filters[, "prior"]) * series$prior
+    filters
+  })
+  evidence <- do.call(rbind, Map(filter_evidence, list(graph), scales, banks, list(paths)))
+  posterior <- exp(evidence - rep(apply(evidence, 2, max), each = nrow(evidence)))
+  filters <- do.call(rbind, banks)
+  prior <- filters[, "prior"]
+  weight <- proportions(posterior[, 1])
+  if (length(paths) > 1) {
+    prior <- weight <- shared_prior(posterior / pmax(prior, least_filter_weight), prior)
+  }
+  scale <- rep(seq_along(scales), each = nrow(filters) / length(scales))
+  filters[, "prior"] <- prior
+  cbind(filters, weight = weight, scale = scale)
+}
+
+# Empirical Bayes by a few steps of EM, in which the default prior counts as one more path.
+shared_prior <- function(likelihood, default) {
+  prior <- default
+  for (step in 1:10) {
+    counts <- prior * drop(likelihood %*% (1 / crossprod(likelihood, prior)))
+    prior <- proportions(counts + default)
+  }
+  prior
+}
+
+# A few filters that stand for all on one scale. Heavy ones are kept as they are, and light ones are
+# sampled evenly, each taking the weight of those that it stands for. Two more are kept to take
+# over after a break.
+thin_filters <- function(filters, most, trend) {
+  weight <- proportions(filters[, "weight"])
+  needed <- sum(cumsum(sort(weight, decreasing = TRUE)) < kept_filter_weight) + 1
+  rescue <- rescue_filters(filters, trend)
+  count <- min(most, 4 * ceiling((needed + length(rescue)) / 4)) - length(rescue)
+  rest <- setdiff(order(filters[, "drift"], filters[, "season"], filters[, "shape"]), rescue)
+  stands_for <- weight
+  stands_for[rest] <- resampled_weights(weight[rest], count)
+  boost <- stands_for / pmax(weight, .Machine$double.xmin)
+  filters[, "prior"] <- filters[, "prior"] * boost
+  filters[, "weight"] <- filters[, "weight"] * boost
+  filters[stands_for > 0, , drop = FALSE]
+}
+
+# A random walk follows a new level at once, and a slower level then averages the noise about it.
+rescue_filters <- function(filters, trend) {
+  best <- filters[which.max(filters[, "weight"]), ]
+  levels <- if (is.null(trend)) c(1, 0.15) else numeric()
+  unlist(lapply(levels, function(level) {
+    like <- which(filter_shapes$level[filters[, "shape"]] == level & filters[, "drift"] == 1)
+    utils::head(like[order(filters[like, "season"] != best[["season"]])], 1)
+  }))
+}
+
+# Weights of which at most `count` are not zero, by the optimal resampling of a particle filter.
+resampled_weights <- function(weight, count) {
+  if (length(weight) <= count) {
+    return(weight)
+  }
+  sorted <- sort(weight, decreasing = TRUE)
+  cuts <- rev(cumsum(rev(sorted)))[seq_len(count)] / (count:1)
+  cut <- cuts[c(which(sorted[seq_len(count)] < cuts), count)[1]]
+  light <- weight < cut
+  picked <- diff(floor(c(0, cumsum(weight * light)) / cut + 0.5)) > 0
+  ifelse(light, cut * picked, weight)
+}

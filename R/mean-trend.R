@@ -1,0 +1,199 @@
+# The first layer of a column's mean takes out what its filters predict, and divides by their
+# spread. A drawn value updates the filters as an observed one does, so paths carry the doubt about
+# level, drift, season, scale, transformation and covariate effects.
+
+# Adds to a column's state: the `base` that the regressions start from, its signal `move`, and the
+# `trend` that says how the filters were weighed.
+add_trend <- function(context, state) {
+  graph <- context$graph
+  kind <- trend_of(context$spec, state$name)
+  scales <- lapply(filter_scales(context, state), filtered_series, context = context, state = state)
+  weighed <- search_filters(context, scales, kind, is_settled(context, state$target))
+  shares <- drop(rowsum(weighed[, "weight"], weighed[, "scale"]))
+  kept <- which(shares > 1 - kept_filter_weight)
+  banks <- lapply(kept, function(k) {
+    filters <- weighed[weighed[, "scale"] == k, , drop = FALSE]
+    add_bank(graph, scales[[k]], thin_filters(filters, most_filters / (1 + (shares[k] < 0.3)), kind))
+  })
+  forecast <- if (length(banks) == 1) banks[[1]] else mixed_banks(graph, banks[[1]], banks[[2]])
+  state$mean <- forecast$mean
+  state$spread <- forecast$spread
+  state$swing <- forecast$swing
+  state$log_spread <- log_signal(graph, forecast$spread)
+  store_signals(graph, c(state$mean, state$spread, state$swing, state$log_spread))
+  state$base <- extend_partial(
+    graph, state$warped, new_layer("affine", inputs = c(state$mean, state$log_spread))
+  )
+  state$base$value[is.na(graph$values[[state$mean]])] <- NA
+  error <- difference_signal(graph, state$continuous, state$mean)
+  state$move <- ratio_signal(graph, error, state$spread)
+  # The later layers are fitted to errors with no mean. They would learn the one that chance has
+  # left, and along a path the filters would learn it again from the draws.
+  errors <- stored_values(graph, state$move)
+  chance <- sum(errors, na.rm = TRUE) / (sum(!is.na(errors)) + prior_shocks)
+  set_in_place(graph, "values", state$move, list(errors - chance))
+  state$base$value <- state$base$value - chance
+  effects <- scales[[which.max(shares)]]$effects
+  state$trend <- list(
+    weighed = weighed, banks = banks, scales = scales[kept], shares = shares, effects = effects
+  )
+  moving <- sum(weighed[weighed[, "season"] > 1, "weight"]) > 0.5
+  state$anchor <- banks[[which.max(shares[kept])]]$anchor
+  state$seasons <- union(effects$terms, if (moving) context$cycle$term)
+  state$stationary <- trend_beliefs(weighed)[["stationary"]] > 0.5
+  state
+}
+
+trend_of <- function(spec, name) {
+  trend <- if (is.null(names(spec$trend))) spec$trend else spec$trend[names(spec$trend) == name]
+  if (length(trend) > 0) unname(trend)
+}
+
+# The scales on which a column is filtered: its own, and with one bound also the other of log and
+# linear. `log_slope` is the log derivative of a scale's `value` by the column's own.
+filter_scales <- function(context, state) {
+  graph <- context$graph
+  zero <- constant_signal(graph, 0)
+  params <- state$warped$layers[[1]]$params
+  own <- list(name = "linear", value = state$continuous, log_slope = zero, prior = 1)
+  if (sum(is.finite(params[1:2])) != 1) {
+    return(list(own))
+  }
+  bound <- params[1:2][is.finite(params[1:2])]
+  side <- if (is.finite(params[1])) 1 else -1
+  knee <- params[3]
+  distance <- mix_signal(graph, state$observed, a = side, shift = -side * bound)
+  unit <- typical_size(stored_values(graph, distance))
+  ratio <- mix_signal(graph, distance, a = 1 / unit)
+  other <- list(side = side, bound = bound, unit = unit, warp = state$warped$layers[[1]])
+  if (is.finite(knee)) {
+    bend <- mix_signal(graph, exp_signal(graph, distance, -1 / knee), a = -1, shift = 1)
+    other$name <- "log"
+    other$value <- log_signal(graph, ratio)
+    slope <- log(knee * params[5] / unit)
+    other$log_slope <- mix_signal(graph, log_signal(graph, bend), other$value, 1, -1, slope)
+  } else {
+    own$name <- "log"
+    other$name <- "linear"
+    other$value <- ratio
+    slope <- log(params[5] / unit) + side * params[4]
+    other$log_slope <- mix_signal(graph, own$value, a = side * params[5], shift = slope)
+  }
+  # Values that were found to be additive have already overcome the preference for the logarithm.
+  other$prior <- if (is.finite(knee)) 0.5 else stats::plogis(linear_scale_prior)
+  own$prior <- 1 - other$prior
+  list(own, other)
+}
+
+# All that `filter_node()` needs of a column on one scale.
+filtered_series <- function(scale, context, state) {
+  graph <- context$graph
+  effects <- fit_effects(context, stored_values(graph, scale$value))
+  value <- scale$value
+  if (!is.null(effects$signal)) {
+    value <- difference_signal(graph, value, effects$signal)
+  }
+  guess <- scale_guess(graph, stored_values(graph, value), state, scale)
+  # A column that is mostly on its atoms moves on only when it leaves them.
+  pace <- mean(!is.na(state$target)) / mean(!is.na(graph$values[[state$input]]))
+  gap <- if (pace < 1) mix_signal(graph, context$gap, a = pace) else context$gap
+  c(scale, list(
+    effects = effects, inputs = c(value, scale$log_slope, guess$signal, gap),
+    waves = context$cycle, covariates = context$filtered_covariates,
+    covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
+    least_variance = rounding_variance(graph, state, scale),
+    shown = shown_scale_share * shown_scale_rows / (shown_scale_rows + context$longest_path)
+  ))
+}
+
+# The scale that a path starts with, and the number of its own errors that this is worth. Paths of a
+# panel lend each other their scale as far as they agree, outright or in proportion to their size.
+scale_guess <- function(graph, values, state, scale) {
+  pairs <- successive_rows(values, graph$starts)
+  steps <- abs(values[pairs$after] - values[pairs$before])
+  if (!any(steps > 0)) {
+    return(list(signal = constant_signal(graph, 0.5), rows = 1))
+  }
+  path <- findInterval(pairs$after, graph$starts)
+  size <- abs(graph$values[[state$input]][pairs$after])
+  sums <- rowsum(cbind(steps, size, 1), path)
+  sums <- sums[sums[, 1] > 0 & sums[, 2] > 0, , drop = FALSE]
+  if (nrow(sums) < 3) {
+    return(list(signal = constant_signal(graph, mean(steps)), rows = 0))
+  }
+  logs <- log(sums[, 1] / sums[, 3:2])
+  variances <- apply(logs, 2, stats::var)
+  best <- which.min(variances)
+  signal <- if (best == 1) {
+    constant_signal(graph, exp(mean(logs[, 1])))
+  } else {
+    least <- 0.1 * min(sums[, 2] / sums[, 3])
+    size <- add_each(graph, "abs", list(state$input))
+    mix_signal(graph, size, a = exp(mean(logs[, 2])), shift = exp(mean(logs[, 2])) * least)
+  }
+  between <- max(variances[best] - mean(0.7 / sums[, 3]), 0.01)
+  list(signal = signal, rows = if (between < 1) 0.5 / between else 0)
+}
+
+# The variance of rounding, on a filter's scale, so that a run of equal counts is not certainty.
+rounding_variance <- function(graph, state, scale) {
+  step <- state$support$lattice[2]
+  if (step == 0) {
+    return(0)
+  }
+  slope <- exp(state$warped$log_slope + stored_values(graph, scale$log_slope))
+  (step * stats::quantile(slope, 0.1, na.rm = TRUE, names = FALSE))^2 / 12
+}
+
+# A bank's forecast on the column's own scale: its `mean`, its `spread`, and its `swing` in units of
+# that spread.
+add_bank <- function(graph, series, filters) {
+  node <- filter_node(series, filters)
+  out <- add_node(graph, node$op, node$inputs, node$params, node$width)
+  store_signals(graph, out)
+  mean <- out[1]
+  if (!is.null(series$effects$signal)) {
+    mean <- mix_signal(graph, mean, series$effects$signal, 1, 1)
+  }
+  spread <- root_signal(graph, out[2])
+  bank <- list(
+    anchor = list(value = series$inputs[1], mean = out[1], spread = spread),
+    mean = mean, spread = spread, swing = ratio_signal(graph, out[3], spread), evidence = out[4],
+    filters = filters
+  )
+  if (is.null(series$warp)) bank else on_own_scale(graph, series, bank)
+}
+
+# Carries a forecast over from another scale, by where its mean and one spread beyond it fall.
+on_own_scale <- function(graph, series, bank) {
+  mean <- bank$mean
+  if (series$name == "linear") {
+    # A linear forecast may cross the bound, which no value does.
+    excess <- mix_signal(graph, mean, bank$spread, 1, -0.5)
+    mean <- mix_signal(graph, clamp_signal(graph, excess, 0, Inf), bank$spread, 1, 0.5)
+  }
+  ends <- mix_signal(graph, mean, bank$spread, 1, c(0, 1))
+  if (series$name == "log") {
+    ends <- exp_signal(graph, clamp_signal(graph, ends, -30, 300))
+  }
+  ends <- mix_signal(graph, ends, a = series$side * series$unit, shift = series$bound)
+  ends <- vapply(ends, layer_signal, 0L, graph = graph, layer = series$warp)
+  bank$mean <- ends[1]
+  bank$spread <- mix_signal(graph, ends[2], ends[1], series$side, -series$side, 1e-12)
+  bank$swing <- mix_signal(graph, bank$swing, a = series$side)
+  bank
+}
+
+# The mean and spread of two banks' mixture, which leans to the one with more evidence so far.
+mixed_banks <- function(graph, first, second) {
+  odds <- difference_signal(graph, second$evidence, first$evidence)
+  weight <- layer_signal(graph, odds, new_layer("logistic"))
+  squares <- product_signal(graph, c(first$spread, second$spread), c(first$spread, second$spread))
+  from <- c(first$mean, first$swing, squares[1])
+  apart <- difference_signal(graph, c(second$mean, second$swing, squares[2]), from)
+  moved <- product_signal(graph, apart, weight)
+  mixed <- mix_signal(graph, from, moved, 1, 1)
+  between <- product_signal(graph, moved[1], difference_signal(graph, apart[1], moved[1]))
+  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, 1))
+  list(mean = mixed[1], spread = spread, swing = mixed[2])
+}

@@ -1,0 +1,96 @@
+/* A bank of Kalman filters of one value, each weighted by how well it has predicted so far:
+
+     value = level + swing + regressors . effects + noise
+     level' = level + (1 - route) drift
+     drift' = damping drift - turn swing
+     swing' = persistence swing + route drift
+
+   and every state takes a noise of its own. Variances are in units of a scale that each filter
+   estimates. docs/format.md lists the parameters and the state. */
+#ifndef SG_FILTERS_H
+#define SG_FILTERS_H
+
+#include "flow.h"
+
+enum { BANK_VALUE, BANK_LOG_SLOPE, BANK_GUESS, BANK_GAP, BANK_REGRESSORS };
+enum { BANK_MEAN, BANK_VARIANCE, BANK_SWING, BANK_EVIDENCE, BANK_OUTPUTS };
+enum {
+  BANK_SIZE,
+  BANK_TRUST,
+  BANK_FLOOR,
+  BANK_DF,
+  BANK_RECENT_RATE,
+  BANK_RECENT_SHARE,
+  BANK_RECENT_SHOWN,
+  BANK_OUTLIER,
+  BANK_DOUBT,
+  BANK_LEAST_VARIANCE,
+  BANK_GUESS_ROWS,
+  BANK_SETTINGS
+};
+/* Then a run of BANK_SIZE for each of these, for each state's noise, and for its first variance. */
+enum {
+  FILTER_PRIOR,
+  FILTER_NOISE,
+  FILTER_CLIP,
+  FILTER_DAMPING,
+  FILTER_PERSISTENCE,
+  FILTER_ROUTE,
+  FILTER_TURN,
+  FILTER_FIELDS
+};
+enum { STATE_LEVEL, STATE_DRIFT, STATE_SWING, STATE_EFFECTS };
+
+/* A bank's memory is a head and the weights, then each filter's `own` numbers, then each filter's
+   covariance. Filters are interleaved in groups, whatever the width of the machine's vectors. */
+enum { BANK_GROUP = 4, BANK_MOST_STATES = 64, BANK_LANES = 32 };
+enum { HEAD_SEEN, HEAD_GUESS, HEAD_EVIDENCE, HEAD_SIZE };
+enum { OWN_SCALE, OWN_RECENT, OWN_MEANS };
+/* What a row's step leaves for its update. It does not depend on the values. */
+enum { GAIN_VARIANCE, GAIN_PRECISION, GAIN_MOVES, GAIN_STATES = GAIN_MOVES + 6 };
+
+typedef struct {
+  size_t filters, states, pairs;
+  size_t own_size, covariance_size, gain_size; /* doubles, for all filters */
+  const double *settings;
+} sg_bank;
+
+static inline sg_bank sg_bank_of(const sg_node *node) {
+  const size_t filters = (size_t)node->params[BANK_SIZE];
+  const size_t states = (size_t)node->n_inputs - BANK_REGRESSORS + STATE_EFFECTS;
+  const size_t pairs = states * (states + 1) / 2;
+  return (sg_bank){.filters = filters,
+                   .states = states,
+                   .pairs = pairs,
+                   .own_size = HEAD_SIZE + filters * (1 + OWN_MEANS + states),
+                   .covariance_size = filters * pairs,
+                   .gain_size = filters * (GAIN_STATES + states),
+                   .settings = node->params};
+}
+
+/* Doubles that one row or one path needs beside its memory: the gains, and the predictions. */
+static inline size_t sg_bank_scratch(const sg_bank *bank) {
+  return bank->gain_size + bank->filters;
+}
+
+/* A bank on parallel paths. Covariances do not depend on the values, so a path follows those of a
+   `leader` until their gaps, regressors or missing values differ. */
+typedef struct {
+  sg_bank bank;
+  int count, leader[BANK_LANES];
+  double *cells; /* for each path: its memory, then its scratch */
+} sg_bank_paths;
+
+sg_bank_paths sg_bank_paths_new(const sg_node *node, const sg_host *host);
+void sg_bank_paths_load(sg_bank_paths *paths, const double *const *memories, size_t offset,
+                        int count);
+void sg_bank_paths_store(const sg_bank_paths *paths, double *const *memories, size_t offset);
+/* Gives a path covariances and gains of its own. */
+void sg_bank_paths_part(sg_bank_paths *paths, int lane);
+
+static inline double *sg_bank_cell(const sg_bank_paths *paths, int lane) {
+  const sg_bank *bank = &paths->bank;
+  return paths->cells + lane * (bank->own_size + bank->covariance_size + sg_bank_scratch(bank));
+}
+
+#endif
