@@ -9,7 +9,7 @@
 #' keeps one sign stays on that side of zero, and counts come back as counts. Missing values are
 #' left missing: the fit uses what was observed. Totals, order between columns and other
 #' [identities][sigsplines-identities] are found, and hold in every draw.
-#' Each column needs 30 observed rows.
+#' Each column needs three observed values; the fewer it has, the wider its bands.
 #'
 #' Columns are modelled in order, each given the earlier columns of its row, so put causes before
 #' their effects where you know them.
@@ -71,6 +71,7 @@ fit_series <- function(spec, series, earlier = NULL) {
     earlier <- NULL
   }
   seasons <- earlier$seasons %||% season_terms(series$layout, spec$season, series)
+  check_named_series(names(spec$trend), flow_names(coding), "trend")
   bounds <- flow_bounds(coding, bounds)
   model <- c(
     list(format = model_format, spec = spec, layout = series$layout, coding = coding),
@@ -87,13 +88,7 @@ fit_series <- function(spec, series, earlier = NULL) {
 # `NULL` for each column.
 column_bounds <- function(bounds, values) {
   names <- colnames(values)
-  unknown <- if (is.list(bounds)) setdiff(names(bounds), names)
-  if (length(unknown) > 0) {
-    fail(
-      "argument", paste0("`bounds` names ", quoted(unknown), ", not among the series."),
-      paste0("The series are ", quoted(names), ".")
-    )
-  }
+  check_named_series(if (is.list(bounds)) names(bounds), names, "bounds")
   lapply(seq_along(names), function(j) {
     pair <- if (is.list(bounds)) bounds[[names[j]]] else bounds
     beyond <- which(values[, j] < pair[1] | values[, j] > pair[2])
@@ -130,6 +125,17 @@ warn_unconverged <- function(model) {
     caution(
       "convergence", paste0("The fit of ", quoted(failed), " did not converge."),
       "Raise `max_iterations`, `tolerance` or `lambda`. `summary()` shows the final gradient norm."
+    )
+  }
+}
+
+check_named_series <- function(named, series, argument) {
+  unknown <- setdiff(named, series)
+  if (length(unknown) > 0) {
+    fail(
+      "argument", paste0("`", argument, "` names ", quoted(unknown), ", not among the series."),
+      paste0("The series are ", quoted(series), "."),
+      argument = argument, column = unknown
     )
   }
 }

@@ -50,6 +50,10 @@
 #' @param constraints `NULL` looks for [identities][sigsplines-identities] between columns, such as
 #'   totals, and keeps them in every draw. `FALSE` does not look. A formula, or a list of them,
 #'   declares some: `total ~ a + b`, `~ low <= high` or `~ diff(a) >= 0`.
+#' @param trend `NULL` weighs every kind of long run. If you know it, give `"stationary"` for a
+#'   column that returns to its mean, `"random_walk"` for one that wanders with no drift, or
+#'   `"trend"` for one with a drift. One string serves all columns; a named character vector or list
+#'   sets some.
 #' @return A list of class `sigspline_spec`.
 #' @section Limits:
 #' A model may have 1,000 columns, 1,000 lags and 1,024 bins. Each spline may have 20,000 features
@@ -65,7 +69,8 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
                            conditioner = "signature", penalty = NULL, lambda = NULL, bounds = NULL,
                            season = NULL, reduce = NULL, preset = NULL, ..., components = NULL,
                            restore = NULL, smooth = NULL, alpha = 0.5, tolerance = 1e-5,
-                           max_iterations = 5000, seed = 1, holidays = NULL, constraints = NULL) {
+                           max_iterations = 5000, seed = 1, holidays = NULL, constraints = NULL,
+                           trend = NULL) {
   check_no_dots(...)
   check_choice(conditioner, "conditioner", c("signature", "neural"))
   preset <- preset %||% if (conditioner == "neural") "paper" else "default"
@@ -75,7 +80,7 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
     penalty = penalty, lambda = lambda, bounds = bounds, season = season, reduce = reduce,
     preset = preset, components = components, restore = restore, smooth = smooth, alpha = alpha,
     tolerance = tolerance, max_iterations = max_iterations, seed = seed, holidays = holidays,
-    constraints = constraints
+    constraints = constraints, trend = trend
   )
   defaults <- preset_defaults(preset, has_lambda = !is.null(lambda))
   unset <- names(defaults)[vapply(spec[names(defaults)], is.null, NA)]
@@ -105,6 +110,7 @@ print.sigspline_spec <- function(x, ...) {
     if (is.null(value)) "automatic" else toString(format(value, digits = 3, trim = TRUE))
   }, "")
   text <- c(text, reduce = x$reduce, bounds = if (!is.null(x$bounds)) "given")
+  text <- c(text, trend = if (!is.null(x$trend)) toString(trimws(paste(names(x$trend), x$trend))))
   text <- c(text, holidays = if (!is.null(x$holidays)) counted(nrow(x$holidays), "date"))
   text <- c(text, constraints = describe_constraints(x$constraints))
   writeLines(c("Sig-spline specification", paste0("  ", format(names(text)), "  ", text)))
@@ -124,7 +130,7 @@ checked_spec <- function(spec) {
     bins = checked_bins(spec$bins), lambda = checked_lambda(spec$lambda),
     tolerance = as.double(check_number(spec$tolerance, "tolerance", 1e-12, 1)),
     season = if (isTRUE(spec$season)) "auto" else spec$season,
-    holidays = checked_holidays(spec$holidays),
+    holidays = checked_holidays(spec$holidays), trend = checked_trend(spec$trend),
     constraints = checked_constraints(spec$constraints),
     reduce = if (!identical(spec$reduce, "none")) spec$reduce
   )
@@ -195,6 +201,8 @@ check_settings_agree <- function(spec) {
       spec$penalty == "none" & spec$preset != "paper",
     "A network is the published baseline: drop `preset = \"default\"`." =
       neural & spec$preset != "paper",
+    "`trend` needs a location-scale model with a past: drop it, `carrier = FALSE` or `lags = 0`." =
+      !is.null(spec$trend) & (isFALSE(spec$carrier) | identical(spec$lags, 0L)),
     "A network needs a window: give a finite `lags`." = neural & identical(spec$lags, Inf),
     "A network has no signature or penalty: drop `depth`, `penalty` and `lambda`." =
       neural & (!is.null(spec$depth) | spec$penalty != "none")
@@ -202,4 +210,14 @@ check_settings_agree <- function(spec) {
   if (any(conflicts)) {
     fail("argument", "Some settings contradict each other.", names(conflicts)[conflicts])
   }
+}
+
+checked_trend <- function(trend) {
+  kinds <- if (is.list(trend) && all(lengths(trend) == 1)) unlist(trend) else trend
+  shaped <- if (is.null(names(kinds))) length(kinds) == 1 else rlang::is_dictionaryish(kinds)
+  if (!is.null(trend) && !(is.character(kinds) && shaped && all(kinds %in% trend_kinds))) {
+    wanted <- "\"stationary\", \"random_walk\" or \"trend\", or such strings named by column"
+    fail_argument("trend", wanted, trend)
+  }
+  kinds
 }
