@@ -41,7 +41,7 @@ Pass the series as you have it. Prices and other levels need no differencing, a 
 keeps one sign stays on that side of zero, and counts come back as counts. Missing values are
 left missing: the fit uses what was observed. Totals, order between columns and other
 \link[=sigsplines-identities]{identities} are found, and hold in every draw.
-Each column needs 30 observed rows.
+Each column needs three observed values; the fewer it has, the wider its bands.
 
 Columns are modelled in order, each given the earlier columns of its row, so put causes before
 their effects where you know them.

@@ -25,7 +25,8 @@ sigspline_spec(
   max_iterations = 5000,
   seed = 1,
   holidays = NULL,
-  constraints = NULL
+  constraints = NULL,
+  trend = NULL
 )
 }
 \arguments{
@@ -95,6 +96,11 @@ their own, which forecasts skip if the data do. See \link{sigsplines-calendars}.
 \item{constraints}{\code{NULL} looks for \link[=sigsplines-identities]{identities} between columns, such as
 totals, and keeps them in every draw. \code{FALSE} does not look. A formula, or a list of them,
 declares some: \code{total ~ a + b}, \code{~ low <= high} or \code{~ diff(a) >= 0}.}
+
+\item{trend}{\code{NULL} weighs every kind of long run. If you know it, give \code{"stationary"} for a
+column that returns to its mean, \code{"random_walk"} for one that wanders with no drift, or
+\code{"trend"} for one with a drift. One string serves all columns; a named character vector or list
+sets some.}
 }
 \value{
 A list of class \code{sigspline_spec}.
