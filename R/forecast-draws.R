@@ -51,47 +51,18 @@ shared_by_paths <- function(x, steps, paths) {
 
 # The cells that `spread_uniforms()` weighs one by one; earlier ones count through their sum.
 remembered_cells <- 32
-# Noise in a ranking, in its standard deviations. Without it, cells that rank the futures alike
-# would get uniforms that depend on each other.
-ranking_noise <- 0.02
+golden_ratio <- (1 + sqrt(5)) / 2
 
 # Uniforms for one path's futures, in the core's layout, by array randomised quasi-Monte Carlo
 # (L'Ecuyer, Lecot and Tuffin, 2008). At each cell the futures are ranked by a linear forecast of
 # its value, and take the points of a shifted golden-ratio lattice in that order. So the futures
 # that stand at any one level get uniforms that cover the unit interval evenly.
 spread_uniforms <- function(responses, steps, nsim) {
-  columns <- dim(responses)[2]
-  lags <- dim(responses)[1] - 1
-  levels <- (seq_len(nsim) - 0.5) / nsim
-  scores <- stats::qnorm(levels)
-  lattice <- order(order((seq_len(nsim) * (sqrt(5) - 1) / 2) %% 1))
-  shifts <- sample.int(nsim, steps * columns, replace = TRUE)
-  # A block of columns for each recent step, in rotation, and then one for the sum of all earlier.
-  shocks <- matrix(0, nsim, columns * (lags + 1))
-  points <- matrix(0L, nsim, steps * columns)
-  for (step in seq_len(steps)) {
-    slot <- (step - 1) %% max(1, lags)
-    own <- slot * columns + seq_len(columns)
-    if (lags > 0 && step > lags) {
-      earlier <- lags * columns + seq_len(columns)
-      shocks[, earlier] <- shocks[, earlier] + shocks[, own]
-      shocks[, own] <- 0
-    }
-    ages <- c((slot - seq_len(max(0, lags)) + 1) %% lags, if (lags >= 0) lags)
-    for (j in seq_len(columns)) {
-      cell <- (j - 1) * steps + step
-      ranking <- rank_futures(shocks, t(responses[ages + 1, , j]))
-      points[ranking, cell] <- (lattice + shifts[cell]) %% nsim + 1L
-      if (lags >= 0) {
-        shocks[, own[j]] <- scores[points[, cell]]
-      }
-    }
-  }
-  matrix(levels[aperm(array(points, c(nsim, steps, columns)), c(2, 1, 3))], ncol = columns)
-}
-
-rank_futures <- function(shocks, weights) {
-  forecast <- drop(shocks %*% (c(weights) / max(abs(weights), .Machine$double.xmin)))
-  noise <- max(ranking_noise * sqrt(mean(forecast^2)), 1e-12)
-  order(forecast + noise * stats::runif(nrow(shocks), -1, 1), method = "radix")
+  places <- seq_len(nsim)
+  job <- list(
+    steps = as.integer(steps), futures = as.integer(nsim), columns = dim(responses)[2],
+    ages = dim(responses)[1], responses = responses, scores = stats::qnorm((places - 0.5) / nsim),
+    lattice = replace(places, order((places * golden_ratio) %% 1), places - 1L)
+  )
+  .Call(ffi_spread_uniforms, job, host_settings())
 }

@@ -9,7 +9,8 @@ read_scenario <- function(model, given, ids, paths) {
   if (!is.numeric(step) || anyNA(step) || any(step < 1 | step > limits$steps | step %% 1 != 0)) {
     fail(
       "scenario", "`.step` in `given` must hold whole numbers from 1 to `h`.",
-      "Step 1 is the first row after the history."
+      "Step 1 is the first row after the history.",
+      argument = "given"
     )
   }
   path <- given_paths(given, model$layout$id, ids, paths)
@@ -17,7 +18,8 @@ read_scenario <- function(model, given, ids, paths) {
   if (twice > 0) {
     fail(
       "scenario", paste0("`given` has step ", with_commas(step[twice]), " more than once."),
-      "Put all the values of a step in one row."
+      "Put all the values of a step in one row.",
+      step = step[twice]
     )
   }
   names <- model$layout$names
@@ -33,14 +35,18 @@ check_given_columns <- function(given, layout) {
     fail_argument("given", "a data frame of `.step` and the columns to fix", given)
   }
   if (!".step" %in% names(given)) {
-    fail("scenario", "`given` has no column `.step`.", "Say at which step each row holds.")
+    fail(
+      "scenario", "`given` has no column `.step`.", "Say at which step each row holds.",
+      argument = "given"
+    )
   }
   wrong <- !names(given) %in% c(".step", layout$id, layout$names) | duplicated(names(given))
   if (any(wrong)) {
     fail(
       "column",
       paste0("Column ", quoted(names(given)[wrong]), " of `given` is repeated or not a series."),
-      paste0("Fix any of ", quoted(layout$names), ". Covariates go in `xreg`, times in `times`.")
+      paste0("Fix any of ", quoted(layout$names), ". Covariates go in `xreg`, times in `times`."),
+      column = names(given)[wrong]
     )
   }
 }
@@ -52,7 +58,8 @@ given_paths <- function(given, id, ids, paths) {
     if (paths > 1) {
       fail(
         "scenario", paste0("`given` has no column ", quoted(id), "."),
-        "Say which path each row belongs to, or give one path as `newdata`."
+        "Say which path each row belongs to, or give one path as `newdata`.",
+        column = id
       )
     }
     return(rep(1L, nrow(given)))
@@ -62,7 +69,8 @@ given_paths <- function(given, id, ids, paths) {
     unknown <- quoted(unique(named[is.na(path)]))
     fail(
       "scenario", paste0("`given` names ", unknown, ", which is not a path that is continued."),
-      if (is.null(ids)) paste0("Drop its column ", quoted(id), ".") else paste("Use", quoted(ids))
+      if (is.null(ids)) paste0("Drop its column ", quoted(id), ".") else paste("Use", quoted(ids)),
+      id = unique(named[is.na(path)])
     )
   }
   path
@@ -77,7 +85,8 @@ given_column <- function(name, given) {
   if (!is.numeric(x) || length(x) != nrow(given) || any(is.infinite(x))) {
     fail(
       "scenario", paste0("Column ", quoted(name), " of `given` must hold finite numbers."),
-      "Give values in the data's units, and NA where the column is free."
+      "Give values in the data's units, and NA where the column is free.",
+      column = name
     )
   }
   as.double(x)
@@ -196,7 +205,8 @@ check_given_support <- function(x, support, name) {
   if (!is.na(outside)) {
     fail(
       "support", paste0(fixes(outside), ", outside the fitted support."),
-      "Give values in the data's units (a level, not its change), or fit with wider `bounds`."
+      "Give values in the data's units (a level, not its change), or fit with wider `bounds`.",
+      column = name, row = outside, value = x[outside]
     )
   }
   step <- support$lattice[2]
@@ -206,7 +216,8 @@ check_given_support <- function(x, support, name) {
     nearest <- format(support$lattice[1] + step * round(position[off]), digits = 12)
     fail(
       "support", paste0(fixes(off), ", but the column moves in steps of ", format(step), "."),
-      paste0("The nearest value that it can take is ", nearest, ".")
+      paste0("The nearest value that it can take is ", nearest, "."),
+      column = name, row = off, value = x[off]
     )
   }
 }

@@ -67,7 +67,8 @@ guide_values <- function(guide, run) {
   guide_scale(guide, do.call(cbind, lapply(guided_values(guide, run), `[`, last)))
 }
 
-# How volatile particles are: the width of their next step's law, in the first fixed column.
+# How volatile particles are: the width of their next step's distribution, in the first fixed
+# column.
 guide_width <- function(task, particles, guide) {
   task$given[, guide$step + 1] <- NA
   ends <- lapply(c(0.15, 0.85), function(u) {

@@ -43,8 +43,8 @@ move_particles <- function(task, particles, stage, cells, heat) {
   particles
 }
 
-# A normal law near the particles', standard in the directions where they differ only by noise.
-# Gives a list: the `centre`, and the `spread` along each of some orthonormal `axes`.
+# A normal distribution near the particles', standard in the directions where they differ only by
+# noise. Gives a list: the `centre`, and the `spread` along each of some orthonormal `axes`.
 fit_normal <- function(normal) {
   centre <- rowMeans(normal)
   if (nrow(normal) > ncol(normal) / 20) {
@@ -56,12 +56,12 @@ fit_normal <- function(normal) {
   list(centre = centre, axes = parts$vectors[, clear, drop = FALSE], spread = spread[clear])
 }
 
-# A Crank-Nicolson proposal, which leaves a fitted normal law as it is. Gives a list: the proposed
-# `normal` scores, and the `log_ratio` that their odds gain.
+# A Crank-Nicolson proposal, which leaves a fitted normal distribution as it is. Gives a list: the
+# proposed `normal` scores, and the `log_ratio` that their odds gain.
 propose <- function(normal, shape, stride) {
   noise <- matrix(stats::rnorm(length(normal)), nrow(normal))
   noise <- noise + shape$axes %*% ((shape$spread - 1) * crossprod(shape$axes, noise))
-  # Mixed steps serve particles in narrow and in wide parts of the law.
+  # Mixed steps serve particles in narrow and in wide parts of the distribution.
   step <- pmin(1, stride * exp(stats::rnorm(ncol(normal))))
   each <- function(x) rep.int(x, rep.int(nrow(normal), length(x)))
   offer <- shape$centre + each(sqrt(1 - step^2)) * (normal - shape$centre) + each(step) * noise

@@ -62,7 +62,7 @@ extend_particles <- function(task, particles, stage) {
   particles
 }
 
-# Take particles from the law before a stage to the law after it.
+# Take particles from the distribution before a stage to the distribution after it.
 temper <- function(task, particles, stage) {
   heat <- 0
   # The same particles tend to win at each temperature, so these excesses compound.
@@ -91,7 +91,8 @@ check_possible <- function(log_weight, step) {
   if (!any(is.finite(log_weight))) {
     fail(
       "scenario", paste0("The model gives no chance to `given` at step ", step, "."),
-      "Check that its values are in the data's units."
+      "Check that its values are in the data's units.",
+      step = step
     )
   }
 }

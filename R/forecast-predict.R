@@ -19,8 +19,9 @@
 #' @inheritParams simulate.sigspline
 #' @param h Whole number of steps. By default as many as `times` or `xreg` have, or else 20.
 #' @param probs Numeric vector of probabilities strictly between 0 and 1.
-#' @param nsim Whole number of simulated futures. By default 1,000, up to 10,000 for few steps or
-#'   for `probs` near 0 or 1, and down to 500 for very large forecasts.
+#' @param nsim Whole number of simulated futures. By default 1,000 for one column and 3,000 for
+#'   several; up to 10,000 for few steps or for `probs` near 0 or 1; and down to 500 for very large
+#'   forecasts.
 #' @param seed Whole number.
 #' @return A data frame with a row for each step and series: `.step`, the id and time if the data
 #'   had them, `.series`, `.mean`, and a column for each quantile, named by its percentage (`q5`,
@@ -57,8 +58,9 @@ predict.sigspline <- function(object, newdata = NULL, h = NULL,
   ))
 }
 
-# Evenly spread draws give quantiles about as precise as ten times as many random ones.
-forecast_draw_counts <- c(least = 500, usual = 1000, most = 10000)
+# Evenly spread draws give quantiles about as precise as ten times as many random ones for a single
+# column, and three times as many for several.
+forecast_draw_counts <- c(least = 500, single = 1000, several = 3000, most = 10000)
 # Draws beyond the outermost quantile; values too few to be worth saving; and values in all.
 draws_in_tail <- 25
 cheap_forecast_values <- 1e4
@@ -74,11 +76,12 @@ forecast_draws <- function(model, steps, paths, probs) {
   counts <- forecast_draw_counts
   cells <- as.double(steps) * paths * length(model$layout$names)
   in_tail <- draws_in_tail / c(probs, 1 - probs)
-  wanted <- max(counts[["usual"]], in_tail, cheap_forecast_values / cells)
+  columns <- length(model$flow$columns)
+  usual <- counts[[if (columns == 1) "single" else "several"]]
+  wanted <- max(usual, in_tail, cheap_forecast_values / cells)
   affordable <- max(counts[["least"]], floor(most_forecast_values / cells))
   # The draws are spread less well over very many columns, and restored noise is not spread at all.
-  spread <- !has_random_forecasts(model) && !is_lossy(model$coding) &&
-    length(model$flow$columns) <= remembered_cells
+  spread <- !has_random_forecasts(model) && !is_lossy(model$coding) && columns <= remembered_cells
   min(if (spread) round(wanted), counts[["most"]], affordable)
 }
 
@@ -132,15 +135,15 @@ draws_figures <- function(model, horizon, columns, probs) {
   coding <- model$coding
   paths <- ncol(horizon$state)
   cells <- horizon$steps * paths
-  figures <- Map(function(draws, span) {
-    draw_figures(matrix(draws, cells), probs, span)
-  }, columns, observed_spans(coding))
+  nsim <- length(columns[[1]]) %/% cells
+  figures <- Map(draw_figures, columns, list(probs), observed_spans(coding), nsim)
   means <- reconcile_paths(coding, lapply(figures, function(x) x[, 1]), horizon)
   for (j in seq_along(figures)) {
     figures[[j]][, 1] <- means[[j]]
   }
-  exact <- first_quantiles(model, horizon, probs)
-  for (j in leading_columns(coding)) {
+  leading <- leading_columns(coding)
+  exact <- if (length(leading) > 0) first_quantiles(model, horizon, probs)
+  for (j in leading) {
     figures[[j]][horizon$steps * (seq_len(paths) - 1) + 1, -1] <- exact
   }
   rows <- rep(seq_len(cells), each = length(figures)) + cells * (seq_along(figures) - 1)
@@ -169,20 +172,12 @@ impulse_responses <- function(model, horizon) {
   if (!is_reduced(model$coding)) {
     values <- decode_paths(model$coding, values, first)[modelled_columns(model$coding)]
   }
-  responses <- lapply(values, function(x) x[-seq_len(steps)] - x[seq_len(steps)])
-  array(unlist(responses), c(steps, columns, columns))
-}
-
-# The mean and quantiles of each row of draws. Quantiles are draws, so counts stay counts.
-draw_figures <- function(draws, probs, span = 0) {
-  sorted <- sorted_draws(draws)
-  ranks <- pmax(1, ceiling(probs * nrow(sorted) - 1e-9))
-  cbind(bounded_means(sorted, span), t(sorted[ranks, , drop = FALSE]))
-}
-
-# The sorted rows of a matrix, as columns.
-sorted_draws <- function(draws) {
-  matrix(draws[order(row(draws), draws, method = "radix")], ncol(draws))
+  responses <- lapply(values, function(x) {
+    change <- matrix(x[-seq_len(steps)] - x[seq_len(steps)], steps)
+    # The last row stands for all older shocks, of which a short horizon has none.
+    rbind(change, if (steps == 1) 0) / max(abs(change), .Machine$double.xmin)
+  })
+  array(unlist(responses), c(max(2, steps), columns, columns))
 }
 
 # The exact quantiles of the flow's first column, one step ahead, with a row for each path.

@@ -1,5 +1,5 @@
 # A path is a function of its uniforms and of the fixed values. So a scenario is met by drawing,
-# from their conditional law, the uniforms that come before the last fixed value.
+# from their conditional distribution, the uniforms that come before the last fixed value.
 
 least_effective_size <- 100
 usual_particles <- 2000
@@ -99,7 +99,8 @@ warn_low_ess <- function(leads, nsim) {
       paste(
         "Fix fewer or milder values, or fit again with the fixed columns first in `series`.",
         "Compare several seeds."
-      )
+      ),
+      size = pool
     )
   }
 }

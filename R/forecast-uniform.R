@@ -68,7 +68,8 @@ from_uniform <- function(object, u, newdata = NULL, ..., continue = NULL, xreg =
   } else {
     fail(
       "argument", "`u` and `newdata` differ in their numbers of rows.",
-      "Make them equal, or set `continue = TRUE`."
+      "Make them equal, or set `continue = TRUE`.",
+      argument = "u"
     )
   }
   colnames(values) <- object$layout$names
@@ -93,13 +94,15 @@ continue_uniforms <- function(model, u, origin, xreg, times) {
   if (anyNA(u)) {
     fail(
       "argument", "`u` has missing values, so it cannot draw a future.",
-      "To invert `to_uniform()`, give the same `newdata`."
+      "To invert `to_uniform()`, give the same `newdata`.",
+      argument = "u"
     )
   }
   if (length(origin$rows) > 1) {
     fail(
       "argument", "`u` draws one future, but the history has several paths.",
-      "Give one path as `newdata`."
+      "Give one path as `newdata`.",
+      argument = "newdata"
     )
   }
   horizon <- new_horizon(model, origin, nrow(u), xreg, times)
@@ -130,7 +133,8 @@ uniform_columns <- function(u, names) {
     fail(
       "argument",
       paste0("`u` has ", counted(ncol(u), "column"), ", but needs ", quoted(names), "."),
-      "Give the columns that `to_uniform()` returns."
+      "Give the columns that `to_uniform()` returns.",
+      argument = "u", column = names
     )
   }
   matrix(as.double(u), nrow(u))

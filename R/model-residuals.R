@@ -31,7 +31,7 @@ fitted.sigspline <- function(object, newdata = NULL, ...) {
 }
 
 # The one-step means of a series, in its own order.
-series_means <- function(model, series) {
+series_means <- function(model, series, block_values = mean_block_values) {
   rows <- flow_rows(model, series)
   points <- with_seed(1, mirrored_points(length(model$flow$columns)))
   noise <- with_seed(2, restoring_noise(model, mean_pairs))
@@ -39,7 +39,7 @@ series_means <- function(model, series) {
   noise <- rbind(noise, -noise)
   terms <- series_terms(model$coding, series)
   means <- array(NA_real_, dim(series$values), list(NULL, model$layout$names))
-  size <- max(1, mean_block_values %/% (nrow(points) * ncol(means)))
+  size <- max(1, block_values %/% (nrow(points) * ncol(means)))
   state <- NULL
   for (block in row_blocks(series, size)) {
     starts <- union(1L, which(block %in% series$starts))
@@ -69,7 +69,7 @@ block_means <- function(model, rows, state, terms, points, noise) {
   })
   spans <- observed_spans(model$coding)
   means <- lapply(seq_along(spans), function(j) {
-    bounded_means(sorted_draws(do.call(cbind, lapply(draws, `[[`, j))), spans[j])
+    draw_figures(unlist(lapply(draws, `[[`, j)), numeric(), spans[j], length(draws))[, 1]
   })
   do.call(cbind, reconcile_rows(model$coding, means, terms))
 }

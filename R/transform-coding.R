@@ -100,14 +100,14 @@ bound_claims <- function(coding, names) {
   }, ""), names[columns])
 }
 
-# Fit a reduction of the kept columns. It follows their warps, so that draws keep their bounds.
+# Fit a reduction of the kept columns, after transformations that keep draws within their bounds.
 add_reduction <- function(coding, values, starts, bounds, spec) {
   check_complete_rows(values[, coding$kept, drop = FALSE])
   graph <- new_graph(nrow(values))
   supports <- lapply(coding$kept, function(j) {
     x <- values[, j]
     ends <- range(x, na.rm = TRUE)
-    usual <- if (spec$preset == "paper") c(-Inf, Inf) else guess_bounds(ends, c(0, 0))
+    usual <- preset_rules(spec)$bounds %||% guess_bounds(ends, c(0, 0))
     pair <- bounds[[j]] %||% usual
     # A value on a bound has no logarithm; draws are then cut off at that bound instead.
     limits <- reachable_bounds(ifelse(pair %in% x, c(-Inf, Inf), pair), ends)

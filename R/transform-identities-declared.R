@@ -69,7 +69,7 @@
 NULL
 
 searches_identities <- function(spec) {
-  (spec$constraints$search %||% TRUE) && spec$preset != "paper" && is.null(spec$reduce)
+  (spec$constraints$search %||% TRUE) && preset_rules(spec)$searches && is.null(spec$reduce)
 }
 
 # `constraints` as plain data: whether to `search`, and the `declared` relations.

@@ -14,6 +14,8 @@ most_free_terms <- 4
 # The log odds against a chance agreement that a relation needs.
 least_linear_evidence <- 12
 least_t_value <- 4
+# The significant digits at which weights are tried, down to none lost but arithmetic noise.
+round_digits <- c(1:4, 13)
 
 # `lagged` are the columns whose previous values may be used.
 linear_relations <- function(terms, columns, lagged) {
@@ -112,10 +114,15 @@ block_candidates <- function(block, terms, steps) {
   candidates
 }
 
+# Without overflow, whatever the units.
+root_mean_square <- function(x) {
+  size <- max(abs(x), .Machine$double.xmin)
+  size * sqrt(mean((x / size)^2))
+}
+
 scale_columns <- function(x) {
   x <- x - rep(colMeans(x), each = nrow(x))
-  size <- pmax(colMeans(abs(x)), .Machine$double.xmin)
-  spread <- size * sqrt(colMeans((x / rep(size, each = nrow(x)))^2))
+  spread <- apply(x, 2, root_mean_square)
   spread[spread == 0] <- 1
   structure(x / rep(spread, each = nrow(x)), spread = spread)
 }
@@ -171,7 +178,7 @@ weight_choices <- function(x) {
   weights <- qr.coef(qr(scaled[, -1], tol = 1e-10), scaled[, 1]) * spread[1] / spread[-1]
   weights <- unname(weights)
   choices <- c(
-    list(round(weights), 1 / round(1 / weights)), lapply(c(1:6, 15), signif, x = weights)
+    list(round(weights), 1 / round(1 / weights)), lapply(round_digits, signif, x = weights)
   )
   Filter(function(weights) all(is.finite(weights) & weights != 0), unique(choices))
 }
@@ -179,19 +186,19 @@ weight_choices <- function(x) {
 # The roundest shift that leaves no more than rounding, and the `tolerance` for later rows.
 rounded_fit <- function(x, weights, steps) {
   residual <- drop(x %*% weights)
-  noise <- single_precision * drop(abs(x) %*% abs(weights))
-  shifts <- c(0, signif(mean(residual), c(1:6, 15)))
+  noise <- single_precision * drop(abs(x[, -1, drop = FALSE]) %*% abs(weights[-1]))
+  shifts <- c(0, signif(mean(residual), round_digits))
   for (shift in shifts) {
     if (all(abs(residual - shift) <= pmin(noise, 1e-3 * mean(abs(diff(x[, 1])))))) {
       return(list(shift = shift, tolerance = 0, error = 0))
     }
   }
   bound <- sum(abs(weights) * steps) / 2
-  variance <- sum((weights * steps)^2) / 12
+  expected <- root_mean_square(weights * steps) * sqrt(length(steps) / 12)
   for (shift in shifts) {
     error <- residual - shift
-    if (all(abs(error) < 0.999 * bound + noise) && mean(error^2) <= 1.5 * variance) {
-      return(list(shift = shift, tolerance = 1.5 * bound, error = sqrt(mean(error^2))))
+    if (all(abs(error) < 0.999 * bound + noise) && root_mean_square(error) <= 1.25 * expected) {
+      return(list(shift = shift, tolerance = 1.5 * bound, error = root_mean_square(error)))
     }
   }
   NULL
@@ -200,11 +207,11 @@ rounded_fit <- function(x, weights, steps) {
 is_convincing <- function(x, weights, fit, steps, width) {
   y <- x[, 1]
   round <- all(abs(weights) == abs(weights[1])) && abs(1 / weights[1]) %% 1 < 1e-9
-  move <- min(stats::sd(y), sqrt(mean(diff(y)^2)))
+  move <- min(root_mean_square(y - mean(y)), root_mean_square(diff(y)))
   close <- fit$error <= most_residual_share[[if (round) "round" else "free"]] * move
   few <- round || fit$error == 0 || length(weights) <= most_free_terms
   # Rows at a column's most common value, such as zero, agree too easily to count.
   informative <- length(y) - max(tabulate(match(y, y))) - if (round) 0 else length(weights)
-  odds <- max(log(2), log(move / max(steps[1], fit$tolerance, single_precision * move)))
+  odds <- max(log(2), log(2 * move / max(steps[1], fit$tolerance, single_precision * move)))
   close && few && informative * odds >= least_linear_evidence + log(width)
 }

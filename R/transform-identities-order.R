@@ -61,10 +61,13 @@ monotone_relations <- function(terms, columns) {
 
 # A matrix with a row for each pair of columns of which the first is never above the second.
 ordered_pairs <- function(values, columns) {
+  if (length(columns) < 2) {
+    return(matrix(0L, 0, 2))
+  }
   pairs <- screened_pairs(values[, columns, drop = FALSE])
   pairs[] <- columns[pairs]
   # Columns that are independent, or far apart, keep their order with the rows paired at random.
-  least_crossings <- least_near_gaps + 2 * log(max(1, length(columns)))
+  least_crossings <- least_near_gaps + 2 * log(length(columns))
   holds <- vapply(seq_len(nrow(pairs)), function(k) {
     low <- values[, pairs[k, 1]]
     high <- values[, pairs[k, 2]]
@@ -82,9 +85,6 @@ shuffled_crossings <- function(low, high) {
 }
 
 screened_pairs <- function(values) {
-  if (ncol(values) < 2) {
-    return(matrix(0L, 0, 2))
-  }
   ends <- apply(values, 2, range, na.rm = TRUE)
   means <- colMeans(values, na.rm = TRUE)
   pairs <- which(outer(means, means, `<`) & outer(ends[2, ], ends[1, ], `>`), arr.ind = TRUE)

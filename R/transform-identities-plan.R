@@ -26,6 +26,9 @@ find_identities <- function(series, bounds, spec) {
   for (j in if (searching) varying[lengths(bounds[varying]) == 0]) {
     plan$bounds[, j] <- piled_bounds(values[, j], plan$bounds[, j])
   }
+  if (length(declared) + length(unlist(found)) == 0) {
+    return(plan_rules(plan, terms))
+  }
   equal <- vapply(declared, `[[`, NA, "equal")
   plan <- Reduce(function(plan, relation) {
     add_equality(plan, relation, found$order)
@@ -119,7 +122,7 @@ form_range <- function(plan, form) {
 # Compute one column of a relation from the others. The best is one that has no place in an order
 # with further columns, then one that keeps its bounds unaided, as a total of positive parts does.
 add_equality <- function(plan, relation, pairs) {
-  relation <- without_computed(plan, relation)
+  relation <- without_computed(plan, add_forms(relation, new_form()))
   columns <- relation$of[relation$of <= plan$width]
   if (length(columns) == 0) {
     return(plan)
@@ -153,7 +156,10 @@ add_inequalities <- function(plan, declared, found) {
   }
   links <- NULL
   order <- order_relations(plan, do.call(rbind, c(pairs, list(found$order))), unlist(pairs))
-  for (relation in c(found$monotone, order)) {
+  # A total of running totals needs no rule of its own.
+  monotone <- vapply(found$monotone, function(relation) relation$of[1], 0L)
+  own <- !vapply(plan$computed[monotone], function(form) any(form$of %in% monotone), NA)
+  for (relation in c(found$monotone[own], order)) {
     limited <- add_inequality(plan, relation)
     links <- rbind(links, if (!is.null(limited)) relation_pair(relation, plan$width))
     plan <- limited %||% plan
@@ -281,6 +287,9 @@ dependency_order <- function(rules) {
   needs <- lapply(rules, function(rule) intersect(form_terms(rule$forms), seq_along(rules)))
   column <- rep(seq_along(rules), lengths(needs))
   needed <- unlist(needs)
+  if (all(needed < column)) {
+    return(seq_along(rules))
+  }
   order <- integer()
   while (length(order) < length(rules)) {
     ready <- setdiff(seq_along(rules), c(order, column[!needed %in% order]))

@@ -34,8 +34,9 @@ its times go in \code{times}.}
 
 \item{times}{Vector of future times. By default the history's calendar goes on.}
 
-\item{nsim}{Whole number of simulated futures. By default 1,000, up to 10,000 for few steps or
-for \code{probs} near 0 or 1, and down to 500 for very large forecasts.}
+\item{nsim}{Whole number of simulated futures. By default 1,000 for one column and 3,000 for
+several; up to 10,000 for few steps or for \code{probs} near 0 or 1; and down to 500 for very large
+forecasts.}
 
 \item{seed}{Whole number.}
 }

@@ -35,3 +35,21 @@ test_that("the habits of other packages get a pointer to `h`", {
   expect_error(predict(model, 10), "`h =`", class = "sigsplines_error_argument")
   expect_error(predict(model, n.ahead = 10), "steps is `h`", class = "sigsplines_error_argument")
 })
+
+test_that("the mean of a total is the sum of its parts' means, however heavy their tails", {
+  parts <- with_seed(1, data.frame(a = exp(rt(300, 3)), b = exp(rt(300, 3))))
+  model <- quiet_fit(transform(parts, total = a + b))
+  forecast <- predict(model, h = 5)
+  expect_true(all(forecast$.mean < forecast$q95))
+  for (means in list(t(matrix(forecast$.mean, 3)), fitted(model)[-1, ])) {
+    expect_equal(means[, 3], means[, 1] + means[, 2])
+  }
+})
+
+test_that("a path's forecast does not depend on its batch", {
+  panel <- with_seed(1, data.frame(id = rep(1:30, each = 20), y = cumsum(rnorm(600))))
+  model <- quiet_fit(panel, id = "id")
+  whole <- predict(model, h = 4, nsim = 1e4)
+  ends <- predict(model, panel[panel$id %in% c(1, 30), ], h = 4, nsim = 1e4)
+  expect_equal(whole[whole$id %in% c(1, 30), ], ends, ignore_attr = TRUE)
+})

@@ -46,3 +46,10 @@ test_that("residuals follow the user's order of rows", {
   }
   expect_error(residuals(pair_model(), "pearson"), class = "sigsplines_error_argument")
 })
+
+test_that("fitted means do not depend on the blocks in which rows are taken", {
+  panel <- with_seed(1, data.frame(id = rep(1:4, c(8, 9, 70, 13)), y = cumsum(rexp(100))))
+  model <- quiet_fit(panel, id = "id")
+  series <- model_series(model)
+  expect_equal(series_means(model, series, block_values = 256 * 25), series_means(model, series))
+})

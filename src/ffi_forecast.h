@@ -1,0 +1,11 @@
+#ifndef SG_FFI_FORECAST_H
+#define SG_FFI_FORECAST_H
+
+#include "ffi.h"
+
+SEXP ffi_spread_uniforms(SEXP job, SEXP settings);
+SEXP ffi_draw_figures(SEXP job, SEXP settings);
+
+#define FFI_FORECAST_ENTRIES(ENTRY) ENTRY(ffi_spread_uniforms, 2) ENTRY(ffi_draw_figures, 2)
+
+#endif
