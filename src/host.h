@@ -7,14 +7,6 @@
 
 #include "threads.h"
 
-#ifdef _OPENMP
-#include <omp.h>
-#define SG_PRAGMA(text) _Pragma(#text)
-#define SG_PARALLEL_FOR(threads) SG_PRAGMA(omp parallel for schedule(dynamic) num_threads(threads))
-#else
-#define SG_PARALLEL_FOR(threads) (void)(threads);
-#endif
-
 /* MinGW misaligns AVX stack slots, so Windows takes the portable path. */
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
 #define SG_HAVE_AVX2 1
@@ -38,14 +30,6 @@ typedef struct {
 
 static inline double *sg_doubles(const sg_host *host, size_t count) {
   return (double *)host->alloc(count, sizeof(double));
-}
-
-static inline int sg_thread_index(void) {
-#ifdef _OPENMP
-  return omp_get_thread_num();
-#else
-  return 0;
-#endif
 }
 
 #endif
