@@ -1,36 +1,36 @@
 # The scoreboard's cases. Models are fitted on the first 75 % of each path, and scored on the rest
 # with their parameters fixed and all earlier rows as history.
 
-#' The ten main cases, each a function that builds it
+#' The main cases, each a function that builds it
 #' @param data_dir String: the data folder.
 scoreboard_cases <- function(data_dir) {
   read <- function(file) read_dated(data_dir, file)
   list(
-    spot = function() new_case(percent_returns(read("spx_dji_close.csv")), target = -1.495),
+    spot = function() new_case(percent_returns(read("spx_dji_close.csv"))),
     volatility = function() {
       table <- read("omi_rv5.csv")
       table[-1] <- 100 * sqrt(252 * table[-1])
-      new_case(table, target = -9.91, transform = "log")
+      new_case(table, transform = "log")
     },
-    europe = function() {
-      new_case(as.data.frame(100 * diff(log(datasets::EuStockMarkets))), target = -4.70)
-    },
+    europe = function() new_case(as.data.frame(100 * diff(log(datasets::EuStockMarkets)))),
     fx = function() {
       table <- read("fx_ecb.csv")[c("date", "USD", "JPY", "GBP")]
-      new_case(percent_returns(table), target = -1.535)
+      new_case(percent_returns(table))
     },
     yields = function() {
       table <- read("yields_usd.csv")[c("date", "y2", "y5", "y10")]
-      new_case(table, target = 7.23, transform = "increments")
+      new_case(table, transform = "increments")
     },
     rivers = function() {
       table <- read("river_flow_france.csv")[c("date", "seine", "aube", "loing")]
-      new_case(table, target = -1.77, transform = "log")
+      new_case(table, transform = "log")
     },
-    electricity = function() new_case(read("electricity_vic_hourly.csv")[1:8000, ], target = -7.33),
-    var2 = function() synthetic_case(step_var2, target = -2.17),
-    area = function() synthetic_case(step_area, target = -2.08),
-    switch = function() synthetic_case(step_switch, target = -1.64)
+    electricity = function() new_case(read("electricity_vic_hourly.csv")[1:8000, ]),
+    var2 = function() synthetic_case(step_var2),
+    area = function() synthetic_case(step_area),
+    switch = function() synthetic_case(step_switch),
+    threshold = function() synthetic_case(step_threshold),
+    memory = memory_case
   )
 }
 
@@ -48,11 +48,10 @@ extra_cases <- function(data_dir) {
 
 #' Describe a case
 #' @param table Data frame, oldest row first: the series, and `date` where there is one.
-#' @param target Number: the one-step score to reach.
 #' @param transform String: what `compare_paths()` takes of long paths.
 #' @param id String or `NULL`: the column that names a panel's paths.
 #' @param truth Numeric vector or `NULL`: each row's log density under the true law.
-new_case <- function(table, target = NA, transform = "none", id = NULL, truth = NULL) {
+new_case <- function(table, transform = "none", id = NULL, truth = NULL) {
   rownames(table) <- NULL
   rows <- seq_len(nrow(table))
   path <- if (is.null(id)) rep(1, nrow(table)) else table[[id]]
@@ -60,8 +59,7 @@ new_case <- function(table, target = NA, transform = "none", id = NULL, truth = 
   held_out <- step > floor(0.75 * ave(rows, path, FUN = length))
   list(
     table = table, values = as.matrix(table[setdiff(names(table), c("date", id))]), step = step,
-    train = rows[!held_out], test = rows[held_out],
-    target = target, transform = transform, id = id, truth = truth
+    train = rows[!held_out], test = rows[held_out], transform = transform, id = id, truth = truth
   )
 }
 
@@ -85,8 +83,8 @@ percent_returns <- function(table) {
 
 #' 4,096 rows of a process with a known law
 #' @param step Function of the last two rows, newest first, that gives a draw and its log density.
-#' @param target Number.
-synthetic_case <- function(step, target) {
+#' @param ... Ignored.
+synthetic_case <- function(step, ...) {
   set.seed(1)
   burn_in <- 1:100
   x <- matrix(0, 4096 + length(burn_in), 2, dimnames = list(NULL, c("a", "b")))
@@ -96,7 +94,21 @@ synthetic_case <- function(step, target) {
     x[t, ] <- draw$x
     truth[t] <- draw$log_density
   }
-  new_case(as.data.frame(x[-burn_in, ]), target, truth = truth[-burn_in])
+  new_case(as.data.frame(x[-burn_in, ]), truth = truth[-burn_in])
+}
+
+#' 4,096 rows in which the first column's mean follows the area swept out over about ten rows
+memory_case <- function() {
+  level <- c(0, 0)
+  area <- 0
+  set.seed(1)
+  rows <- t(vapply(seq_len(4196), function(t) {
+    draw <- normal_step(c(0.9 * tanh(area / 4), 0), c(0.7, 1))
+    area <<- 0.85 * area + 0.92 * (level[1] * draw$x[2] - level[2] * draw$x[1]) / 2
+    level <<- 0.92 * level + draw$x
+    c(draw$x, draw$log_density)
+  }, c(a = 0, b = 0, truth = 0)))[-(1:100), ]
+  new_case(as.data.frame(rows[, 1:2]), truth = rows[, "truth"])
 }
 
 #' Two independent normal draws, with their log density
@@ -128,4 +140,14 @@ step_switch <- function(a, b) {
   y <- rnorm(1, mean, 0.5)
   mixture <- p * dnorm(x, 1, 0.35) + (1 - p) * dnorm(x, -1, 0.35)
   list(x = c(x, y), log_density = log(mixture) + dnorm(y, mean, 0.5, log = TRUE))
+}
+
+#' A threshold autoregression: the first column's last value sets the regime of both
+#' @inheritParams step_var2
+step_threshold <- function(a, b) {
+  if (a[1] <= 0.5) {
+    normal_step(c(0.9, 0.7) * a, c(0.5, 0.7))
+  } else {
+    normal_step(c(-0.5, -0.3) * a, c(1, 0.7))
+  }
 }

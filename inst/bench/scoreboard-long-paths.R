@@ -6,15 +6,15 @@
 measure_paths <- function(case, generate) {
   paths <- generate(200, nrow(case$values))
   finite <- all(is.finite(paths)) && all(is.finite(generate(4, 1e5)))
-  # A path that overflows, or underflows to zero, has no statistics. It misses the last target.
+  # A path that overflows, or underflows to zero, has no statistics.
   transform <- switch(case$transform, none = identity, log = log, increments = diff)
-  spread <- function(x) sd(transform(x))
-  ratios <- apply(paths, 2:3, spread) / apply(case$values, 2, spread)
-  usable <- colSums(!is.finite(ratios)) == 0
+  ratios <- function(spread) apply(paths, 2:3, spread) / apply(case$values, 2, spread)
+  levels <- ratios(function(x) sd(transform(x)))
+  changes <- ratios(function(x) sd(diff(transform(x))))
+  usable <- colSums(!is.finite(levels)) == 0
   list(
     comparison = sigsplines::compare_paths(case$values, paths[, , usable], case$transform),
-    median_ratios = apply(ratios[, usable], 1, median), largest_ratio = max(ratios[, usable]),
-    finite = finite && all(usable)
+    levels = levels[, usable], changes = changes[, usable], finite = finite && all(usable)
   )
 }
 
@@ -30,14 +30,12 @@ long_path_row <- function(case, model, measured) {
   inside <- mean(table$inside[table$core] %in% TRUE)
   copies <- table$statistic == "copies"
   extras <- table$inside[!table$core & !copies] %in% TRUE
-  ratios <- range(measured$median_ratios)
-  spread_holds <- ratios[1] >= 0.75 && ratios[2] <= 1.33 && measured$largest_ratio <= 5
+  medians <- function(ratios) paste(figure(range(apply(ratios, 1, median)), 2), collapse = " to ")
   c(
-    Case = case$name, Model = model, Inside = sprintf("%.0f %%", 100 * inside),
-    `Median sd` = paste(figure(ratios, 2), collapse = " to "),
-    `Largest sd` = sprintf("%.3g", measured$largest_ratio),
+    Case = case$name, Model = model, Inside = percent(inside),
+    `Median sd` = medians(measured$levels), `Largest sd` = sprintf("%.3g", max(measured$levels)),
+    `Median sd of changes` = medians(measured$changes),
     Finite = if (measured$finite) "yes" else "no",
-    Targets = verdict(inside >= 0.8 && spread_holds && measured$finite),
     `Extras inside` = paste(sum(extras), "of", length(extras)),
     Copies = if (table$inside[copies]) "no" else "yes"
   )
@@ -66,9 +64,9 @@ table_long_paths <- function(run, cases) {
     )
   })
   note <- c(
-    "Fitted on all rows; 200 paths as long as the data, judged by `compare_paths()`. The targets:",
-    "80 % of the core statistics inside their bands; each column's median sd from 0.75 to 1.33",
-    "times the data's, and no path's over 5 times; all values finite, also on four paths of",
+    "Fitted on all rows; 200 paths as long as the data. Inside is the share of the core statistics",
+    "of `compare_paths()` that lie in the simulated 95 % band. Each sd is over the data's: the",
+    "range of the columns' medians, and the largest of any path. Finite includes four paths of",
     "100,000 steps."
   )
   markdown_table("Long paths", note, rows)

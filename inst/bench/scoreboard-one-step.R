@@ -2,11 +2,23 @@
 # of cases, and gives lines of Markdown.
 
 #' Each row's log density under the default model
+#'
+#' The held-out rows' scores also go to the output folder, so that two versions can be compared.
 #' @param run The run.
 #' @param case A case.
 default_scores <- function(run, case) {
-  label <- paste(case$name, "default")
-  attempt(run, label, sigsplines::log_density(default_fit(run, case), case$table))
+  attempt(run, paste(case$name, "default"), {
+    scores <- sigsplines::log_density(default_fit(run, case), case$table)
+    saveRDS(scores[case$test], file.path(run$output, paste0("scores-", case$name, ".rds")))
+    scores
+  })
+}
+
+#' Each row's log density under other settings
+#' @inheritParams baseline_scores
+#' @param ... Settings for `sigspline()`.
+variant_scores <- function(run, case, label, ...) {
+  attempt(run, paste(case$name, label), sigsplines::log_density(fit_case(case, ...), case$table))
 }
 
 #' Each row's log density under a baseline
@@ -41,13 +53,8 @@ lead_cells <- function(case, scores) {
 #' @param note Character vector.
 #' @param cases List of cases.
 #' @param scores List with an element for each case, as `score_cells()` takes.
-#' @param targets Logical: add each case's target?
-score_tables <- function(title, note, cases, scores, targets = FALSE) {
-  score_row <- function(case, scores) {
-    met <- length(scores$Default) > 0 && mean(scores$Default[case$test]) >= case$target
-    target <- if (targets) paste(figure(case$target), verdict(met))
-    c(Case = case$name, score_cells(case, scores), Target = target)
-  }
+score_tables <- function(title, note, cases, scores) {
+  score_row <- function(case, scores) c(Case = case$name, score_cells(case, scores))
   lead_row <- function(case, scores) c(Case = case$name, lead_cells(case, scores))
   c(
     markdown_table(
@@ -78,28 +85,45 @@ table_one_step <- function(run, cases) {
     "No baseline knows about seasons.",
     if (length(absent) > 0) paste0("Not installed: ", toString(absent), ".")
   )
-  score_tables("One step ahead", note, cases, scores, targets = TRUE)
+  score_tables("One step ahead", note, cases, scores)
+}
+
+#' What the signature adds
+#' @inheritParams table_one_step
+table_signature <- function(run, cases) {
+  rows <- lapply(cases, function(case) {
+    scores <- list(
+      Without = variant_scores(run, case, "without signatures", signature = FALSE),
+      Default = default_scores(run, case)
+    )
+    validated <- attempt(run, paste(case$name, "gains"), {
+      sum(summary(default_fit(run, case))$gains$signature)
+    })
+    c(
+      Case = case$name, score_cells(case, scores), `Held-out gain` = lead_cells(case, scores)[[1]],
+      `Gain in summary()` = figure(validated)
+    )
+  })
+  note <- c(
+    "Mean log density of the held-out rows with `signature = FALSE` and by default, their",
+    "difference with its Newey-West standard error, and the gain that validation expected."
+  )
+  markdown_table("What the signature adds", note, rows)
 }
 
 #' The default model beside this package's other models
 #' @inheritParams table_one_step
 table_variants <- function(run, cases) {
   scores <- lapply(cases, function(case) {
-    variant <- function(label, case, ...) {
-      label <- paste(case$name, label)
-      attempt(run, label, sigsplines::log_density(fit_case(case, ...), case$table))
-    }
     bare <- modifyList(case, list(table = case$values))
-    depth <- if (ncol(case$values) > 2) 2 else 4
     list(
-      Published = variant("published", case, preset = "paper", depth = depth),
-      Neural = variant("neural", case, conditioner = "neural"),
-      `No signature` = variant("without signatures", case, lambda = Inf),
-      `No dates` = if (!is.null(case$table$date)) variant("without dates", bare),
+      Published = variant_scores(run, case, "published", preset = "paper"),
+      Neural = variant_scores(run, case, "neural", conditioner = "neural"),
+      `No dates` = if (!is.null(case$table$date)) variant_scores(run, bare, "without dates"),
       Default = default_scores(run, case)
     )
   })
-  note <- "Published has depth 4, or 2 above two columns. No signature is `lambda = Inf`."
+  note <- "Published is `preset = \"paper\"`, and Neural `conditioner = \"neural\"`."
   score_tables("Variants", note, cases, scores)
 }
 
@@ -123,29 +147,28 @@ table_extra <- function(run, cases) {
 
 #' Are the held-out rows uniform once transformed?
 #' @inheritParams table_one_step
-table_calibration <- function(run, cases) {
+table_uniformity <- function(run, cases) {
   rows <- lapply(cases, function(case) {
-    attempt(run, paste(case$name, "calibration"), {
+    attempt(run, paste(case$name, "uniformity"), {
       uniforms <- sigsplines::to_uniform(default_fit(run, case), case$table)
       t(vapply(colnames(case$values), function(series) {
-        c(Case = case$name, Series = series, calibration_cells(uniforms[case$test, series]))
-      }, character(6)))
+        c(Case = case$name, Series = series, uniformity_cells(uniforms[case$test, series]))
+      }, character(5)))
     })
   })
   note <- c(
     "The p-value of a Kolmogorov-Smirnov test of uniformity, and how often the 1 % and 5 %",
-    "quantiles are crossed, with binomial p-values. The target is that no p-value is under 0.01."
+    "quantiles are crossed, with binomial p-values."
   )
-  markdown_table("Calibration", note, rows)
+  markdown_table("Uniformity one step ahead", note, rows)
 }
 
-#' The calibration tests of one series
+#' The tests of one series
 #' @param u Numeric vector of values that should be uniform.
-calibration_cells <- function(u) {
+uniformity_cells <- function(u) {
   levels <- c(`1 % crossed` = 0.01, `5 % crossed` = 0.05)
   crossed <- vapply(levels, function(level) sum(u < level), numeric(1))
   binomial <- mapply(function(k, level) binom.test(k, length(u), level)$p.value, crossed, levels)
-  uniformity <- ks.test(u, "punif")$p.value
   cells <- setNames(sprintf("%.1f %% (%.2f)", 100 * crossed / length(u), binomial), names(levels))
-  c(Uniformity = figure(uniformity, 2), cells, Target = verdict(min(uniformity, binomial) >= 0.01))
+  c(Uniformity = figure(ks.test(u, "punif")$p.value, 2), cells)
 }

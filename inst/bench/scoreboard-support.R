@@ -1,5 +1,6 @@
 # What the scoreboard's tables share. A `run` is an environment that holds the `output` folder, the
-# results that this run has computed so far, and its `failures`.
+# `fits` made so far and the `failures`. With `cached_only` it computes no baseline, and with
+# `every` it thins the series and seeds.
 
 #' Compute a result; if that fails, record why and go on with `NULL`
 #' @param run The run.
@@ -22,6 +23,9 @@ cached <- function(run, case, label, code) {
   saved <- if (file.exists(file)) readRDS(file)
   if (identical(saved$table, case$table)) {
     return(saved$result)
+  }
+  if (isTRUE(run$cached_only)) {
+    return(NULL)
   }
   set.seed(1)
   result <- attempt(run, paste(case$name, label), code)
@@ -47,6 +51,13 @@ default_fit <- function(run, case) {
   run$fits[[case$name]]
 }
 
+#' The elements that a thinned run keeps
+#' @param run The run.
+#' @param x Vector or list.
+thinned <- function(run, x) {
+  x[seq(1, length(x), by = run$every)]
+}
+
 #' Newey and West's standard error of a mean, over as many lags as the root of the length
 #' @param x Numeric vector.
 hac_error <- function(x) {
@@ -61,6 +72,12 @@ hac_error <- function(x) {
 #' @param digits Whole number of decimals.
 figure <- function(value, digits = 3) {
   if (is.null(value)) "" else sprintf("%.*f", digits, value)
+}
+
+#' A share as a percentage for a table cell
+#' @inheritParams figure
+percent <- function(value, digits = 0) {
+  if (is.null(value)) "" else sprintf("%.*f %%", digits, 100 * value)
 }
 
 #' A target's verdict

@@ -1,13 +1,5 @@
-# Usage: Rscript risk.R <data folder>
-#
-# Prints as Markdown the backtests of one-day value at risk on SPX and DJI, beside those of the DCC
-# baseline on the same days and with the same refits.
-
-script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
-bench <- dirname(gsub("~+~", " ", script, fixed = TRUE))
-for (part in c("cases.R", "baselines.R", "scoreboard-support.R")) {
-  source(file.path(bench, part))
-}
+# Backtests of one-day value at risk on SPX and DJI, beside those of the DCC baseline on the same
+# days and with the same refits.
 
 #' The DCC model's Student-t law of some portfolios in each row, given the rows before it
 #' @param x Numeric matrix of returns.
@@ -39,18 +31,22 @@ dcc_laws <- function(x, train, weights) {
   )
 }
 
+#' The last row of each fit's data, and then the last row of all
+#' @param result A `sigspline_backtest`.
+refit_rows <- function(result) {
+  c(result$fits$rows, result$fits$rows[1] + nrow(result$scores))
+}
+
 #' A backtest with the DCC model's log scores and tails in place of its own
 #' @param result A `sigspline_backtest` of one step, on an expanding window.
-#' @inheritParams dcc_laws
-dcc_backtest <- function(result, x) {
-  weights <- cbind(diag(ncol(x)), result$settings$weights)
+#' @param laws List with the result of `dcc_laws()` for each of its fits.
+dcc_backtest <- function(result, laws) {
   risk <- result$risk
-  cuts <- c(result$fits$rows, nrow(x))
-  row <- rep_len((cuts[1] + 1):nrow(x), nrow(risk))
+  cuts <- refit_rows(result)
+  row <- rep_len((cuts[1] + 1):max(cuts), nrow(risk))
   cell <- cbind(row, match(risk$target, unique(risk$target)))
-  for (k in seq_len(nrow(result$fits))) {
-    # The recursions need some rows to forget where they started.
-    law <- dcc_laws(x[seq_len(cuts[k + 1]), ], 61:cuts[k], weights)
+  for (k in seq_along(laws)) {
+    law <- laws[[k]]
     due <- row > cuts[k] & row <= cuts[k + 1]
     point <- qt(risk$alpha[due], law$df)
     beyond <- -dt(point, law$df) / risk$alpha[due] * (law$df + point^2) / (law$df - 1)
@@ -84,41 +80,45 @@ risk_rows <- function(result, model) {
   )
 }
 
-folder <- commandArgs(trailingOnly = TRUE)[1]
-if (!dir.exists(folder)) {
-  stop("Usage: risk.R <data folder>", call. = FALSE)
-}
-returns <- percent_returns(read_dated(folder, "spx_dji_close.csv"))
-ours <- sigsplines::backtest(
-  sigsplines::sigspline_spec(), returns,
-  weights = list(`Equal weights` = c(0.5, 0.5)), initial = 1000, refit_every = 250, nsim = 10000
-)
-dcc <- dcc_backtest(ours, as.matrix(returns[-1]))
-
-tests <- generics::tidy(ours)
-differences <- mapply(function(target, alpha) {
-  sigsplines::compare_backtests(ours, dcc, "quantile", target, alpha)$p.value
-}, tests$target, tests$alpha)
-rows <- rbind(
-  cbind(risk_rows(ours, "sig-spline"), `DM p` = p_figure(differences)),
-  cbind(risk_rows(dcc, "DCC"), "")
-)
-logs <- sigsplines::compare_backtests(ours, dcc)
-note <- c(
-  sprintf(
-    "Daily log returns in percent: %d forecasts from %s to %s, on an expanding window",
-    nrow(ours$scores), min(ours$scores$time), max(ours$scores$time)
-  ),
-  sprintf(
-    "that starts at %d rows and is refitted every %d. The ES ratio is the mean return at the",
-    ours$settings$initial, ours$settings$refit_every
-  ),
-  "exceedances over the shortfall forecast for them; above 1, losses were worse than forecast.",
-  "DM p is the Diebold-Mariano test of equal quantile loss; a lower loss is better.",
-  sprintf(
-    "The mean log score is %.3f against DCC's %.3f (DM p: %s).",
-    mean(ours$scores$log_score), mean(dcc$scores$log_score), p_figure(logs$p.value)
+#' The default model's backtest beside DCC's
+#' @param run The run.
+#' @param cases List that holds the spot case.
+table_risk <- function(run, cases) {
+  case <- cases[[1]]
+  ours <- sigsplines::backtest(
+    sigsplines::sigspline_spec(), case$table,
+    weights = list(`Equal weights` = c(0.5, 0.5)), initial = 1000, refit_every = 250, nsim = 10000
   )
-)
-paired <- rows[order(rep(seq_len(nrow(tests)), 2)), ]
-writeLines(markdown_table("One-day value at risk on SPX and DJI", note, list(paired)))
+  cuts <- refit_rows(ours)
+  weights <- cbind(diag(ncol(case$values)), ours$settings$weights)
+  laws <- cached(run, case, "DCC backtest", lapply(seq_len(nrow(ours$fits)), function(k) {
+    # The recursions need some rows to forget where they started.
+    dcc_laws(case$values[seq_len(cuts[k + 1]), ], 61:cuts[k], weights)
+  }))
+  note <- c(
+    sprintf(
+      "Daily log returns in percent: %d forecasts from %s to %s, on an expanding window",
+      nrow(ours$scores), min(ours$scores$time), max(ours$scores$time)
+    ),
+    "that starts at 1,000 rows and is refitted every 250. The ES ratio is the mean return at the",
+    "exceedances over the shortfall forecast for them; above 1, losses were worse than forecast."
+  )
+  rows <- risk_rows(ours, "sigsplines")
+  if (!is.null(laws)) {
+    dcc <- dcc_backtest(ours, laws)
+    tests <- generics::tidy(ours)
+    differences <- mapply(function(target, alpha) {
+      sigsplines::compare_backtests(ours, dcc, "quantile", target, alpha)$p.value
+    }, tests$target, tests$alpha)
+    rows <- rbind(cbind(rows, `DM p` = p_figure(differences)), cbind(risk_rows(dcc, "DCC"), ""))
+    rows <- rows[order(rep(seq_len(nrow(tests)), 2)), ]
+    note <- c(
+      note, "DM p is the Diebold-Mariano test of equal quantile loss; a lower loss is better.",
+      sprintf(
+        "The mean log score is %.3f against DCC's %.3f (DM p: %s).", mean(ours$scores$log_score),
+        mean(dcc$scores$log_score), p_figure(sigsplines::compare_backtests(ours, dcc)$p.value)
+      )
+    )
+  }
+  markdown_table("One-day value at risk on SPX and DJI", note, list(rows))
+}
