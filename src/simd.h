@@ -57,14 +57,6 @@ SG_INLINE vec vset(real x) {
 #endif
 }
 
-SG_INLINE vec vgather(const double *from, vbits index) {
-#ifdef SG_AVX2
-  return (vec){from[index[0]], from[index[1]], from[index[2]], from[index[3]]};
-#else
-  return (vec){from[index[0]], from[index[1]]};
-#endif
-}
-
 /* Lanes of `yes` where the comparison `mask` held, else of `no`. */
 #define VSELECT(mask, yes, no) vblend((vbits)(mask), yes, no)
 
@@ -103,6 +95,14 @@ SG_INLINE vbits vmissing(vec x) {
 }
 
 #ifndef SG_SINGLE
+
+SG_INLINE vec vgather(const double *from, vbits index) {
+#ifdef SG_AVX2
+  return (vec){from[index[0]], from[index[1]], from[index[2]], from[index[3]]};
+#else
+  return (vec){from[index[0]], from[index[1]]};
+#endif
+}
 
 SG_INLINE vec vabs(vec x) {
   return (vec)((vbits)x & UINT64_C(0x7fffffffffffffff));
