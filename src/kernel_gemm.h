@@ -3,6 +3,7 @@
 #ifndef SG_KERNEL_GEMM_H
 #define SG_KERNEL_GEMM_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "simd_math.h"
@@ -82,6 +83,22 @@ SG_KERNEL void multiply(const sg_product *product) {
     product_rows(&p, row, 2, 4);
   else if (p.rows - row == 1)
     product_rows(&p, row, 1, 8);
+}
+
+/* The columns that fill no pair of vectors are summed one by one. */
+SG_KERNEL void multiply_any(int rows, int columns, int inner, const real *a, bool transposed,
+                            const real *b, real *c) {
+  const size_t a_row = transposed ? 1 : inner, a_inner = transposed ? rows : 1;
+  const int whole = columns - columns % (2 * SG_LANES);
+  multiply(&(sg_product){rows, whole, inner, a, a_row, a_inner, b, columns, c, columns,
+                         nothing_after(c)});
+  for (size_t j = whole; j < (size_t)columns; j++) {
+    for (size_t i = 0; i < (size_t)rows; i++)
+      c[i * columns + j] = 0;
+    for (size_t k = 0; k < (size_t)inner; k++)
+      for (size_t i = 0; i < (size_t)rows; i++)
+        c[i * columns + j] += a[i * a_row + k * a_inner] * b[k * columns + j];
+  }
 }
 
 #endif

@@ -5,6 +5,7 @@
 #include "kernel_algebra.h"
 #include "kernel_features.h"
 #include "kernel_filters.h"
+#include "kernel_gemm.h"
 #include "kernel_layers.h"
 #include "kernel_memory.h"
 
@@ -20,6 +21,7 @@ static const sg_kernels kernel_table = {.compute = compute_node,
                                         .to_singles = to_singles,
                                         .dot = dot,
                                         .add_multiple = add_multiple,
+                                        .multiply = multiply_any,
                                         .tridiagonalise_row = tridiagonalise_row,
                                         .reflect = reflect,
                                         .solve_tridiagonal = solve_tridiagonal};

@@ -33,6 +33,10 @@ typedef struct {
 
   double (*dot)(const double *a, const double *b, size_t size);
   void (*add_multiple)(double *to, double factor, const double *from, size_t size);
+  /* c = a b, of rows x columns. Every matrix has its rows contiguous; `a` is given as its transpose
+     if `transposed`. */
+  void (*multiply)(int rows, int columns, int inner, const double *a, bool transposed,
+                   const double *b, double *c);
   /* Clears one row of a symmetric n x n matrix beyond its first off-diagonal entry, which goes to
      `below`, and keeps the reflection in its place. Rows go in order. `work` holds n doubles. */
   void (*tridiagonalise_row)(double *a, int n, int stride, int row, double *below, double *work);

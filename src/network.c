@@ -1,10 +1,8 @@
-#define USE_FC_LEN_T
 #include "network.h"
 
-#include "simd.h"
-
-#include <R_ext/BLAS.h>
 #include <string.h>
+
+#include "simd.h"
 
 sg_network sg_network_layout(int depth, const int *sizes, const int *activated) {
   sg_network net = {.depth = depth, .inputs = sizes[0], .outputs = sizes[depth]};
@@ -19,7 +17,8 @@ sg_network sg_network_layout(int depth, const int *sizes, const int *activated) 
 }
 
 sg_network_work sg_network_workspace(const sg_network *net, int batch, const sg_host *host) {
-  sg_network_work work = {.value = {sg_doubles(host, (size_t)batch * net->inputs)}};
+  sg_network_work work = {.kernels = sg_kernels_for(host),
+                          .value = {sg_doubles(host, (size_t)batch * net->inputs)}};
   size_t largest = 0;
   for (int l = 0; l < net->depth; l++) {
     const size_t size = (size_t)batch * net->layer[l].outputs;
@@ -29,17 +28,8 @@ sg_network_work sg_network_workspace(const sg_network *net, int batch, const sg_
   }
   work.delta = sg_doubles(host, largest);
   work.spare = sg_doubles(host, largest);
+  work.transposed = sg_doubles(host, net->parameters);
   return work;
-}
-
-/* c = op(a) op(b) + keep c, of m x n over an inner size k. BLAS refuses an empty leading size. */
-static void multiply(const char *op_a, const char *op_b, int m, int n, int k, const double *a,
-                     const double *b, double keep, double *c) {
-  if (m == 0 || k == 0)
-    return;
-  const int lda = *op_a == 'N' ? m : k, ldb = *op_b == 'N' ? k : n;
-  const double one = 1;
-  F77_CALL(dgemm)(op_a, op_b, &m, &n, &k, &one, a, &lda, b, &ldb, &keep, c, &m FCONE FCONE);
 }
 
 /* out = in, times the slope where `summed` is not positive: PReLU and its derivative alike.
@@ -59,12 +49,15 @@ void sg_network_forward(const sg_network *net, const double *parameters, int bat
                         sg_network_work *work) {
   for (int l = 0; l < net->depth; l++) {
     const sg_dense *layer = &net->layer[l];
-    const size_t units = layer->outputs, size = units * batch;
+    const size_t inputs = layer->inputs, units = layer->outputs, size = units * batch;
     double *summed = work->summed[l];
+    for (size_t j = 0; j < units; j++)
+      for (size_t i = 0; i < inputs; i++)
+        work->transposed[i * units + j] = parameters[layer->weights + j * inputs + i];
+    work->kernels->multiply(batch, layer->outputs, layer->inputs, work->value[l], false,
+                            work->transposed, summed);
     for (size_t at = 0; at < size; at += units)
-      memcpy(summed + at, parameters + layer->bias, units * sizeof(double));
-    multiply("T", "N", layer->outputs, batch, layer->inputs, parameters + layer->weights,
-             work->value[l], 1, summed);
+      work->kernels->add_multiple(summed + at, 1, parameters + layer->bias, units);
     for (size_t at = 0; layer->activated && at < size; at += units)
       leak(layer->outputs, summed + at, parameters + layer->slope, summed + at,
            work->value[l + 1] + at);
@@ -72,15 +65,15 @@ void sg_network_forward(const sg_network *net, const double *parameters, int bat
 }
 
 /* Takes one observation's `delta` back through the activation, and adds to the gradient. */
-static void units_backward(const sg_dense *layer, const double *parameters, const double *summed,
-                           double *delta, double *gradient) {
-  if (layer->activated) {
-    for (int j = 0; j < layer->outputs; j++)
-      gradient[layer->slope + j] += 0.5 * (summed[j] - fabs(summed[j])) * delta[j];
-    leak(layer->outputs, summed, parameters + layer->slope, delta, delta);
-  }
-  for (int j = 0; j < layer->outputs; j++)
-    gradient[layer->bias + j] += delta[j];
+static void activation_backward(const sg_dense *layer, const double *parameters,
+                                const double *summed, double *delta, double *gradient) {
+  double *slopes = gradient + layer->slope;
+  int j = 0;
+  for (; j + SG_LANES <= layer->outputs; j += SG_LANES)
+    vstore(slopes + j, vload(slopes + j) + vmin(vset(0), vload(summed + j)) * vload(delta + j));
+  for (; j < layer->outputs; j++)
+    slopes[j] += (summed[j] > 0 ? 0 : summed[j]) * delta[j];
+  leak(layer->outputs, summed, parameters + layer->slope, delta, delta);
 }
 
 void sg_network_backward(const sg_network *net, const double *parameters, int batch,
@@ -89,13 +82,16 @@ void sg_network_backward(const sg_network *net, const double *parameters, int ba
   double *delta = work->delta, *below = work->spare;
   for (int l = net->depth - 1; l >= 0; l--) {
     const sg_dense *layer = &net->layer[l];
-    for (size_t at = 0; at < (size_t)batch * layer->outputs; at += layer->outputs)
-      units_backward(layer, parameters, work->summed[l] + at, delta + at, gradient);
-    multiply("N", "T", layer->inputs, layer->outputs, batch, work->value[l], delta, 0,
-             gradient + layer->weights);
+    for (size_t at = 0; at < (size_t)batch * layer->outputs; at += layer->outputs) {
+      if (layer->activated)
+        activation_backward(layer, parameters, work->summed[l] + at, delta + at, gradient);
+      work->kernels->add_multiple(gradient + layer->bias, 1, delta + at, layer->outputs);
+    }
+    work->kernels->multiply(layer->outputs, layer->inputs, batch, delta, true, work->value[l],
+                            gradient + layer->weights);
     if (l > 0)
-      multiply("N", "N", layer->inputs, batch, layer->outputs, parameters + layer->weights, delta,
-               0, below);
+      work->kernels->multiply(batch, layer->inputs, layer->outputs, delta, false,
+                              parameters + layer->weights, below);
     double *used = delta;
     delta = below;
     below = used;

@@ -2,7 +2,7 @@
 #ifndef SG_NETWORK_H
 #define SG_NETWORK_H
 
-#include "host.h"
+#include "kernels.h"
 
 enum { SG_NETWORK_MAX_LAYERS = 16 };
 
@@ -21,6 +21,8 @@ typedef struct {
 
 /* One batch on its way through. `value[0]` is the input and `value[depth]` the output. */
 typedef struct {
+  const sg_kernels *kernels;
+  double *transposed; /* one layer's weights */
   double *value[SG_NETWORK_MAX_LAYERS + 1];
   double *summed[SG_NETWORK_MAX_LAYERS]; /* before the activation */
   double *delta, *spare;                 /* derivatives of the loss by a layer's values */
