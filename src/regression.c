@@ -191,7 +191,7 @@ static bool suits_single_precision(const sg_problem *problem) {
 sg_status sg_regress(const sg_flow *flow, const sg_rows *rows, const sg_problem *problem,
                      sg_solution *solution, const sg_host *host) {
   const bool early = problem->patience > 0;
-  const bool rotated = problem->alpha == 0 && !early && problem->n_signals <= LARGEST_ROTATION;
+  const bool rotated = problem->alpha == 0 && problem->n_signals <= LARGEST_ROTATION;
   sg_packing packing = {.single = suits_single_precision(problem),
                         .with_gram = rotated || problem->alpha > 0};
   sg_design design = sg_design_pack(flow, rows, problem, &packing, solution, host);

@@ -49,7 +49,7 @@ void sg_lbfgs_review(sg_solver *solver);
 /* Takes a step, and sets `gradient_norm`. */
 void sg_proximal_step(sg_solver *solver, double tolerance);
 
-/* Plain gradient descent that keeps the weights with the least held-out loss. Gives whether it
+/* Gradient descent that keeps the weights with the least held-out loss. Gives whether it
    stopped before `max_iterations`. */
 bool sg_descend(sg_solver *solver, int patience, int max_iterations);
 

@@ -77,3 +77,15 @@ test_that("early stopping follows its own seed, and leaves the session's generat
   expect_identical(first, list(weights(1), with_seed(5, runif(1))))
   expect_false(identical(weights(2), first[[1]]))
 })
+
+test_that("early stopping lets the second lag of a VAR(2) reach its full size", {
+  x <- paper_var(2000)
+  second_lag <- function(depth) {
+    model <- sigspline(x, preset = "paper", depth = depth)
+    path <- simulate(model, 1, seed = 1, h = 8000)[[model$layout$names[1]]]
+    stats::acf(path, 2, plot = FALSE)$acf[3]
+  }
+  observed <- stats::acf(x[, 1], 2, plot = FALSE)$acf[3]
+  expect_lt(abs(second_lag(3) - observed), 0.05)
+  expect_lt(second_lag(1), observed - 0.4)
+})
