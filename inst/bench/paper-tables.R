@@ -56,50 +56,51 @@ result_tables <- function(result, published) {
   unlist(Map(result_table, list(result), list(published), grid[[2]], grid[[1]]))
 }
 
-#' A row for each column in which the default is over one standard deviation behind the best
+#' Whether a model is at most one standard deviation of the best model behind it, in each column
+#' @inheritParams best_model
+#' @param model String.
+is_near_best <- function(result, model) {
+  vapply(colnames(result$mean), function(column) {
+    best <- best_model(result, column)
+    isTRUE(result$mean[model, column] <= result$mean[best, column] + result$sd[best, column])
+  }, NA)
+}
+
+#' For each model, the number of columns in which it is near the best
+#' @param results Named list of results.
+standing_table <- function(results) {
+  titles <- vapply(results, `[[`, "", "title")
+  columns <- vapply(results, function(result) ncol(result$mean), 0)
+  rows <- lapply(names(paper_models), function(model) {
+    near <- vapply(results, function(result) sum(is_near_best(result, model)), 0)
+    cells <- paste(c(near, sum(near)), "of", c(columns, sum(columns)))
+    c(Model = row_labels[[model]], setNames(cells, c(titles, "All")))
+  })
+  note <- c(
+    "The columns of the full tables in which a model is near the best: its mean distance from the",
+    "data exceeds the best model's by at most that model's standard deviation over seeds."
+  )
+  markdown_table("Which model is nearest the data", note, rows)
+}
+
+#' A row for each column in which the default is not near the best
 #' @inheritParams best_model
 lost_columns <- function(result) {
-  do.call(rbind, lapply(colnames(result$mean), function(column) {
+  do.call(rbind, lapply(names(which(!is_near_best(result, "default"))), function(column) {
     best <- best_model(result, column)
-    means <- result$mean[, column]
-    if (!isTRUE(means[["default"]] <= means[[best]] + result$sd[best, column])) {
-      parts <- strsplit(column, ".", fixed = TRUE)[[1]]
-      cells <- spread_cells(means, result$sd[, column])
-      c(
-        Table = paste0(result$title, ": ", parts[1], " ", parts[2], "s"),
-        Metric = metric_labels[[parts[3]]], Default = cells[["default"]],
-        Best = paste0(row_labels[[best]], ": ", cells[[best]]), `Data noise` = cells[["data"]]
-      )
-    }
+    parts <- strsplit(column, ".", fixed = TRUE)[[1]]
+    cells <- spread_cells(result$mean[, column], result$sd[, column])
+    c(
+      Table = paste0(result$title, ": ", parts[1], " ", parts[2], "s"),
+      Metric = metric_labels[[parts[3]]], Default = cells[["default"]],
+      Best = paste0(row_labels[[best]], ": ", cells[[best]]), `Data noise` = cells[["data"]]
+    )
   }))
 }
 
-#' The targets with their verdicts, and the columns that the default loses
-#' @param results Named list of results.
-#' @param seeds Whole numbers.
-target_tables <- function(results, seeds) {
-  lost <- lapply(results, lost_columns)
-  total <- sum(vapply(results, function(result) ncol(result$mean), 0))
-  kept <- total - sum(vapply(lost, NROW, 0))
-  acf <- results$var$mean[, "compressed.return.acf"]
-  limit <- 2 * acf[["data"]]
-  against <- function(model) paste(figure(acf[[model]], 4), "against", figure(limit, 4))
-  row <- function(target, found, met) c(Target = target, Found = found, Verdict = verdict(met))
-  targets <- list(
-    row("Depth 1 misses the VAR(2)", against("sig1"), acf[["sig1"]] > limit),
-    row("Depth 3 catches the VAR(2)", against("sig3"), acf[["sig3"]] <= limit),
-    row(
-      "The default is near the best in 80 % of columns",
-      sprintf("%d of %d (%.0f %%)", kept, total, 100 * kept / total), kept >= 0.8 * total
-    )
-  )
-  note <- c(
-    paste(length(seeds), "seeds. A model catches the VAR(2) if its ACF distance for compressed"),
-    "returns is at most twice the data noise. Near the best means no more than the best model's",
-    "standard deviation behind it."
-  )
-  c(
-    markdown_table("Targets", note, targets),
-    markdown_table("Columns that the default loses", "Mean distance (standard deviation).", lost)
-  )
+#' The table of those rows
+#' @inheritParams standing_table
+losses_table <- function(results) {
+  note <- "Mean distance (standard deviation over seeds)."
+  markdown_table("Where the default loses", note, lapply(results, lost_columns))
 }
