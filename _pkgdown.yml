@@ -4,6 +4,16 @@ destination: build/site
 template:
   bootstrap: 5
 
+articles:
+  - title: Guides
+    navbar: ~
+    contents:
+      - sigsplines
+      - beyond-finance
+      - fable
+      - risk
+      - method
+
 reference:
   - title: Data
     contents:
