@@ -2,7 +2,6 @@
 
 export R_LIBS := $(CURDIR)/build/library
 export OMP_THREAD_LIMIT := 2
-export OMP_WAIT_POLICY := passive
 export OPENBLAS_NUM_THREADS := 1
 ifneq ($(wildcard ../shared/data),)
 export SIGSPLINES_DATA ?= $(abspath ../shared/data)
@@ -75,7 +74,7 @@ typecheck: typecheck-c typecheck-r
 
 typecheck-c:
 	$(if $(C_UNITS),@$(CC) -fsyntax-only $(C_FLAGS) $(C_WARNINGS) $(C_UNITS))
-	$(if $(C_UNITS),@$(CC) -fsyntax-only $(C_FLAGS) $(C_WARNINGS) -fopenmp $(C_UNITS))
+	$(if $(C_UNITS),@$(CC) -fsyntax-only $(C_FLAGS) $(C_WARNINGS) -DSG_NO_THREADS src/threads.c)
 
 typecheck-r: install
 	@$(WITH_PACKAGE) Rscript --default-packages=base tools/typecheck.R
@@ -105,13 +104,13 @@ scoreboard: install
 	$(WITH_PACKAGE) Rscript inst/bench/scoreboard.R "$(SIGSPLINES_DATA)" build/scoreboard
 
 paper: install
-	$(WITH_PACKAGE) Rscript inst/bench/paper.R "$(SIGSPLINES_DATA)" build/paper
+	$(WITH_PACKAGE) Rscript inst/bench/paper.R "$(SIGSPLINES_DATA)" build/paper $(MODELS)
 
 sweep: install
 	@$(WITH_PACKAGE) Rscript tools/sweep.R $(SEEDS)
 
 speed: install
-	$(WITH_PACKAGE) Rscript inst/bench/speed.R "$(SIGSPLINES_DATA)"
+	$(WITH_PACKAGE) Rscript inst/bench/speed.R "$(SIGSPLINES_DATA)" $(PARTS)
 
 # Without the option, pkgdown stops when it cannot ask CRAN for a link and for release dates.
 site: install

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: platforms.sh [modes]. With no argument, runs all. docs/platforms.md says what each does.
+# Usage: platforms.sh [modes]. With no argument, runs all. DEVELOPERS.md says what each does.
 # A mode whose tools are absent is skipped, unless it was asked for by name.
 set -uo pipefail
 root=$PWD/build/platforms
@@ -101,8 +101,7 @@ CFLAGS = -O2 $warnings"
 
 run_serial() {
   local library=$root/serial/sigsplines.Rcheck/sigsplines/libs/sigsplines.so
-  check_as serial "SHLIB_OPENMP_CFLAGS =
-CPPFLAGS += -DSG_NO_THREADS" && ! nm --dynamic "$library" | grep -Ei 'omp_|pthread_create'
+  check_as serial "CPPFLAGS += -DSG_NO_THREADS" && ! nm --dynamic "$library" | grep pthread_create
 }
 
 run_no-suggests() {

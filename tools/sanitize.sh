@@ -39,9 +39,9 @@ run_gctorture() {
 }
 
 run_serial() {
-  install_as serial "SHLIB_OPENMP_CFLAGS =" || return
-  if nm --dynamic "$root/serial/sigsplines/libs/sigsplines.so" | grep -i 'omp_'; then
-    echo "The library still uses OpenMP."
+  install_as serial "CPPFLAGS += -DSG_NO_THREADS" || return
+  if nm --dynamic "$root/serial/sigsplines/libs/sigsplines.so" | grep pthread_create; then
+    echo "The library still starts threads."
     return 1
   fi
   all_tests serial
