@@ -12,6 +12,7 @@ pair <- data.frame(a = a, b = 0.7 * a + noise[, 2])
 triple <- data.frame(pair, c = exp(0.2 * (noise[, 3] - a)))
 days <- as.Date("2021-03-01") + seq_len(n)
 moments <- as.POSIXct("2021-03-01", tz = "UTC") + cumsum(ceiling(stats::rexp(n, 1 / 600)))
+closures <- days[1] + c(9, 30, 47, 71, 95, 121, 141)
 weekly <- sin(2 * pi * seq_len(n) / 7)
 offers <- data.frame(price = noise[, 3], shop = factor(sample(c("open", "shut"), n, TRUE)))
 
@@ -58,6 +59,7 @@ example <- function(data, ..., future = NULL, lossy = FALSE) {
   }
 }
 
+# Networks, the lasso and ICA are stored as in format 1, whose fixtures hold them.
 kinds <- list(
   default = example(pair),
   spline = example(pair, depth = 2, lags = 2, lambda = 0.1),
@@ -67,11 +69,7 @@ kinds <- list(
   ),
   paper = example(pair, preset = "paper", depth = 2, bins = 8),
   history = example(pair, lags = Inf, depth = 2, lambda = 0.1),
-  neural = example(pair["a"], conditioner = "neural", bins = 8),
-  lasso = example(pair, penalty = "lasso", depth = 2, lambda = 0.01),
   pca = example(triple, reduce = "pca"),
-  ica = example(triple, reduce = "ica"),
-  autoencoder = example(triple, reduce = "autoencoder", lossy = TRUE),
   atoms = example(data.frame(rain = pmax(0, a), count = stats::rpois(n, 3 + 2 * weekly))),
   gaps = example(data.frame(a = replace(a, c(30:33, 130), NA), b = pair$b, copy = pair$b, k = 2)),
   panel = example(data.frame(unit = rep(c("x", "y", "z", "w"), n / 4), pair), id = "unit"),
@@ -99,8 +97,21 @@ kinds <- list(
     ),
     id = "shop", xreg = "price", future = offers[1:3, "price", drop = FALSE]
   ),
-  whitened = example(pair, reduce = "pca"),
-  compressed = example(triple, reduce = "pca", components = 2, lossy = TRUE)
+  compressed = example(triple, reduce = "pca", components = 2, lossy = TRUE),
+  short = example(data.frame(year = 2001:2026, size = 40 + 3 * 1:26 + noise[1:26, 1])),
+  trend = example(data.frame(level = cumsum(0.2 + noise[, 1]), a = a), trend = c(level = "trend")),
+  identities = example(data.frame(
+    low = a - abs(noise[, 2]), high = a + abs(noise[, 3]), sum = 2 * a - abs(noise[, 2]) +
+      abs(noise[, 3]), so_far = cumsum(stats::rexp(n))
+  )),
+  holidays = example(
+    data.frame(day = days, sold = a - 9 * (days %in% closures)),
+    holidays = closures
+  ),
+  stores = example(
+    data.frame(store = rep(c("x", "y"), each = 2), item = 1:2, a = a, row.names = NULL),
+    id = c("store", "item")
+  )
 )
 
 folder <- file.path("tests/testthat/fixtures", paste0("format-", kinds$default()$model$format))
