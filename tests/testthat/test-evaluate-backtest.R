@@ -50,7 +50,7 @@ test_that("a seed fixes the result under any plan, and leaves the generator alon
   expect_identical(run(), here)
   copied <- transform(backtest_prices(), c = a)
   expect_equal(with_notes(run(data = copied))$kinds, "sigsplines_message_copy")
-  expect_error(run(initial = 10), class = "sigsplines_error_too_short")
+  expect_error(run(initial = 2), class = "sigsplines_error_too_short")
 })
 
 test_that("bad arguments are refused by name", {
@@ -61,7 +61,7 @@ test_that("bad arguments are refused by name", {
   refused("`h`", h = 0)
   refused("`h`", h = 61)
   refused("initial", initial = 160)
-  refused("initial", initial = 10)
+  refused("initial", initial = 2)
   refused("window", window = 100)
   refused("refit_every", refit_every = 0)
   refused("afresh_every", afresh_every = NA)

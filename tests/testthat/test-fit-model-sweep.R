@@ -3,7 +3,7 @@
 may_be_refused <- function(case) {
   seen <- min(colSums(!is.na(case$data[case$series])))
   needs_more <- any(c("preset", "conditioner", "lags", "reduce") %in% names(case))
-  seen < if (needs_more) 40 else limits$least_rows
+  seen < if (needs_more) 40 else 3
 }
 
 test_that("awkward series end in sound results, unless they are too short", {
@@ -19,7 +19,7 @@ test_that("awkward series end in sound results, unless they are too short", {
 })
 
 test_that("the sweep's verdict tells faults from refusals", {
-  expect_identical(sweep_verdict(list(data = 1:5))$outcome, "refused")
+  expect_identical(sweep_verdict(list(data = 1:2))$outcome, "refused")
   expect_identical(sweep_verdict(list(data = quote(stop("unclassed"))))$outcome, "failed")
   expect_true(is_absurd(-1:1, c(0, 1e4)))
   expect_true(is_absurd(1:3, rep(1e-300, 2)))

@@ -82,7 +82,7 @@ test_that("data that cannot be fitted get the cause and the cure", {
     sigspline(transform(pair, b = replace(b, 7, Inf))), "`b`.*row 7.*Replace",
     class = "sigsplines_error_infinite"
   )
-  expect_error(sigspline(pair[1:5, ]), "5 obs.*30.*longer", class = "sigsplines_error_too_short")
+  expect_error(sigspline(pair[1:2, ]), "2 obs.*3 .*longer", class = "sigsplines_error_too_short")
   expect_error(
     sigspline(data.frame(word = rep(letters, 2))), "no numeric column.*Convert",
     class = "sigsplines_error_data"

@@ -13,9 +13,15 @@ test_that("the words of a known lead-lag effect rank first, with opposite signs"
   }
 })
 
-test_that("a linear lead ranks first in the location", {
-  terms <- tidy(sigspline(leading_pair(800), carrier = TRUE, season = FALSE))
-  expect_match(terms$term[terms$series == "b" & terms$layer == "location"][1], "^a ")
+test_that("a linear lead shows in the location of the follower alone", {
+  terms <- tidy(pair_model())
+  from <- function(cause, series) {
+    located <- terms[terms$series == series & terms$layer == "location", ]
+    located[startsWith(located$term, paste(cause, "")), ]
+  }
+  expect_gt(from("a", "b")$estimate[1], 0)
+  expect_gt(from("a", "b")$effect[1], 0.1)
+  expect_lt(max(0, from("b", "a")$effect), 0.05)
 })
 
 test_that("a term that shifts a normal law has that shift as its estimate", {

@@ -1,0 +1,18 @@
+test_that("a covariate's effect goes on beyond its range, in a band that widens", {
+  data <- with_seed(1, {
+    heat <- runif(200, 5, 15)
+    data.frame(heat, demand = 300 - 4 * heat + rnorm(200))
+  })
+  model <- sigspline(data, xreg = "heat")
+  at <- function(heat) band_at(model, 1, c(0.01, 0.99), xreg = data.frame(heat))
+  for (heat in c(-20, 10, 40)) expect_in_band(300 - 4 * heat, at(heat))
+  expect_between(band_width(at(40)) / band_width(at(10)), 1, 10)
+})
+
+test_that("a covariate's effect is found beneath a wandering level", {
+  x <- normal_rows(300)
+  data <- data.frame(price = cumsum(x[, 1]), y = cumsum(x[, 2]) - 3 * cumsum(x[, 1]))
+  model <- sigspline(data, xreg = "price")
+  at <- function(rise) band_at(model, 1, 0.5, xreg = data.frame(price = data$price[300] + rise))
+  expect_between(at(1) - at(0), -3.3, -2.7)
+})
