@@ -18,16 +18,25 @@ find_coded_time <- function(columns, path, optional) {
   list(name = name, columns = drop_repeated_parts(decoded, name))
 }
 
-# A year, month or day that only repeats the time is no series.
+# A year, month or day that only repeats the time is no series, and nor is a code for its end.
 drop_repeated_parts <- function(columns, name) {
   time <- if (!is.null(name)) columns[[name]]
+  if (is_plain_number(time)) {
+    time <- dates_from_codes(time)
+  }
+  if (!is_dated(time)) {
+    return(columns)
+  }
   words <- name_words(names(columns))
   formats <- c(year = "%Y", month = "%m", day = "%d", hour = "%H")
   repeats <- function(place) {
-    part <- as.numeric(format(time, formats[[words[place]]]))
-    is_plain_number(columns[[place]]) && isTRUE(all(columns[[place]] == part))
+    column <- columns[[place]]
+    if (!words[place] %in% names(formats)) {
+      return(codes_time_nearby(column, time))
+    }
+    isTRUE(all(column == as.numeric(format(time, formats[[words[place]]]))))
   }
-  places <- if (is_dated(time)) Filter(repeats, which(words %in% names(formats)))
+  places <- Filter(repeats, which(vapply(columns, is_plain_number, NA) & names(columns) != name))
   if (length(places) > 0) {
     names <- names(columns)[places]
     mention_guess(paste("Left out as parts of the time:", quoted(names)), names, "as_is", list())
@@ -36,40 +45,14 @@ drop_repeated_parts <- function(columns, name) {
   columns
 }
 
-# Dates that repeat may be told apart by a column of hours.
-join_hours <- function(columns, name, path) {
-  days <- if (!is.null(name)) columns[[name]]
-  if (!inherits(days, "Date") || orders_rows(list(days), path)) {
-    return(columns)
+# Does a column hold YYYYMMDD codes or epoch times that keep within a month of each row's time?
+codes_time_nearby <- function(column, time) {
+  if (!isTRUE(column[1] > 1e7) || anyNA(column) || all(column == column[1])) {
+    return(FALSE)
   }
-  hours <- find_hours(columns)
-  if (!is.null(hours)) {
-    columns[[name]] <- add_hours(days, hours$values)
-    columns[[hours$name]] <- NULL
-    guess <- paste("Joined", quoted(c(name, hours$name)), "into one time")
-    mention_guess(guess, c(name, hours$name), "as_is", list())
-  }
-  columns
-}
-
-find_hours <- function(columns) {
-  pattern <- paste0("^(", date_part_names[["hour"]], "|hour ending|he)$")
-  name <- names(columns)[matches(name_words(names(columns)), pattern)][1]
-  values <- if (is.na(name)) NA else part_numbers("hour", columns[[name]])
-  if (!anyNA(values)) list(name = name, values = values)
-}
-
-add_hours <- function(days, hours) {
-  .POSIXct(seconds_per_day * as.double(days) + 3600 * hours, "UTC")
-}
-
-# The time column of new data, with its hours if the model's times have them.
-time_with_hours <- function(columns, layout) {
-  time <- columns[[layout$time]]
-  clocked <- inherits(layout$calendar$template, "POSIXct") && !inherits(time, "POSIXt")
-  hours <- if (clocked) find_hours(columns_without_role(columns, layout))
-  days <- if (!is.null(hours)) as_times(parse_columns(columns[layout$time])[[1]], layout$time)
-  if (inherits(days, "Date")) format(add_hours(days, hours$values), "%Y-%m-%d %H:%M") else time
+  coded <- dates_from_codes(column) %||% decode_epoch(column, "timestamp", list())$time
+  days <- function(time) local_day(time, "UTC")
+  !is.null(coded) && isTRUE(all(abs(days(coded) - days(time)) <= 31))
 }
 
 columns_without_role <- function(columns, layout) {

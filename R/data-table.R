@@ -41,6 +41,10 @@ standard_column <- function(column) {
   if (is.matrix(column) && ncol(column) == 1) {
     return(as.vector(column))
   }
+  # The keys of fable's aggregates are records, which print as "<aggregated>".
+  if (inherits(column, "agg_vec")) {
+    return(trimws(format(column)))
+  }
   if (inherits(column, "integer64") && !isNamespaceLoaded("bit64")) {
     return(decode_integer64(column))
   }
@@ -98,7 +102,8 @@ is_series_column <- function(column) {
 parse_columns <- function(columns) {
   text <- vapply(columns, is_text, NA)
   if (any(text)) {
-    columns[text] <- as.list(parse_text_columns(list2DF(columns[text])))
+    rules <- list(has_times = any(holds_times(columns)))
+    columns[text] <- as.list(parse_text_columns(list2DF(columns[text]), rules))
   }
   columns
 }

@@ -9,8 +9,8 @@ find_time <- function(columns, path) {
     counts <- function(name) counts_time(columns[[name]], name, path)
     found <- Filter(counts, names(columns))
   }
-  if (length(found) == 2 && is_one_time(columns[found])) {
-    found <- found[1]
+  if (length(found) > 1) {
+    found <- likeliest_times(columns[found])
   }
   if (length(found) > 1) {
     fail(
@@ -22,17 +22,30 @@ find_time <- function(columns, path) {
   if (length(found) == 1) found
 }
 
-# Two columns may give the start and the end of each period.
-is_one_time <- function(columns) {
-  words <- name_words(names(columns))
-  matches(words[1], "\\b(from|start|begin|open|von)\\b") &&
-    matches(words[2], "\\b(to|end|until|close|bis)\\b")
+# A date that never changes is a stamp. Two others may be the start and the end of each period, or
+# one instant in UTC and on a local clock.
+likeliest_times <- function(columns) {
+  varying <- Filter(function(time) length(unique(time)) > 1, columns)
+  names <- names(if (length(varying) > 0) varying else columns)
+  if (length(names) != 2) {
+    return(names)
+  }
+  words <- gsub("[^a-z]", " ", paste(name_words(names), fold_case(names)))
+  has <- function(choices) matches(words, paste0("\\b(", choices, ")\\b"))
+  universal <- has("utc|gmt|unix|epoch")
+  if (has("from|start|begin|beginn|beginning|open|von")[1] && has("to|ende?|until|close|bis")[2]) {
+    return(names[1])
+  }
+  if (sum(universal) == 1) names[universal] else names
 }
 
 # Names of the text columns that may spell times, so that unwanted columns need not be readable.
 possible_times <- function(columns) {
   text <- Filter(is_text, columns)
-  spells_times <- function(column) !is.null(parse_times(column))
+  spells_times <- function(column) {
+    values <- distinct_cells(column)$values
+    length(values) > 0 && min(count_unread(time_readings(values))) == 0
+  }
   names(text)[is_time_name(names(text)) | vapply(text, spells_times, NA)]
 }
 

@@ -1,5 +1,5 @@
-# Numbers that stand for something else: a time, a part of one, or a missing value. These steps take
-# a list of parsed columns, so that they serve files and data frames alike.
+# Numbers that stand for times. These steps take a list of parsed columns, so that they serve files
+# and data frames alike.
 
 name_words <- function(name) {
   spaced <- gsub("(?<=[a-z])(?=[A-Z])", " ", as_utf8(as.character(name)), perl = TRUE)
@@ -54,7 +54,8 @@ decode_time_columns <- function(columns, rules = list()) {
 
 # Gives a list of the `time` and a `label` for the code, or `NULL`.
 decode_times <- function(numbers, name, rules) {
-  if (!any(is.finite(numbers)) || any(is.infinite(numbers))) {
+  # Every code is at least as large as a day number.
+  if (min(numbers, Inf, na.rm = TRUE) <= 1e4 || !is.finite(max(numbers, -Inf, na.rm = TRUE))) {
     return(NULL)
   }
   for (decode in list(decode_day_numbers, decode_weeks, decode_digits, decode_epoch)) {
@@ -138,91 +139,4 @@ clock_times <- function(seconds, rules) {
     return(time)
   }
   put_in_zone(list(time), list(format(time, "%Y-%m-%d %H:%M")), rules)[[1]]
-}
-
-missing_code_pattern <- paste0(
-  "^(?:-9{2,}(?:\\.9+)?|-9\\.9+|9{3,}(?:\\.9+)?|99\\.9+|-(?:7{3,}|8{3,}|9{3,}8|999\\.25|3276[78]))$"
-)
-
-blank_missing_codes <- function(columns, rules) {
-  blank_codes(columns, find_missing_codes(columns, rules), rules)
-}
-
-blank_codes <- function(columns, codes, rules = list()) {
-  blanked <- list()
-  for (place in which(names(columns) %in% names(codes))) {
-    name <- names(columns)[place]
-    if (is_plain_number(columns[[place]])) {
-      coded <- columns[[place]] %in% codes[[name]]
-      blanked[[name]] <- unique(columns[[place]][coded])
-      columns[[place]][coded] <- NA
-    }
-  }
-  for (code in unique(unlist(blanked))) {
-    names <- names(Filter(function(found) code %in% found, blanked))
-    mention_guess(paste("Read", code, "as missing in", quoted(names)), names, "as_is", rules)
-  }
-  columns
-}
-
-# Gives a list with the codes, such as -999, of each column that has any.
-find_missing_codes <- function(columns, rules = list()) {
-  numeric <- vapply(columns, is_plain_number, NA) & !names(columns) %in% rules$as_is
-  declared <- declared_codes(rules$notes)
-  codes <- rlang::rep_named(names(columns), list(NULL))
-  codes[numeric] <- lapply(columns[numeric], column_codes, declared)
-  # A column of nothing but the table's code has no values to compare it with.
-  known <- c(declared, unlist(codes))
-  for (place in which(numeric & length(known) > 0)) {
-    values <- unique(columns[[place]][!is.na(columns[[place]])])
-    if (all(values %in% known)) codes[[place]] <- values
-  }
-  codes[lengths(codes) > 0]
-}
-
-declared_codes <- function(notes) {
-  if (length(notes) == 0) {
-    return(NULL)
-  }
-  notes <- gsub("\u2212", "-", fold_case(as.character(notes)), fixed = TRUE)
-  found <- regmatches(notes, gregexpr("(?<![\\w.-])-?\\d+(?:[.,]\\d+)?", notes, perl = TRUE))
-  says_missing <- matches(notes, "missing|no.?data|not available|fill.?value|fehl|manquant")
-  numbers <- as.numeric(sub(",", ".", unlist(found), fixed = TRUE))
-  signs <- looks_like_code(numbers) + (numbers < 0) + rep(says_missing, lengths(found))
-  unique(numbers[signs >= 2])
-}
-
-looks_like_code <- function(numbers) {
-  matches(sprintf("%.15g", numbers), missing_code_pattern)
-}
-
-# Codes lie beyond all true values, and a column may have several, so the few most extreme values
-# are the candidates.
-column_codes <- function(column, declared) {
-  column <- column[is.finite(column)]
-  distinct <- sort(unique(column), method = "quick")
-  extremes <- unique(c(utils::head(distinct, 3), utils::tail(distinct, 3)))
-  suspects <- extremes[looks_like_code(extremes) | extremes %in% declared]
-  others <- column[!column %in% suspects]
-  if (length(suspects) == 0 || length(others) == 0) {
-    return(NULL)
-  }
-  is_code <- function(code) {
-    outside <- code < min(others) || code > max(others)
-    outside && (code %in% declared || is_far_outside(code, sum(column == code), others))
-  }
-  Filter(is_code, suspects)
-}
-
-is_far_outside <- function(code, count, others) {
-  if (length(others) < 10 || (code > 0 && length(unique(others)) < 5)) {
-    return(FALSE)
-  }
-  ends <- range(others)
-  distance <- max(ends[1] - code, code - ends[2])
-  # 999 among prices near 800 is a price, however little they vary.
-  scale <- max(diff(ends), abs(ends[sign(ends) == sign(code)]))
-  # A change of sign or a repeat makes a true extreme less likely.
-  needed <- if (code < 0 && ends[1] >= 0) 0.5 else if (count > 1) 1.5 else 3
-  distance > needed * scale
 }

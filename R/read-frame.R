@@ -14,16 +14,21 @@ text_frame <- function(table, rules) {
   list2DF(rlang::set_names(split(cells, col(cells)), table$names))
 }
 
+clock_pattern <- "^\\d\\d?:\\d\\d(?:$|[-: apAP])"
+
+# In a column of its own, 10:00-10:15 is a period and not a time with an offset.
+clock_period <- function(text) {
+  sub("^(\\d+:\\d\\d)-", "\\1 - ", text, perl = TRUE)
+}
+
 # Join a column of clock times to the dates before it.
 join_clock_column <- function(data, rules) {
-  is_clock <- function(cells) all(matches(cells, "^\\d\\d?:\\d\\d(?:$|[-: apAP])"))
+  is_clock <- function(cells) all(matches(cells, clock_pattern))
   clock <- which(vapply(data, is_clock, logical(1)))[1]
   if (is.na(clock) || clock == 1 || any(names(data)[clock - 0:1] %in% rules$text)) {
     return(data)
   }
-  # Here 10:00-10:15 is a period, not a time with an offset.
-  starts <- sub("^(\\d+:\\d\\d)-", "\\1 - ", data[[clock]], perl = TRUE)
-  joined <- paste(data[[clock - 1]], starts)
+  joined <- paste(data[[clock - 1]], clock_period(data[[clock]]))
   if (!is_time_text(joined[1])) {
     return(data)
   }

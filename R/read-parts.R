@@ -3,7 +3,7 @@
 date_part_names <- c(
   year = "year|yyyy|yy|yr|jahr|annee|ano|anno|jaar",
   month = "month|mm|mo|mon|mnth|mn|monat|mois|mes|mese|maand|period",
-  quarter = "quarter|qtr|q|quartal|trimestre|period",
+  quarter = "quarter|qtr|q|quartal|kvartal|kwartaal|trimestre|period",
   week = "week|iso week|wk|ww|kw|woche|semaine|semana",
   day_of_year = "doy|day of year|yday|jday",
   day = "day|dd|dy|da|tag|jour|dia|giorno|dag",
@@ -56,7 +56,11 @@ find_date_parts <- function(columns, rules = list()) {
 
 # Unnamed columns at the start of a table are a year, a month and a day if they count on as such.
 part_names <- function(columns) {
-  words <- name_words(names(columns))
+  words <- bare_part_names(name_words(names(columns)))
+  day <- match("day", words)
+  if (!is.na(day) && any(part_numbers("day_of_year", columns[[day]]) > 31, na.rm = TRUE)) {
+    words[day] <- "doy"
+  }
   for (parts in list(c("year", "month", "day"), c("year", "month"))) {
     places <- seq_along(parts)
     if (length(words) > length(parts) && all(words[places] == "")) {
@@ -68,6 +72,14 @@ part_names <- function(columns) {
     }
   }
   words
+}
+
+# Names without the words that they share with the year's, as in "obs year" and "obs month no".
+bare_part_names <- function(words) {
+  words <- sub(" (no|nr|num|number|name)$", "", words, perl = TRUE)
+  prefix <- c(captures(words, "^(.+ )year$"))
+  prefix <- if (!"year" %in% words) c(prefix[nzchar(prefix)], "")[1] else ""
+  ifelse(startsWith(words, prefix), substring(words, nchar(prefix) + 1), words)
 }
 
 check_date_parts <- function(seconds, parts, rules) {
@@ -102,6 +114,11 @@ part_numbers <- function(part, column) {
   }
   distinct <- unique(column)
   text <- sub("\\.$", "", fold_case(squish(as_utf8(as.character(distinct)))))
+  if (part == "quarter") {
+    text <- sub("(?:st|nd|rd|th|\\.)? ?(?:q|quarter|quartal)$", "", text, perl = TRUE)
+    roman <- match(text, c("i", "ii", "iii", "iv"))
+    text <- ifelse(is.na(roman), text, roman)
+  }
   prefix <- switch(part, month = "m?", quarter = "(?:q|qtr) ?", week = "k?w?", "")
   numbers <- as.numeric(captures(text, paste0("^(?:", prefix, ")?(\\d+)$")))
   if (part == "month") {
@@ -109,6 +126,10 @@ part_numbers <- function(part, column) {
     numbers[named] <- month_number(text[named])
   }
   numbers[numbers < part_ranges[[part]][1] | numbers > part_ranges[[part]][2]] <- NA
+  # Printed tables give a year only in the first of its rows.
+  if (part == "year" && mean(is.na(column)) >= 0.5) {
+    column <- carry_forward(column, 1L)
+  }
   numbers[match(column, distinct)]
 }
 
@@ -161,11 +182,18 @@ settle_decimal_years <- function(columns, rules = list()) {
       mention_guess(guess, name, "as_is", rules)
       columns[[place]] <- NULL
     }
-  } else if (matches(name_words(name), "dec|frac")) {
+  } else if (stands_for_dates(years, name, rules)) {
     mention_guess(paste("Read", column_label(name), "as decimal years"), name, "as_is", rules)
     columns[[place]] <- dates_from_years(years)
   }
   columns
+}
+
+# A file's plain `year` stays a number, as whole years do, and becomes the time of a model.
+stands_for_dates <- function(years, name, rules) {
+  words <- name_words(name)
+  matches(words, "dec|frac") || is.null(rules$file) && words %in% c("year", "yr", "date") &&
+    length(unique(dates_from_years(years))) == length(unique(years))
 }
 
 are_decimal_years <- function(column) {
@@ -174,6 +202,11 @@ are_decimal_years <- function(column) {
 
 # Monthly values are stamped at the start or the middle of their month, to a few digits.
 dates_from_years <- function(years, monthly = NULL) {
+  # In 2015.01 to 2015.12 the digits count the months.
+  counts <- round(100 * (years %% 1), 4)
+  if (all(counts %in% 1:12) && length(unique(counts)) > 2) {
+    return(.Date(month_start(12 * (floor(years) - 1970) + counts - 1)))
+  }
   months <- 12 * (years - 1970)
   steps <- diff(sort(unique(months)))
   if (monthly %||% all(steps > 0.5 & abs(steps - round(steps)) < 0.15)) {

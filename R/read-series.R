@@ -7,8 +7,13 @@
 #'
 #' @section Layout:
 #' Cells may be separated by commas, semicolons, tabs or bars, or aligned by spaces. Empty rows are
-#' dropped. Titles, rows of units or field widths, a footer and any later table are skipped. A row
-#' with more cells than the header is an error, and one with fewer gives a warning.
+#' dropped. Titles, rows of units, field widths or notes on the columns, a footer and any later
+#' table are skipped. So is a table of up to five rows above one ten times as long, which usually
+#' describes the station or the source. A name that repeats is joined to the heading above it. A
+#' row with more cells than the header is an error, and one with fewer gives a warning.
+#'
+#' Where one column lists a series' years and quarters as well as its months, only the shortest
+#' periods are kept.
 #'
 #' If years or dates run across the header, they become the rows. Each row of the file then becomes
 #' a column, named by the first label that tells the rows apart. A table with a row for each year
@@ -31,7 +36,8 @@
 #'
 #' A flag after a number, as in `93.8*`, `93.8 p` or `93.8 (e)`, is dropped. A code such as -999,
 #' -9.99 or 9999 is missing if it lies far outside the other values of its column, or if the file's
-#' notes mention it and it lies outside them at all. Name any other code in `na`.
+#' notes mention it and it lies outside them at all. The code 99 must also occur more than once.
+#' Name any other code in `na`.
 #'
 #' A column such as `1,234` or `1.234` takes its decimal mark from the other columns. Failing
 #' that, `1.234` is a fraction in a comma-separated file, and all else needs `decimal`.
@@ -39,11 +45,13 @@
 #' @section Dates and times:
 #' Dates may be written as `2021-01-29`, `29/01/2021`, `1/29/21`, `29.01.2021` (day first),
 #' `Jan 29, 2021` or `29-Jan-21`, with month names in English, German, French, Spanish, Italian,
-#' Portuguese or Dutch. Months and quarters (`2021-01`, `Jan-21`, `2021Q1`) become their first day.
-#' `20210129` and `202101` are dates in the first column, or under a name such as `date`. Bare
-#' years stay numbers. A two-digit year is the latest such year at most ten years from now, unless
-#' the rows run on from an earlier century. A column named `date` that holds a spreadsheet's day
-#' numbers is converted, with a message.
+#' Portuguese or Dutch. Months, quarters and half years (`2021-01`, `Jan-21`, `2021Q1`, `1Q21`,
+#' `2021-S1`) become their first day, and a column of fiscal years such as `2021/22` is timed by
+#' 1 January of the first year. `20210129` and `202101` are dates in the first column, or under a
+#' name such as `date`. Bare years stay numbers. A two-digit year is the latest such year at most
+#' ten years from now, unless the rows run on from an earlier century. A column named `date` that
+#' holds a spreadsheet's day numbers is converted, with a message. With several rows a day, an
+#' unclear order of day and month is the one in which the days run on.
 #'
 #' An ISO week (`2022-W52`, or `202252` under a name such as `week`) becomes its Monday. A period
 #' written as `from - to` is timed by its start. Under a name such as `time` or `timestamp`, seconds
@@ -55,9 +63,8 @@
 #' A time of day may follow the date or fill the next column. Times with an offset, such as
 #' `+01:00`, keep their instant; others are read on the clock of `tz`. The order of the rows tells
 #' apart the two passes of the hour that repeats when daylight saving ends, and an empty row in
-#' the hour that it skips is dropped. If every time is
-#' midnight, the column holds dates. Other zone names, such as `EST`, are not read: the column
-#' stays text, with a warning.
+#' the hour that it skips is dropped. If every time is midnight, the column holds dates. Other zone
+#' names, such as `EST`, are not read: the column stays text, with a warning.
 #'
 #' @param file String: the path of a local workbook or text file. Text may be compressed with gzip,
 #'   bzip2 or xz, and a compressed file that is cut short is an error.
@@ -115,6 +122,7 @@ read_series <- function(file, ..., decimal = NULL, date_order = NULL, encoding =
   grid <- read_grid(local_path(file), rules)
   table <- grid |>
     find_table(rules) |>
+    drop_longer_periods(rules) |>
     times_into_rows(rules)
   rules <- add_file_rules(rules, grid, table)
   cells <- table |>

@@ -60,8 +60,13 @@ find_tabular_lines <- function(text, lines) {
   first <- which.max(lines$data)
   among_data <- place >= first & place <= max(which(lines$data))
   spaced <- matches(text, "\\S {2,}\\S|^ {4}")
-  headed <- any(spaced[place < first])
-  fitting <- (lines$words[lines$typical][1] - lines$words) %in% c(0, if (!headed) 1)
+  width <- lines$words[lines$typical][1]
+  # A sentence may hold a double space, but has more words and fewer gaps than a header.
+  above <- which(place < first)
+  gaps <- lengths(strsplit(trimws(text[above]), " {2,}"))
+  spaced[above[lines$words[above] > width + 1 & gaps < width / 2]] <- FALSE
+  headed <- any(spaced[above])
+  fitting <- (width - lines$words) %in% c(0, if (!headed) 1)
   nearest <- place == max(which(fitting & place < first), 0)
   spaced | (among_data & !matches(text, "^ *#")) | (!headed & (nearest | place == first - 1))
 }

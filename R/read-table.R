@@ -3,12 +3,13 @@
 find_table <- function(grid, rules) {
   grid <- drop_ruled_rows(grid)
   rows <- describe_rows(grid, rules$na)
-  header <- if (is.null(rules$skip)) find_header(rows, grid$cells) else 1
-  body <- drop_unit_rows(find_body(rows, header), rows, grid$cells)
+  found <- locate_table(rows, grid$cells, detect = is.null(rules$skip))
+  header <- found$header
+  body <- found$body
   if (length(body) == 0) {
     fail_no_table()
   }
-  names <- if (header > 0) grid$cells[header, ] else character(ncol(grid$cells))
+  names <- if (header > 0) header_names(grid$cells, header) else character(ncol(grid$cells))
   cells <- grid$cells[body, , drop = FALSE]
   if (header > 0) {
     check_row_lengths(grid, header, body)
@@ -18,8 +19,9 @@ find_table <- function(grid, rules) {
   skipped <- setdiff(which(rows$filled > 0), c(header, body))
   if (length(skipped) > 0) {
     notify("skipped_lines", paste0(
-      "Read the first table, on lines ", grid$lines[min(body)], " to ", grid$lines[max(body)],
-      ", and skipped ", counted(length(skipped), "line"), " of titles, notes or later tables."
+      "Read the table on lines ", grid$lines[min(body)], " to ", grid$lines[max(body)],
+      ", and skipped ", counted(length(skipped), "line"), " of titles, notes or other tables",
+      " (override with `skip`)."
     ))
   }
   # A later table's values are no notes on this one.
@@ -30,6 +32,38 @@ find_table <- function(grid, rules) {
     names = names[used], cells = cells[, used, drop = FALSE], header_line = grid$lines[header],
     lines = grid$lines[body], notes = apply(notes, 1, paste, collapse = " ")
   )
+}
+
+# A table of at most this many rows, above one that is this many times as long, only describes it.
+most_preamble_rows <- 5
+preamble_ratio <- 10
+
+# Gives a list of the rows of the `header` and the `body`.
+locate_table <- function(rows, cells, detect) {
+  repeat {
+    header <- if (detect) find_header(rows, cells) else 1
+    body <- drop_unit_rows(find_body(rows, header), rows, cells)
+    read <- seq_along(rows$data) <= max(body, 0)
+    short <- length(body) %in% seq_len(most_preamble_rows)
+    if (!detect || !short || sum(rows$data[!read]) < preamble_ratio * length(body)) {
+      return(list(header = header, body = body))
+    }
+    rows$data[read] <- rows$worded[read] <- FALSE
+    rows$values[read] <- 0
+  }
+}
+
+# Names that repeat are told apart by the row above, in which each group is named once.
+header_names <- function(cells, header) {
+  names <- cells[header, ]
+  repeated <- nzchar(names) & names %in% names[duplicated(names)]
+  if (header == 1 || !any(repeated)) {
+    return(names)
+  }
+  above <- cells[header - 1, ]
+  groups <- above[pmax(cummax(seq_along(above) * nzchar(above)), 1)]
+  joined <- trimws(paste(groups, names))[repeated]
+  if (anyDuplicated(joined)) names else replace(names, repeated, joined)
 }
 
 # Rules of dashes, and rows of field widths such as "5s 15s 20d", stand above or below the data.
@@ -105,7 +139,10 @@ describe_rows <- function(grid, na) {
   word <- !value & !marks_missing(cells, na)
   filled <- rowSums(cells != "")
   valued <- rowSums(value) > 0
-  columns <- which(colSums(value) >= pmax(colSums(word[valued, , drop = FALSE]), 1))
+  counts <- colSums(value)
+  # In a long table, a column's only value is part of a title.
+  least <- if (max(counts, 0) >= 10) 2 else 1
+  columns <- which(counts >= pmax(colSums(word[valued, , drop = FALSE]), least))
   if (length(columns) == 0) {
     fail_no_table()
   }
@@ -144,7 +181,8 @@ find_header <- function(rows, cells) {
   # A title is narrower than the header, or apart from it; a row of units comes below it.
   above <- above[rows$named[above] >= max(rows$named[above]) - (rows$key[above] == "")]
   above <- above[above >= max(above[rows$after_gap[above]], 0)]
-  timed <- is_time_name(rows$key[above])
+  # "Release date" beside a date is a note, unless the data follow it at once.
+  timed <- is_time_name(rows$key[above]) & (!rows$valued[above] | above == max(above))
   header <- above[order(!timed, rows$valued[above])[1]]
   if (rows$named[header] < 2 && rows$named[start] > 2) 0 else header
 }
@@ -192,7 +230,10 @@ find_body <- function(rows, header) {
   last <- max(which(rows$data & row < end), 0)
   note <- !rows$valued & rows$labelled & !rows$wide
   footer <- which(row > last & (text | note | rows$total | rows$labelled & apart))
-  units <- row < start & (text | rows$key == "" | header == 0)
+  # One label in place of a time is a damaged row, but a list of them describes the columns.
+  labels <- which(row > header & row < start & rows$key != "")
+  described <- length(labels) > 1 && !all(rows$valued[labels])
+  units <- row < start & (text | rows$key == "" | header == 0 | described)
   repeated <- heading & rows$wide & rows$key %in% rows$key[header]
   skipped <- rows$filled == 0 | units | rows$comment | repeated
   which(row > header & row < min(end, footer) & !skipped)

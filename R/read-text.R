@@ -1,5 +1,6 @@
 # Convert the character and factor columns that spell numbers or times. `rules` may hold the
-# arguments of `read_series()`, the `lines` of the rows, and the file's `usual_decimal` mark.
+# arguments of `read_series()`, the `lines` of the rows, the file's `usual_decimal` mark, and
+# whether the rest of the table `has_times`.
 parse_text_columns <- function(data, rules = list()) {
   places <- which(vapply(data, is_text, NA) & !names(data) %in% rules$text)
   columns <- lapply(places, function(place) {
@@ -7,10 +8,18 @@ parse_text_columns <- function(data, rules = list()) {
   })
   # A table is written in one convention, so a column that shows it settles those that do not.
   conventions <- unique(unlist(lapply(columns, `[[`, "convention")))
-  for (i in which(lengths(columns) > 0)) {
+  for (i in which(lengths(columns) > 0 & !are_unclear_stamps(columns, rules))) {
     data[[places[i]]] <- settle_column(columns[[i]], conventions, rules)
   }
   data
+}
+
+# Beside the table's times, one unclear date in every row, such as that of the download, stays text.
+are_unclear_stamps <- function(columns, rules) {
+  dated <- vapply(columns, function(column) is_dated(column$readings[[1]]), NA)
+  single <- lengths(lapply(columns, `[[`, "values")) == 1
+  unclear <- lengths(lapply(columns, `[[`, "readings")) > 1
+  dated & single & unclear & any(rules$has_times, dated & !single)
 }
 
 # A column of which more than this share can be read has faults; one with less holds labels.
@@ -85,6 +94,9 @@ settle_column <- function(column, conventions, rules) {
     if (length(chosen) == 0 && !any(grepl(other_mark, column$values, fixed = TRUE))) {
       chosen <- intersect(names(readings), rules$usual_decimal)
     }
+    if (length(chosen) == 0) {
+      chosen <- unbroken_reading(column, rules)
+    }
     if (length(chosen) != 1) {
       fail_ambiguous(column, rules)
     }
@@ -99,10 +111,27 @@ settle_column <- function(column, conventions, rules) {
   readings[[1]][column$index]
 }
 
+# With many rows a day, the wrong order of day and month makes the times leap a month each night.
+unbroken_reading <- function(column, rules) {
+  times <- lapply(Filter(function(reading) inherits(reading, "POSIXct"), column$readings), as.double)
+  is_unbroken <- function(seconds) {
+    days <- sort(unique(seconds %/% seconds_per_day))
+    length(days) > 1 && length(seconds) >= 4 * length(days) && max(diff(days)) < 7
+  }
+  chosen <- names(Filter(is_unbroken, times))
+  if (length(chosen) == 1) {
+    guess <- paste0("Read ", column_label(column$name), " as \"", chosen, "\", so that days run on")
+    mention_guess(guess, column$name, "date_order", rules)
+  }
+  chosen
+}
+
 mention_periods <- function(column, rules) {
   first <- fold_case(column$values[1])
   periods <- if (period_start(first) != first) {
     "periods, each timed by its start"
+  } else if (are_split_years(column$values)) {
+    "spans of two years, each timed by the first"
   } else if (!is.na(iso_week_days(first)) || are_weeks(column$values, column$name)) {
     "ISO weeks, which start on Monday"
   }
@@ -123,7 +152,8 @@ mention_flags <- function(column, rules) {
 
 missing_markers <- c(
   "", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "nd", "n/e", "missing", "?", ":", "#n/a",
-  "#n/a n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#wert!"
+  "#n/a n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#wert!",
+  "n.d.", "n/d", "n.v.", "k.a.", "(na)", "[x]", "[c]", "[z]"
 )
 
 marks_missing <- function(text, na = NULL) {

@@ -40,6 +40,7 @@ period_start <- function(text) {
 split_clock <- function(text) {
   # Grid operators name the zone only where the clock changes, which the rows' order shows too.
   text <- period_start(gsub(" \\([cew]es?t\\)", "", fold_case(text), perl = TRUE))
+  text <- sub("^(\\d{8})[t _](\\d\\d)(\\d\\d)(\\d\\d)(?!\\d)", "\\1 \\2:\\3:\\4", text, perl = TRUE)
   parts <- captures(text, paste0(
     "^(.+?)(?:t|,? | at )(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?(?:([ap])\\.?m\\.?)?",
     " ?(z|utc|gmt)? ?(?:([-+])([01]?\\d)(?::?([0-5]\\d))?(?: \\([a-z ]+\\))?)?$"
@@ -85,7 +86,7 @@ date_orders <- c("dmy", "mdy", "ymd")
 # Read dates under each order of day, month and year. Gives a named list of numeric vectors: days
 # since 1970, or `NA`.
 date_readings <- function(text, order = NULL) {
-  fields <- date_fields(text)
+  fields <- date_fields(if (are_split_years(text)) paste0(substr(text, 1, 4), "-1-1") else text)
   orders <- order %||% date_orders
   weeks <- iso_week_days(text)
   readings <- lapply(rlang::set_names(orders), function(order) {
@@ -104,6 +105,12 @@ date_readings <- function(text, order = NULL) {
     readings$ymd <- NULL
   }
   readings
+}
+
+# Fiscal and school years, as in 2001/02, which only the rows after it tell from a February.
+are_split_years <- function(text) {
+  years <- captures(text, "^([12]\\d{3})[-/\u2013](?:[12]\\d)?(\\d\\d)$")
+  length(text) > 1 && isTRUE(all((as.numeric(years[, 1]) + 1) %% 100 == as.numeric(years[, 2])))
 }
 
 iso_week_days <- function(text) {
@@ -137,7 +144,11 @@ date_fields <- function(text) {
     c("^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)(\\d\\d)$", "\\1-\\2-\\3"),
     c("^((?:1[6-9]|2[01])\\d\\d)(\\d\\d)$", "\\1-\\2-1"),
     c("^(\\d\\d?)([a-z]{3})(\\d{4}|\\d\\d)$", "\\1-\\2-\\3"),
-    c("^(\\d{4})(?:[-/]|[- ]?m)(\\d\\d?)$", "\\1-\\2-1"),
+    c("^(\\d{4})[- ]?[hs]1$|^[hs]1[- ](\\d{4})$", "\\1\\2-1-1"),
+    c("^(\\d{4})[- ]?[hs]2$|^[hs]2[- ](\\d{4})$", "\\1\\2-7-1"),
+    c("^(\\d{4})[- ]?[kt]([1-4])$", "\\1q\\2"),
+    c("^(?:[kt]([1-4])[- ]|([1-4])[qt][- ]?)(\\d{4})$|^([1-4])q(\\d\\d)$", "q\\1\\2\\4 \\3\\5"),
+    c("^(\\d{4})(?:[-/]|[- ]?mm?)(\\d\\d?)$", "\\1-\\2-1"),
     c("^(\\d\\d?)[-/](\\d{4})$", "\\2-\\1-1"),
     c("^(\\d{4})[-/ ]?(q[1-4]|\\p{L}{3,})$", "\\1-\\2-1"),
     c("^(q[1-4]|\\p{L}{3,})[-/., ]+(\\d{4}|\\d\\d)$", "\\1-1-\\2")

@@ -11,6 +11,14 @@ test_that("coded times in a data frame are read for training and for new rows", 
     list(mondays, week = part(mondays, "%G%V")),
     list(hours, open_time = 1000 * as.double(hours)),
     list(hours, date = format(hours, "%F"), hour = part(hours, "%H")),
+    list(months, year = round(2020 + (10.5 + 0:13) / 12, 3)),
+    list(months, begin = part(months, "%Y%m%d"), end = part(months + 27, "%Y%m%d")),
+    list(months, updated = "15/01/24 23:00", date = format(months)),
+    list(hours, date = format(hours, "%F"), clock = format(hours, "%H:00-%H:59")),
+    list(hours, date = format(hours, "%F"), hours = format(hours, "%H - %H")),
+    list(hours, date = format(hours, "%F"), time = format(hours, "%H%M%S")),
+    list(hours, date = format(hours, "%F"), period = part(hours, "%H") + 1),
+    list(hours, local = hours + 3600, time_utc = hours),
     list(hours, from = hours, to = hours + 3600)
   )
   for (case in cases) {

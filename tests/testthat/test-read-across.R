@@ -31,3 +31,11 @@ test_that("numbers that only look like years are left where they are", {
   expect_named(read_saved(c("t,1900,1950,2000", "2021-01-28,1,2,3")), c("t", 1900, 1950, 2000))
   expect_named(read_saved(c("id,a,b,c", "x,2001,2002,2003", "y,5,6,7")), c("id", "a", "b", "c"))
 })
+
+test_that("years and quarters that are listed among months are left out", {
+  expected <- data.frame(date = months_from("2020-01-01", 4), x = c(3, 4, 5, 6))
+  periods <- c("2020", "2020 Q1", paste(2020, toupper(month.abb[1:4])))
+  expect_identical(read_quietly(c("date,x", paste0(periods, ",", 1:6))), expected)
+  lines <- c("year,period,x", paste0("2020,M", c("01", "02", "03", "04", "13"), ",", 3:7))
+  expect_identical(read_quietly(lines), expected)
+})

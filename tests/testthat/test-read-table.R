@@ -60,3 +60,20 @@ test_that("units may hold digits", {
     expect_identical(read_quietly(append(price_lines, units, 1)), price_frame)
   }
 })
+
+test_that("notes on the columns, a preamble table and a wide title are skipped", {
+  rows <- paste0("2021-01-", 11:30, ",", 1:20)
+  expected <- data.frame(date = as.Date("2021-01-10") + 1:20, x = as.double(1:20))
+  heads <- list(
+    c("date,x", "Unit,000", "Type,Trend", "Collection Month,1", "Release date,17-01-2024"),
+    c("latitude,longitude,zone", "52.5,13.4,GMT", "", "date,x"),
+    c("TOA5,Station,CR1000,1234,Hourly", "date,x", "TS,Deg C", ",Avg")
+  )
+  for (head in heads) expect_identical(read_quietly(c(head, rows)), expected, info = head)
+  expect_named(read_quietly(c(heads[[2]], rows), skip = 0), c("latitude", "longitude", "zone"))
+})
+
+test_that("names that repeat are joined to the heading above them", {
+  data <- read_quietly(c(",North,,South,", "date,in,out,in,out", "2021-01-28,1,2,3,4"))
+  expect_named(data, c("date", "North in", "North out", "South in", "South out"))
+})

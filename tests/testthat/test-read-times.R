@@ -76,3 +76,22 @@ test_that("month names are read in any locale", {
     }
   }
 })
+
+test_that("offices' spellings of periods become their first day", {
+  first <- function(...) read_quietly(c("period,x", paste0(c(...), ",1")))$period
+  for (text in c("2021K3", "2021-T3", "T3 2021", "3Q2021", "3Q21", "2021-S2", "H2 2021", "2021MM07")) {
+    expect_identical(first(text), as.Date("2021-07-01"), info = text)
+  }
+  expect_identical(first("2001/02", "2002/03"), as.Date(c("2001-01-01", "2002-01-01")))
+  expect_identical(first("2001/02", "2001/03"), as.Date(c("2001-02-01", "2001-03-01")))
+  expect_identical(first("20210129 103000"), as.POSIXct("2021-01-29 10:30", tz = "UTC"))
+})
+
+test_that("hours that run on through the night show the order of day and month", {
+  hours <- as.POSIXct("2022-02-01", tz = "UTC") + 3600 * 0:47
+  for (form in c("%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M")) {
+    lines <- c("time", format(hours, form))
+    expect_message(expect_identical(read_saved(lines)$time, hours), "date_order")
+    expect_error(read_saved(lines[c(1, 3, 27)]), class = "sigsplines_error_ambiguous")
+  }
+})
