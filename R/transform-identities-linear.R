@@ -2,8 +2,10 @@
 # earlier ones, and a residual no larger than their rounding marks a candidate. The candidate is
 # then given round weights and checked on every row.
 
-# Rows that a regression needs beyond its terms, and rows beyond which more add nothing.
+# Rows that a regression needs beyond its terms, of which a short table can spare only a third of
+# its own; and rows beyond which more add nothing.
 spare_rows <- 10
+least_spare_rows <- 3
 enough_rows <- 300
 # The previous row doubles the terms, so it is offered to narrow tables only.
 most_lagged_columns <- 100
@@ -64,6 +66,7 @@ recording_step <- function(x) {
 # Overlapping runs of neighbouring columns, each with enough complete rows for a regression. A table
 # with more rows than columns, and few gaps, is one block.
 column_blocks <- function(terms, columns) {
+  spare <- min(spare_rows, max(least_spare_rows, length(terms[[1]]) %/% 3))
   blocks <- list()
   first <- 1
   repeat {
@@ -71,7 +74,7 @@ column_blocks <- function(terms, columns) {
     last <- first - 1
     while (last < length(columns)) {
       fewer <- complete & !is.na(terms[[columns[last + 1]]])
-      if (sum(fewer) < last + 2 - first + spare_rows) break
+      if (sum(fewer) < last + 2 - first + spare) break
       complete <- fewer
       last <- last + 1
     }

@@ -6,6 +6,8 @@
 # A gap is near zero if it is under half of the median move of the rows around it.
 local_rows <- 11
 least_near_gaps <- 10
+# Fewer do for a column's own increments, which are one test and not one for each pair of columns.
+least_near_increments <- 6
 # A rate that was raised a few times, and otherwise held, may yet be cut.
 least_positive_gaps <- 15
 # After this many independent rows without a crossing, a rule costs little even if it is none.
@@ -36,23 +38,27 @@ gap_evidence <- function(gap) {
   )
 }
 
-is_rule <- function(gap, needs_reach) {
+is_rule <- function(gap, between_columns) {
   if (any(gap < 0) || sum(gap > 0) < least_positive_gaps || is_flat(min(gap), max(gap))) {
     return(FALSE)
   }
   evidence <- gap_evidence(gap)
-  reaches <- !needs_reach || evidence$near + evidence$far >= least_near_gaps
-  evidence$near >= least_near_gaps || (evidence$independent >= least_independent_gaps && reaches)
+  least_near <- if (between_columns) least_near_gaps else least_near_increments
+  reaches <- !between_columns || evidence$near + evidence$far >= least_near_gaps
+  evidence$near >= least_near || (evidence$independent >= least_independent_gaps && reaches)
 }
 
 monotone_relations <- function(terms, columns) {
   width <- length(terms) / 2
   relations <- lapply(columns, function(j) {
     change <- terms[[j]] - terms[[width + j]]
+    if (min(change, 0, na.rm = TRUE) < 0 && max(change, 0, na.rm = TRUE) > 0) {
+      return(NULL)
+    }
     change <- signif(change[!is.na(change)], 8)
     side <- sign(sum(change))
     usable <- length(change) >= least_usable_share * sum(!is.na(terms[[width + j]]))
-    if (usable && is_rule(side * change, needs_reach = FALSE)) {
+    if (usable && is_rule(side * change, between_columns = FALSE)) {
       new_relation(c(j, width + j), c(side, -side))
     }
   })
@@ -75,7 +81,7 @@ ordered_pairs <- function(values, columns) {
     length(both) >= least_usable_share * sum(!is.na(low) | !is.na(high)) &&
       all(low[both] <= high[both]) &&
       shuffled_crossings(low[both], high[both]) >= least_crossings &&
-      is_rule(high[both] - low[both], needs_reach = TRUE)
+      is_rule(high[both] - low[both], between_columns = TRUE)
   }, NA)
   pairs[holds, , drop = FALSE]
 }
@@ -153,7 +159,8 @@ piled_bounds <- function(x, bounds) {
 
 is_piled <- function(x) {
   top <- x == max(x)
-  if (sum(diff(c(FALSE, top)) > 0) < least_visits || mean(top) < least_piled_share) {
+  rare <- sum(top) < max(least_visits, least_piled_share * length(x))
+  if (rare || sum(diff(c(FALSE, top)) > 0) < least_visits) {
     return(FALSE)
   }
   counts <- rle(sort.int(x[!top], decreasing = TRUE))$lengths

@@ -28,3 +28,9 @@ test_that("close columns and rare counts are no identity", {
     expect_length(identities_in(matrix(rpois(8 * rows, 0.4), rows)), 0)
   })
 })
+
+test_that("a relation is found in a dozen rows, beside a column that has no part in it", {
+  table <- with_seed(1, data.frame(income = runif(12, 10, 20), cost = runif(12), z = rnorm(12)))
+  expect_length(identities_in(table), 0)
+  expect_length(identities_in(transform(table, profit = income - cost)), 1)
+})
