@@ -21,7 +21,7 @@ draw_chart <- function(chart) {
   frame <- c(if (is.null(keys)) 1.5 else 3, 1.5, heading, 0.3)
   axes <- lapply(chart$panels, panel_axes, chart = chart)
   labels <- unlist(lapply(axes, function(axis) names(axis$y$ticks)))
-  left <- 0.8 + min(0.32 * max(nchar(labels, "width"), 1), room[1] / size / 4)
+  left <- 0.8 + min(0.34 * max(nchar(labels, "width"), 1), room[1] / size / 4)
   margins <- c(1.6, left, 1.5, 0.8)
   graphics::par(if (alone) list(mar = margins + frame) else list(oma = frame, mar = margins))
   Map(draw_panel, chart$panels, axes)

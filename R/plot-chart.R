@@ -94,9 +94,11 @@ chart_rule <- function(x = NULL, y = NULL, style = "guide") {
   if (is.null(x)) new_mark("level", style, NULL, y = y) else new_mark("upright", style, NULL, x = x)
 }
 
-# Heights that a panel must reach, so that several can share a scale.
-chart_extent <- function(y) {
-  new_mark("extent", "guide", NULL, y = y)
+# Values that a panel's axes must reach, so that several can share a scale.
+chart_extent <- function(y, x = NULL) {
+  mark <- new_mark("extent", "guide", NULL, y = y)
+  mark$data$x <- x
+  mark
 }
 
 # The limits and named ticks of one axis.

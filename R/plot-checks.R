@@ -67,6 +67,38 @@ residual_chart <- function(view) {
   )
 }
 
+# A bar for the gain of each component.
+gains_chart <- function(view) {
+  table <- summary(view$model)$gains
+  table <- table[shown_columns(view$series, table$series), ]
+  gains <- as.matrix(table[!names(table) %in% c("series", "total")])
+  if (all(is.na(gains) | gains == 0)) {
+    fail(
+      "no_curve", "This model has no gains to plot: none of its components was cross-validated.",
+      "Fit the default model, or give the paper's preset several values of `lambda`."
+    )
+  }
+  # As in the summary, atoms are shown only if a column has some.
+  gains <- gains[, colnames(gains) != "atoms" | colSums(gains != 0, na.rm = TRUE) > 0, drop = FALSE]
+  at <- rev(seq_len(ncol(gains)))
+  panels <- lapply(seq_len(nrow(gains)), function(i) {
+    bars <- function(shown, ...) {
+      ends <- gains[i, shown]
+      chart_boxes(pmin(ends, 0), pmax(ends, 0), at[shown] - 0.35, at[shown] + 0.35, ...)
+    }
+    chart_panel(
+      sprintf("%s: %.3f in all", table$series[i], table$total[i]),
+      chart_extent(c(0.5, ncol(gains) + 0.5), x = range(0, gains, finite = TRUE)),
+      bars(which(gains[i, ] >= 0), "inner"), bars(which(gains[i, ] < 0), "accent"), chart_rule(x = 0)
+    )
+  })
+  labels <- sub("_", " ", sub("same_step", "contemporaneous", colnames(gains)))
+  new_chart(
+    panels, "Cross-validated gain in log score a row", NULL, "What each component gains",
+    subtitle = "Over a model of independent rows", y_ticks = stats::setNames(at, labels)
+  )
+}
+
 # Each spline's held-out gain along its penalties, or along a network's epochs.
 validation_chart <- function(view) {
   columns <- lapply(view$model$columns, function(column) {

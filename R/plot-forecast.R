@@ -57,7 +57,7 @@ paths_chart <- function(view) {
   nsim <- view$nsim %||% if (count == 1) 3 else if (count <= 4) 2 else 1
   check_whole(nsim, "nsim", 1, most_panels - 1)
   panels <- lapply(paths, function(path) {
-    rows <- check_replay(replay_rows(view$model, path, view$history %||% 500), 2)
+    rows <- check_replay(replay_rows(view, path, 500), 2)
     draws <- horizon_draws(view$model, replay_horizon(view$model, path, rows), nsim)
     x <- path_times(path)[rows]
     unlist(recursive = FALSE, lapply(columns, function(j) {
@@ -176,9 +176,16 @@ settled_rows <- function(model, data) {
   do.call(pmax, c(list(1L, model$warm_up), firsts))
 }
 
-# The last rows of a path that can be simulated; there may be none.
-replay_rows <- function(model, path, most) {
-  utils::tail(which(seq_along(path$gap) > settled_rows(model, path)), most)
+# The rows of a path that can be simulated from those before them; there may be none.
+forecastable_rows <- function(model, path) {
+  which(seq_along(path$gap) > settled_rows(model, path))
+}
+
+# The rows that the checks simulate. The filters learn a path's level and trend from its own rows,
+# so the first half is left to them unless `history` asks for more.
+replay_rows <- function(view, path, usual) {
+  rows <- forecastable_rows(view$model, path)
+  utils::tail(rows, view$history %||% min(usual, ceiling(length(rows) / 2)))
 }
 
 # Refuse data that leave nothing to simulate.
@@ -233,7 +240,7 @@ looks_back <- function(view) {
 
 # The observed rows that a forecast covers: from `at`, or else the last ones.
 rows_from <- function(view, path, steps) {
-  rows <- check_replay(replay_rows(view$model, path, Inf))
+  rows <- check_replay(forecastable_rows(view$model, path))
   at <- view$at
   if (is.null(at)) {
     return(utils::tail(rows, steps))

@@ -53,7 +53,7 @@ ggplot_layer <- function(mark) {
     band = list(ggplot2::geom_ribbon, c(x = "x", span, group = "group"), fill),
     boxes = list(ggplot2::geom_rect, c(xmin = "x", xmax = "right", span), fill),
     points = list(ggplot2::geom_point, c(x = "x", y = "y"), dot),
-    extent = list(ggplot2::geom_blank, c(y = "y"), list()),
+    extent = list(ggplot2::geom_blank, c(y = "y", x = if (!is.null(mark$data$x)) "x"), list()),
     level = list(ggplot2::geom_hline, c(yintercept = "y"), stroke),
     upright = list(ggplot2::geom_vline, c(xintercept = "x"), stroke)
   )

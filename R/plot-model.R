@@ -25,7 +25,8 @@
 #'    period as `season`, or more `lags`. For a slow decay, look for a break or a covariate.
 #'
 #' Small errors can add up over a long path, so next check what the model writes by itself. These
-#' plots start from the data and simulate the same times, with the same covariates.
+#' plots go on from the earlier rows of the data and simulate the times of the later ones, with the
+#' same covariates.
 #'
 #' 3. `"paths"`: the data beside simulations, on one scale. They should be hard to tell apart. Look
 #'    for paths that drift off, die down or stick at a limit.
@@ -34,11 +35,14 @@
 #'    holds 95 % of simulations. Neighbouring points move together, so a short run just outside is
 #'    weak evidence, and a different shape is strong evidence. [compare_paths()] gives figures.
 #'
-#' Last, see what the signature adds.
+#' Last, see what each component adds.
 #'
-#' 5. `"validation"`: the spline's held-out gain at each penalty tried. A peak above zero means that
-#'    it found structure which the other layers left. A curve that never clears zero is no fault:
-#'    the spline is left out. If the best point is the smallest penalty, offer smaller ones in
+#' 5. `"gains"`: the cross-validated gain in log score of each component, as in
+#'    [summary()][summary.sigspline], on one scale for all series. A long bar shows where a series'
+#'    predictability lies. A bar near zero is no fault.
+#' 6. `"validation"`: the spline's held-out gain at each penalty tried. A peak above zero means that
+#'    it found structure which the other components left. If the curve never clears zero, the
+#'    spline is left out. If the best point is the smallest penalty, offer smaller ones in
 #'    `lambda`. A neural spline shows its gain at each epoch. The paper's preset has no curve
 #'    unless it is given several values of `lambda`, and a refit has none.
 #'
@@ -46,8 +50,8 @@
 #' @param type String: one of the plots described below.
 #' @param ... For `autoplot()`, the arguments of `plot()`. For `plot()`, must be empty.
 #' @param series Character vector: the series to show, by default the first twelve. With `reduce`,
-#'   `"calibration"`, `"residuals"` and `"validation"` show codes. Above five series, `"ccf"` pairs
-#'   each with the next.
+#'   `"calibration"`, `"residuals"`, `"gains"` and `"validation"` show its components. Above five
+#'   series, `"ccf"` pairs each with the next.
 #' @param newdata A table like the training data, to use in its place.
 #' @param id Vector of labels, or a data frame of the id columns: the paths of a panel to use.
 #'   Labels join several id columns with slashes, as in `"north/tea"`. By default, forecasts and
@@ -56,7 +60,8 @@
 #' @param h Whole number of steps in the fan. By default a tenth of the history, from 12 to 60.
 #' @param at The time of the first row to forecast, or its number if the data have no times.
 #' @param history Whole number: the last rows of each path to show or simulate. By default twice
-#'   `h` (at least 36) for the fan, 500 for `"paths"` and 2,500 for the statistics.
+#'   `h` (at least 36) for the fan. The checks simulate the later half, up to 500 rows for `"paths"`
+#'   and 2,500 for the statistics, because the filters first have to learn a path's level and trend.
 #' @param changes Logical: take the statistics of changes, which for a positive series are changes
 #'   of its log? By default, for each series whose first autocorrelation is above 0.9.
 #' @param lags Whole number: the longest lag of a correlation.
@@ -75,6 +80,9 @@
 #' later <- window(EuStockMarkets, start = 1995)
 #' plot(model, "calibration", newdata = later)
 #' plot(model, "residuals", newdata = later)
+#'
+#' # What each component adds
+#' plot(model, "gains")
 #'
 #' # Long paths
 #' plot(model, "paths")
@@ -109,7 +117,7 @@ model_chart <- function(model, type = "fan", ..., series = NULL, newdata = NULL,
   builders <- list(
     fan = fan_chart, density = density_chart, calibration = calibration_chart,
     residuals = residual_chart, paths = paths_chart, acf = acf_chart, volatility = volatility_chart,
-    quantiles = quantile_chart, ccf = ccf_chart, validation = validation_chart
+    quantiles = quantile_chart, ccf = ccf_chart, gains = gains_chart, validation = validation_chart
   )
   check_choice(type, "type", names(builders))
   counts <- Filter(Negate(is.null), list(h = h, history = history, lags = lags, nsim = nsim))

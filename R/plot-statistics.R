@@ -104,7 +104,7 @@ replayed_samples <- function(view) {
   most <- view$history %||% 2500
   pooled <- pooled_paths(view, most)
   paths <- lapply(path_rows(data)[pooled], series_rows, series = data, path = path_of_rows(data))
-  rows <- lapply(paths, replay_rows, model = model, most = most)
+  rows <- lapply(paths, replay_rows, view = view, usual = most)
   path <- check_replay(rep(seq_along(rows), lengths(rows)), 10)
   nsim <- draw_count(view, length(path), 200)
   check_draws(nsim, length(path), length(model$layout$names))

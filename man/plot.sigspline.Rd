@@ -34,8 +34,8 @@ autoplot.sigspline(object, type = "fan", ...)
 \item{...}{For \code{autoplot()}, the arguments of \code{plot()}. For \code{plot()}, must be empty.}
 
 \item{series}{Character vector: the series to show, by default the first twelve. With \code{reduce},
-\code{"calibration"}, \code{"residuals"} and \code{"validation"} show codes. Above five series, \code{"ccf"} pairs
-each with the next.}
+\code{"calibration"}, \code{"residuals"}, \code{"gains"} and \code{"validation"} show its components. Above five
+series, \code{"ccf"} pairs each with the next.}
 
 \item{newdata}{A table like the training data, to use in its place.}
 
@@ -49,7 +49,8 @@ and the other checks pool all.}
 \item{at}{The time of the first row to forecast, or its number if the data have no times.}
 
 \item{history}{Whole number: the last rows of each path to show or simulate. By default twice
-\code{h} (at least 36) for the fan, 500 for \code{"paths"} and 2,500 for the statistics.}
+\code{h} (at least 36) for the fan. The checks simulate the later half, up to 500 rows for \code{"paths"}
+and 2,500 for the statistics, because the filters first have to learn a path's level and trend.}
 
 \item{xreg}{Data frame of future covariates: a row for each step, or one row for all. For a
 panel it may have the id columns, and those rows for each path. Other columns are not read, so
@@ -101,7 +102,8 @@ period as \code{season}, or more \code{lags}. For a slow decay, look for a break
 }
 
 Small errors can add up over a long path, so next check what the model writes by itself. These
-plots start from the data and simulate the same times, with the same covariates.
+plots go on from the earlier rows of the data and simulate the times of the later ones, with the
+same covariates.
 \enumerate{
 \item \code{"paths"}: the data beside simulations, on one scale. They should be hard to tell apart. Look
 for paths that drift off, die down or stick at a limit.
@@ -111,11 +113,14 @@ holds 95 \% of simulations. Neighbouring points move together, so a short run ju
 weak evidence, and a different shape is strong evidence. \code{\link[=compare_paths]{compare_paths()}} gives figures.
 }
 
-Last, see what the signature adds.
+Last, see what each component adds.
 \enumerate{
+\item \code{"gains"}: the cross-validated gain in log score of each component, as in
+\link[=summary.sigspline]{summary()}, on one scale for all series. A long bar shows where a series'
+predictability lies. A bar near zero is no fault.
 \item \code{"validation"}: the spline's held-out gain at each penalty tried. A peak above zero means that
-it found structure which the other layers left. A curve that never clears zero is no fault:
-the spline is left out. If the best point is the smallest penalty, offer smaller ones in
+it found structure which the other components left. If the curve never clears zero, the
+spline is left out. If the best point is the smallest penalty, offer smaller ones in
 \code{lambda}. A neural spline shows its gain at each epoch. The paper's preset has no curve
 unless it is given several values of \code{lambda}, and a refit has none.
 }
@@ -130,6 +135,9 @@ plot(model, "density", at = 1994.5)
 later <- window(EuStockMarkets, start = 1995)
 plot(model, "calibration", newdata = later)
 plot(model, "residuals", newdata = later)
+
+# What each component adds
+plot(model, "gains")
 
 # Long paths
 plot(model, "paths")

@@ -55,7 +55,7 @@ test_that("the density drawn is the model's", {
 test_that("the data's statistics are those of acf() and ccf(), and a leader peaks to the right", {
   data <- leading_pair(800)[-1, ]
   points <- function(type) {
-    chart <- model_chart(pair_model(), type, lags = 3, nsim = 20)
+    chart <- model_chart(pair_model(), type, lags = 3, nsim = 20, history = 800)
     points <- rbind(labelled(chart, "Data"), labelled(chart, "Data outside the band"))
     points$y[order(points$x)]
   }
@@ -66,11 +66,12 @@ test_that("the data's statistics are those of acf() and ccf(), and a leader peak
 
 test_that("the checks flag data that the model did not write", {
   good <- leading_pair(800, seed = 2)
-  bad <- transform(good, a = 3 * with_seed(1, sample(a)))
+  bad <- transform(good, a = a * rep(c(1, 4), each = 400))
   flags <- function(type, label, data) {
     NROW(labelled(model_chart(pair_model(), type, newdata = data, nsim = 100), label))
   }
   expect_lt(flags("calibration", "Outside", good), 5)
+  expect_lt(flags("quantiles", "Data outside the band", good), 5)
   expect_gt(flags("quantiles", "Data outside the band", bad), 18)
   narrow <- transform(good, a = round(a / 3) * 3)
   expect_gt(flags("calibration", "Outside", narrow), 8)
@@ -133,4 +134,16 @@ test_that("bad arguments are refused by name", {
   refused("`colour`", colour = "red")
   refused("two series", "ccf", series = "a", nsim = 2)
   refused("Too few rows", "acf", newdata = leading_pair(4))
+})
+
+test_that("the bars of the gains are the summary's figures", {
+  gains <- summary(pair_model())$gains
+  chart <- model_chart(pair_model(), "gains", series = "b")
+  bars <- do.call(rbind, lapply(chart_marks(chart), function(mark) {
+    if (mark$kind == "boxes") mark$data
+  }))
+  place <- chart$y_ticks[["contemporaneous"]]
+  expect_equal(bars$right[bars$lower < place & bars$upper > place], gains$same_step[2])
+  expect_equal(sum(bars$x + bars$right), gains$total[2])
+  expect_draws(chart)
 })
