@@ -24,7 +24,8 @@ be fitted gets fable's null model and a warning.
 The left side is the response, a transformation of it such as \code{log(sales)}, or several responses
 as in \code{vars(sales, price)}, which are modelled jointly in that order. The right side names
 regressors as in \code{\link[=lm]{lm()}}, and may use fable's \code{trend()}, \code{season()} and \code{fourier()}. The model
-finds trends and seasons without those terms.
+finds trends and seasons without those terms. If several responses are transformed, fable needs
+\code{simulate = TRUE} in \code{forecast()}.
 
 Responses may have missing values and gaps. Regressors may be missing only in the first rows,
 which are then left out. To forecast with a lagged regressor, make it a column of the data.
