@@ -49,7 +49,7 @@
 #' * `support`: A value has no probability under the model. Fields: `argument`, `column`, `row`,
 #'   `value`.
 #' * `lossy`: The model's reduction loses information, so it has no density.
-#' * `no_curve`: The model has no validation curve to plot.
+#' * `no_curve`: The model has no validation curve, or no gains, to plot.
 #' * `mismatch`: Two backtests cannot be compared. Fields: `argument`, `value`.
 #' * `file`: The file is absent, damaged or not a table. Fields: `file`.
 #' * `encoding`: The file is not text in its encoding. Fields: `argument`.
@@ -85,7 +85,8 @@
 #' * `copy`: A column is a copy of another. Fields: `column`.
 #' * `identity`: Some columns satisfy an exact relation. Fields: `column`.
 #' * `encoding`: The file's encoding was guessed.
-#' * `guess`: The meaning of a column was guessed.
+#' * `guess`: The meaning of a column was guessed. Fields: `column`, and the `argument` that
+#'   overrides the guess.
 #' * `no_header`: The file has no header row.
 #' * `skipped_lines`: Lines around the table were skipped.
 #' * `panels`: A plot shows only some of its panels. Fields: `size`, `limit`.

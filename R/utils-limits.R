@@ -29,7 +29,7 @@ check_enough_rows <- function(values, least = 3, usable = TRUE, warm_up = 1) {
   )
 }
 
-# Require enough rows that have codes under a reduction.
+# A reduction is fitted on the rows that have every column.
 check_complete_rows <- function(values) {
   complete <- sum(stats::complete.cases(values))
   if (complete < limits$complete_rows) {
@@ -40,7 +40,7 @@ check_complete_rows <- function(values) {
         complete, "."
       ),
       "Fit without `reduce`, or leave out the columns with the most gaps.",
-      argument = "reduce", size = complete, limit = limits$least_rows
+      argument = "reduce", size = complete, limit = limits$complete_rows
     )
   }
 }

@@ -13,16 +13,22 @@ with_seed <- function(seed, code) {
 # discard the spare draw that the user's Box-Muller generator keeps outside `.Random.seed`.
 seeded_state <- function(seed) {
   default_kinds <- 10403L
-  size <- 624L
-  words <- numeric(51 + size)
-  for (i in seq_along(words)) {
-    seed <- (69069 * seed + 1) %% 2^32
-    words[i] <- seed
-  }
-  words <- utils::tail(words, size)
+  # Halves of the seed keep the products exact.
+  high <- (seed_steps$multiplier * (seed %/% 2^16 %% 2^16)) %% 2^16
+  words <- (high * 2^16 + seed_steps$multiplier * (seed %% 2^16) + seed_steps$increment) %% 2^32
   signed <- words - 2^32 * (words >= 2^31)
-  c(default_kinds, size, as.integer(replace(signed, signed == -2^31, NA)))
+  c(default_kinds, length(words), as.integer(replace(signed, signed == -2^31, NA)))
 }
+
+# R fills the 624 words of the state from a congruential generator, after 51 steps of it. Each word
+# is thus `multiplier * seed + increment`, modulo 2^32.
+seed_steps <- local({
+  words <- function(first, increment) {
+    step <- function(word, i) (69069 * word + increment) %% 2^32
+    utils::tail(Reduce(step, seq_len(51 + 624), first, accumulate = TRUE), 624)
+  }
+  list(multiplier = words(1, 0), increment = words(0, 1))
+})
 
 set_generator <- function(state) {
   assign(".Random.seed", state, envir = globalenv()) # nolint: object_name_linter.

@@ -1,5 +1,8 @@
 # Text without a declared encoding, as from `read.csv()`, is taken as UTF-8 if it is valid as such.
 as_utf8 <- function(text) {
+  if (is_ascii(text)) {
+    return(text)
+  }
   undeclared <- Encoding(text) %in% c("unknown", "bytes")
   valid <- undeclared & validUTF8(text)
   text[valid] <- iconv(text[valid], "UTF-8", "UTF-8")
@@ -9,9 +12,16 @@ as_utf8 <- function(text) {
   iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
 }
 
+is_ascii <- function(text) {
+  is.character(text) && !anyNA(iconv(text, "latin1", "ASCII"))
+}
+
 # `tolower()` follows the locale: in Turkey "I" loses its dot, and under C accents stay as they are.
 # This gives ASCII letters for the accented ones in the names of months and of time columns.
 fold_case <- function(text) {
+  if (is_ascii(text)) {
+    return(chartr("A-Z", "a-z", text))
+  }
   accented <- "\u00c4\u00e4\u00c9\u00e9\u00db\u00fb\u00c7\u00e7\u00d1\u00f1\u00cd\u00ed\u00ca\u00ea"
   chartr(paste0("A-Z\u0130\u0131", accented), "a-ziiaaeeuuccnniiee", as_utf8(text))
 }

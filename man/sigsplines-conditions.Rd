@@ -60,7 +60,7 @@ a forecast.
 \item \code{support}: A value has no probability under the model. Fields: \code{argument}, \code{column}, \code{row},
 \code{value}.
 \item \code{lossy}: The model's reduction loses information, so it has no density.
-\item \code{no_curve}: The model has no validation curve to plot.
+\item \code{no_curve}: The model has no validation curve, or no gains, to plot.
 \item \code{mismatch}: Two backtests cannot be compared. Fields: \code{argument}, \code{value}.
 \item \code{file}: The file is absent, damaged or not a table. Fields: \code{file}.
 \item \code{encoding}: The file is not text in its encoding. Fields: \code{argument}.
@@ -104,7 +104,8 @@ a forecast.
 \item \code{copy}: A column is a copy of another. Fields: \code{column}.
 \item \code{identity}: Some columns satisfy an exact relation. Fields: \code{column}.
 \item \code{encoding}: The file's encoding was guessed.
-\item \code{guess}: The meaning of a column was guessed.
+\item \code{guess}: The meaning of a column was guessed. Fields: \code{column}, and the \code{argument} that
+overrides the guess.
 \item \code{no_header}: The file has no header row.
 \item \code{skipped_lines}: Lines around the table were skipped.
 \item \code{panels}: A plot shows only some of its panels. Fields: \code{size}, \code{limit}.
