@@ -34,9 +34,9 @@
 #' as the 48 half hours of a day. Several candidates are an error, unless only one of them varies,
 #' they are named as the start and the end of a period, or one of two is named as UTC.
 #'
-#' Any other numeric column is a series, even one named `time`; write `time = "time"` to use it as
-#' the time. Rows are sorted by time, and a missing or repeated time is an error. Without a time,
-#' rows are evenly spaced and in the order given.
+#' Any other numeric column is a series, even a count of steps named `time`; write `time = "time"`
+#' to use it as the time. Rows are sorted by time, and a missing or repeated time is an error.
+#' Without a time, rows are evenly spaced and in the order given.
 #'
 #' Clock times are read in the column's time zone. Date-times given as text are put in UTC, so
 #' where trading hours or daily cycles follow daylight saving, give [read_series()] their `tz`.

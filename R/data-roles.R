@@ -69,7 +69,7 @@ mention_counters <- function(columns, path) {
     function(column) is_monotone(column, path), columns[has_name_among(names(columns), words)]
   )
   # A year that repeats is usually one half of a date.
-  suspects <- c(suspects, columns[has_name_among(names(columns), "year")])
+  suspects <- c(suspects, columns[has_name_among(names(columns), c("year", "yr"))])
   if (length(suspects) > 0) {
     name <- quoted(names(suspects)[1])
     notify(

@@ -24,13 +24,15 @@ as_series <- function(data, series = NULL, time = NULL, id = NULL, xreg = NULL) 
     time <- found$name
     check_columns(time, names(columns), "data")
   }
+  candidates <- c(series %||% setdiff(free, time), xreg)
+  codes <- if (is.data.frame(data)) find_missing_codes(columns[candidates])
+  columns <- blank_codes(columns, codes)
   if (is.null(series)) {
     has_time <- !seek_time || !is.null(time)
     series <- default_series(columns[setdiff(free, time)], has_time, path)
   }
   check_result_names(c(series, time, id))
-  codes <- if (is.data.frame(data)) find_missing_codes(columns[c(series, xreg)])
-  columns <- blank_codes(columns, codes)
+  codes <- codes[names(codes) %in% c(series, xreg)]
   values <- series_values(columns[series], table$rows)
   check_observed(values)
   clock <- training_time(table, columns, time, taken = names(columns))

@@ -41,9 +41,16 @@ header_times <- function(names) {
 
 least_times_across <- 3
 
+# Each time may be followed by a column for its flags, without a name or with a letter added to it.
+are_flag_names <- function(names, timed) {
+  before <- c("", utils::head(names, -1))
+  !timed & c(FALSE, utils::head(timed, -1)) & (names == "" | sub(".$", "", names) == before)
+}
+
 # Do some cells name times in order, with no other name among them?
 are_times_across <- function(names) {
   times <- as.double(header_times(names))
+  times <- times[!are_flag_names(names, !is.na(times))]
   places <- which(!is.na(times))
   length(places) >= least_times_across && all(diff(places) == 1) && in_order(times) &&
     !anyDuplicated(times[places])
@@ -54,15 +61,37 @@ times_into_rows <- function(table, rules) {
   if (!rules$across) {
     return(table)
   }
-  if (are_times_across(table$names)) transpose_table(table, rules) else stack_months(table, rules)
+  if (are_times_across(table$names)) {
+    return(transpose_table(table, rules))
+  }
+  stack_months(name_twelve_months(table), rules)
+}
+
+# Climate indices come without a header, as a year and its twelve months in each row. Short rows
+# around them give the range of years and the code for a missing value.
+name_twelve_months <- function(table) {
+  if (length(table$names) != 13 || any(nzchar(table$names))) {
+    return(table)
+  }
+  full <- rowSums(table$cells != "") > 2
+  rows <- cumsum(full) > 0 & rev(cumsum(rev(full))) > 0
+  years <- header_times(table$cells[rows, 1])
+  if (!is.numeric(years) || !isTRUE(all(diff(years) == 1))) {
+    return(table)
+  }
+  list(
+    names = c("year", month.abb), cells = table$cells[rows, ], lines = table$lines[rows],
+    notes = c(table$notes, table$cells[!rows, 1])
+  )
 }
 
 transpose_table <- function(table, rules) {
   times <- header_times(table$names)
   across <- !is.na(times)
-  labels <- table$cells[, !across, drop = FALSE]
+  labelling <- !across & !are_flag_names(table$names, across)
+  labels <- table$cells[, labelling, drop = FALSE]
   # Under a column of times, names such as 1900 and 2000 are wavelengths or heights.
-  named <- is_time_name(table$names[!across]) & colSums(matches_cells(labels, "^\\d")) > 0
+  named <- is_time_name(table$names[labelling]) & colSums(matches_cells(labels, "^\\d")) > 0
   if (any(named) || any(is_time_text(labels[1, ]))) {
     return(table)
   }

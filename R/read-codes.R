@@ -121,8 +121,11 @@ decode_epoch <- function(numbers, name, rules) {
 }
 
 is_timestamp_name <- function(name) {
-  words <- "(^| )(date|datum|fecha|(date|unix|open|close)?time|timestamp|epoch|unix|ts|dt)( |$)"
-  matches(name_words(name), paste0(words, "| at$|^t$|^yyyymmddhh"))
+  words <- paste0(
+    "(^| )(date|datum|fecha|(date|unix|open|close)?time|timestamp|zeit(stempel|punkt)?|",
+    "epoch|unix|utc|ts|dt)( |$)"
+  )
+  matches(name_words(name), paste0(words, "| at$|^t$|^(yyyy|aaaa|jjjj)mm"))
 }
 
 dates_if_midnight <- function(seconds, zone) {

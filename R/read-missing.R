@@ -2,7 +2,7 @@
 
 # Runs of one digit, the ends of 16-bit integers, and the fill values of netCDF and map grids.
 missing_code_pattern <- paste0(
-  "^(?:-?9{2,}(?:\\.9+)?|-9\\.9+|-(?:7{3,}|8{3,}|9{3,}8|999\\.25|3276[78])|",
+  "^(?:-?9{2,}(?:\\.9+)?|-9\\.9+|-0\\.99|-(?:7{3,}|8{3,}|9{3,}8|999\\.25|3276[78])|",
   "-?(?:1e\\+[23]0|(?:9\\.9[69]|3\\.40)\\d*e\\+3\\d))$"
 )
 # To show that a code lies far outside them, a column needs this many other values, or fewer if

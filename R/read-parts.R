@@ -76,9 +76,9 @@ part_names <- function(columns) {
 
 # Names without the words that they share with the year's, as in "obs year" and "obs month no".
 bare_part_names <- function(words) {
-  words <- sub(" (no|nr|num|number|name)$", "", words, perl = TRUE)
-  prefix <- c(captures(words, "^(.+ )year$"))
-  prefix <- if (!"year" %in% words) c(prefix[nzchar(prefix)], "")[1] else ""
+  words <- sub(" (no|nr|nu|num|number|name)$", "", words, perl = TRUE)
+  prefix <- c(captures(words, "^(.+)(?:year|jahr)$"))
+  prefix <- if (!any(c("year", "jahr") %in% words)) c(prefix[nzchar(prefix)], "")[1] else ""
   ifelse(startsWith(words, prefix), substring(words, nchar(prefix) + 1), words)
 }
 
@@ -189,11 +189,25 @@ settle_decimal_years <- function(columns, rules = list()) {
   columns
 }
 
-# A file's plain `year` stays a number, as whole years do, and becomes the time of a model.
+# A file's plain `year` stays a number, as whole years do, and becomes the time of a model. Without
+# a telling name, only steps of whole months show that numbers near 2000 are years.
 stands_for_dates <- function(years, name, rules) {
   words <- name_words(name)
-  matches(words, "dec|frac") || is.null(rules$file) && words %in% c("year", "yr", "date") &&
-    length(unique(dates_from_years(years))) == length(unique(years))
+  if (matches(words, "dec|frac")) {
+    return(TRUE)
+  }
+  if (words != "" && !is.null(rules$file)) {
+    return(FALSE)
+  }
+  if (words %in% c("", "time")) {
+    return(length(years) > 12 && in_order(years) && step_by_months(years))
+  }
+  length(unique(dates_from_years(years))) == length(unique(years))
+}
+
+step_by_months <- function(years) {
+  steps <- 12 * diff(sort(unique(years)))
+  all(steps > 0.5 & abs(steps - round(steps)) < 0.15)
 }
 
 are_decimal_years <- function(column) {
@@ -207,10 +221,8 @@ dates_from_years <- function(years, monthly = NULL) {
   if (all(counts %in% 1:12) && length(unique(counts)) > 2) {
     return(.Date(month_start(12 * (floor(years) - 1970) + counts - 1)))
   }
-  months <- 12 * (years - 1970)
-  steps <- diff(sort(unique(months)))
-  if (monthly %||% all(steps > 0.5 & abs(steps - round(steps)) < 0.15)) {
-    return(.Date(month_start(floor(months + 0.15))))
+  if (monthly %||% step_by_months(years)) {
+    return(.Date(month_start(floor(12 * (years - 1970) + 0.15))))
   }
   january <- 12 * (floor(years) - 1970)
   days <- month_start(january + 12) - month_start(january)

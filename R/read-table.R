@@ -53,17 +53,19 @@ locate_table <- function(rows, cells, detect) {
   }
 }
 
-# Names that repeat are told apart by the row above, in which each group is named once.
+# Names that repeat are told apart by their groups, each of which is named once: in the row above,
+# or by the column before, as in "price, change, volume, change".
 header_names <- function(cells, header) {
   names <- cells[header, ]
   repeated <- nzchar(names) & names %in% names[duplicated(names)]
-  if (header == 1 || !any(repeated)) {
-    return(names)
+  for (groups in if (any(repeated)) list(cells[header - 1, ], replace(names, repeated, ""))) {
+    groups <- groups[pmax(cummax(seq_along(groups) * nzchar(groups)), 1)]
+    joined <- trimws(paste(groups, names))[repeated]
+    if (!anyDuplicated(joined) && all(joined != names[repeated])) {
+      return(replace(names, repeated, joined))
+    }
   }
-  above <- cells[header - 1, ]
-  groups <- above[pmax(cummax(seq_along(above) * nzchar(above)), 1)]
-  joined <- trimws(paste(groups, names))[repeated]
-  if (anyDuplicated(joined)) names else replace(names, repeated, joined)
+  names
 }
 
 # Rules of dashes, and rows of field widths such as "5s 15s 20d", stand above or below the data.
@@ -123,7 +125,8 @@ check_row_lengths <- function(grid, header, body) {
 }
 
 look_like_values <- function(cells) {
-  value <- grepl("^(?:[^\\p{L}]*|Q)\\d|^-?Inf$", cells, perl = TRUE)
+  # The base of an index, as in 2020=100, is a unit.
+  value <- matches(cells, "^(?!\\d{4} ?= ?100$)(?:[^\\p{L}]*|Q)\\d|^-?Inf$")
   worded <- which(grepl("[^-0-9.,: ]{3}", cells, perl = TRUE))
   worded <- worded[grepl("^(?=.*\\d).*\\p{L}{3}", cells[worded], perl = TRUE)]
   distinct <- unique(cells[worded])
@@ -182,7 +185,8 @@ find_header <- function(rows, cells) {
   above <- above[rows$named[above] >= max(rows$named[above]) - (rows$key[above] == "")]
   above <- above[above >= max(above[rows$after_gap[above]], 0)]
   # "Release date" beside a date is a note, unless the data follow it at once.
-  timed <- is_time_name(rows$key[above]) & (!rows$valued[above] | above == max(above))
+  heads <- is_time_name(rows$key[above]) | name_words(rows$key[above]) == "series id"
+  timed <- heads & (!rows$valued[above] | above == max(above))
   header <- above[order(!timed, rows$valued[above])[1]]
   if (rows$named[header] < 2 && rows$named[start] > 2) 0 else header
 }

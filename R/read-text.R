@@ -42,10 +42,17 @@ read_column <- function(cells, name, place, rules) {
     complete <- names(Filter(Negate(anyNA), readings))
     return(c(column, list(convention = if (length(complete) == 1) complete)))
   }
-  if (max(mean(read), mean(read[column$index], na.rm = TRUE)) > least_read_share) {
+  if (max(mean(read), mean(read[column$index], na.rm = TRUE)) <= least_read_share) {
+    return(NULL)
+  }
+  markers <- column$values[!read]
+  if (is_dated(column$readings[[1]]) || !all(fold_case(markers) %in% lettered_markers)) {
     fail_stray(column, rules)
   }
-  NULL
+  guess <- paste("Read", quoted(markers), "as missing in", column_label(name))
+  mention_guess(guess, name, "text", rules)
+  rules$na <- c(rules$na, markers)
+  read_column(cells, name, place, rules)
 }
 
 # Read values as numbers or as times, whichever more of them are. Gives a named list of readings, or
@@ -155,6 +162,10 @@ missing_markers <- c(
   "#n/a n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#wert!",
   "n.d.", "n/d", "n.v.", "k.a.", "(na)", "[x]", "[c]", "[z]"
 )
+
+# These could be labels, so they mark missing values only among numbers: those of statistics
+# offices, of weather stations, and of river gauges that are frozen, broken or shut for the season.
+lettered_markers <- c("x", "/", "m", "mm", "ice", "eqp", "ssn")
 
 marks_missing <- function(text, na = NULL) {
   marked <- is.na(text) | text %in% na

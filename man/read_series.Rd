@@ -69,15 +69,18 @@ it stops and names the cause.
 Cells may be separated by commas, semicolons, tabs or bars, or aligned by spaces. Empty rows are
 dropped. Titles, rows of units, field widths or notes on the columns, a footer and any later
 table are skipped. So is a table of up to five rows above one ten times as long, which usually
-describes the station or the source. A name that repeats is joined to the heading above it. A
-row with more cells than the header is an error, and one with fewer gives a warning.
+describes the station or the source. A name that repeats is joined to the heading above it, or
+else to the name before it. A row with more cells than the header is an error, and one with fewer
+gives a warning.
 
 Where one column lists a series' years and quarters as well as its months, only the shortest
 periods are kept.
 
 If years or dates run across the header, they become the rows. Each row of the file then becomes
-a column, named by the first label that tells the rows apart. A table with a row for each year
-and a column for each month or quarter becomes the two columns \code{date} and \code{value}.
+a column, named by the first label that tells the rows apart, and columns of flags between the
+times are dropped. A table with a row for each year and a column for each month or quarter
+becomes the two columns \code{date} and \code{value}. So does one without a header that has twelve numbers
+beside each year.
 
 An unnamed column is called \code{date} if it holds times, is dropped if it is empty or only numbers
 the rows, and is otherwise called \code{V1}, \code{V2} and so on.
@@ -95,10 +98,10 @@ messages are the sheet's row numbers.
 Thousands separators, currency signs, \code{(1.5)} for a negative and \verb{1.5K}, \code{M}, \code{B} or \code{T} are
 understood. A percentage keeps its figure: \verb{-1.93\%} is -1.93. Whole numbers with leading zeros
 are labels, and stay text. An empty cell, \code{NA}, \code{N/A}, \code{null}, \code{.}, \code{-} and spreadsheet errors
-such as \verb{#N/A} are missing. Any other word among numbers or dates is an error that gives its
-line.
+such as \verb{#N/A} are missing. Among numbers, so are the markers \code{x}, \code{/}, \code{M}, \code{MM}, \code{Ice}, \code{Eqp}
+and \code{Ssn}, with a message. Any other word among numbers or dates is an error that gives its line.
 
-A flag after a number, as in \verb{93.8*}, \verb{93.8 p} or \code{93.8 (e)}, is dropped. A code such as -999,
+A flag after a number or a date, as in \verb{93.8*}, \verb{93.8 p} or \code{93.8 (e)}, is dropped. A code such as -999,
 -9.99 or 9999 is missing if it lies far outside the other values of its column, or if the file's
 notes mention it and it lies outside them at all. The code 99 must also occur more than once.
 Name any other code in \code{na}.

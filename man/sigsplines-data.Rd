@@ -42,9 +42,9 @@ Dates that repeat are joined with a column of hours, of clock times, or of numbe
 as the 48 half hours of a day. Several candidates are an error, unless only one of them varies,
 they are named as the start and the end of a period, or one of two is named as UTC.
 
-Any other numeric column is a series, even one named \code{time}; write \code{time = "time"} to use it as
-the time. Rows are sorted by time, and a missing or repeated time is an error. Without a time,
-rows are evenly spaced and in the order given.
+Any other numeric column is a series, even a count of steps named \code{time}; write \code{time = "time"}
+to use it as the time. Rows are sorted by time, and a missing or repeated time is an error.
+Without a time, rows are evenly spaced and in the order given.
 
 Clock times are read in the column's time zone. Date-times given as text are put in UTC, so
 where trading hours or daily cycles follow daylight saving, give \code{\link[=read_series]{read_series()}} their \code{tz}.

@@ -58,3 +58,15 @@ test_that("a year that repeats the time is no series", {
   data <- data.frame(date = months_from("2020-12-01", 2), year = 2020:2021, day = 7:8)
   expect_identical(quiet_series(data)$layout$names, "day")
 })
+
+test_that("a column of nothing but a code is left out, as an empty one is", {
+  data <- data.frame(y = c(1:12, -999), snow = -999)
+  expect_identical(quiet_series(data)$layout$names, "y")
+})
+
+test_that("numbers named `time` are the time only if they step by months", {
+  data <- data.frame(time = c(stats::time(AirPassengers)), y = c(AirPassengers))
+  expect_identical(quiet_series(data)$time, months_from("1949-01-01", 144))
+  data$time <- 1949 + sqrt(1:144)
+  expect_identical(quiet_series(data)$layout$names, c("time", "y"))
+})

@@ -39,3 +39,26 @@ test_that("years and quarters that are listed among months are left out", {
   lines <- c("year,period,x", paste0("2020,M", c("01", "02", "03", "04", "13"), ",", 3:7))
   expect_identical(read_quietly(lines), expected)
 })
+
+test_that("columns of flags between the times are dropped", {
+  expected <- data.frame(year = c(2001, 2002, 2003), A = c(5, 6, 7), B = c(8, 9, 1))
+  rows <- c("A,5,e,6,e,7,p", "B,8,,9,e,1,")
+  for (header in c("area,2001,,2002,,2003,", "area,Y2001,Y2001F,Y2002,Y2002F,Y2003,Y2003F")) {
+    expect_identical(read_quietly(c(header, rows)), expected)
+  }
+})
+
+test_that("the base of an index under the times is no row of data", {
+  lines <- c("item,2001,2002,2003", ",2002=100,,", "food,98,100,104", "fuel,97,100,99")
+  expect_named(read_quietly(lines), c("year", "food", "fuel"))
+})
+
+test_that("twelve numbers beside each year are months, even without a header", {
+  values <- c(1:35 / 10, -99.99)
+  rows <- paste("", 2001:2003, apply(matrix(sprintf("%7.2f", values), 12), 2, paste, collapse = ""))
+  expect_identical(
+    read_quietly(c("  2001  2003", rows, "  -99.99", "  An index")),
+    data.frame(date = months_from("2001-01-01", 36), value = c(1:35 / 10, NA))
+  )
+  expect_length(read_quietly(rows, across = FALSE), 13)
+})

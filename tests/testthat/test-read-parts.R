@@ -49,3 +49,18 @@ test_that("weeks start on Sunday if only that gives their year a 53rd", {
   data <- read_quietly(c("year,week,x", "2014,53,1", "2015,1,2"))
   expect_identical(data$date, as.Date(c("2014-12-28", "2015-01-04")))
 })
+
+test_that("other offices' names and flags for times are read", {
+  months <- months_from("2020-01-01", 14)
+  parts <- format(months, "%Y,%m")
+  cases <- list(
+    "year_nu,month_nu" = parts, "Berichtsjahr,Berichtsmonat" = parts,
+    AAAAMMJJHH = format(months, "%Y%m%d00"), created_utc = 86400 * as.double(months),
+    period = paste0(format(months, "%Y-%m"), rep(c("", "*", " (p)"), c(12, 1, 1)))
+  )
+  for (header in names(cases)) {
+    data <- read_quietly(c(paste0(header, ",y"), paste0(cases[[header]], ",", 1:14)))
+    expect_identical(data[[1]], months)
+  }
+  expect_identical(read_quietly(sprintf("%.4f;%d", 2020 + (1:14 - 0.5) / 12, 1:14))$date, months)
+})

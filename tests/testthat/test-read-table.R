@@ -77,3 +77,15 @@ test_that("names that repeat are joined to the heading above them", {
   data <- read_quietly(c(",North,,South,", "date,in,out,in,out", "2021-01-28,1,2,3,4"))
   expect_named(data, c("date", "North in", "North out", "South in", "South out"))
 })
+
+test_that("a name that repeats takes the name before it, if that tells them apart", {
+  expect_named(
+    read_quietly(c("year,east,change,west,change", "2001,1,2,3,4")),
+    c("year", "east", "east change", "west", "west change")
+  )
+})
+
+test_that("the row of series ids is the header among rows that describe the series", {
+  lines <- c("Source,Bank,Exchange", "Series ID,price,change", price_lines[-1])
+  expect_named(read_quietly(lines), c("Series ID", "price", "change"))
+})

@@ -57,3 +57,11 @@ test_that("flags are dropped from numbers, with a message", {
   expect_identical(values, c(1.5, 2.5, 3, 4, NA))
   expect_identical(parsed("1 d", "7 d"), c("1 d", "7 d"))
 })
+
+test_that("a lettered marker is missing among numbers, and a label elsewhere", {
+  lines <- c("day,flow,sex", paste0(1:6, ",", c(3, "Ice", 4, 5, 6, 7), ",", c("M", "F")))
+  expect_message(data <- read_saved(lines), "`Ice` as missing", class = "sigsplines_message_guess")
+  expect_identical(data$flow, c(3, NA, 4:7))
+  expect_identical(data$sex, rep(c("M", "F"), 3))
+  expect_identical(read_saved(lines, text = "flow")$flow[2], "Ice")
+})
