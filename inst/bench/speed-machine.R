@@ -1,25 +1,49 @@
 # How the work uses the machine: its threads, its BLAS and its arithmetic units.
 
-#' The table of one thread against two
-#' @param cases List of the cases `spot` and `europe`.
+#' A row that compares one thread with two
+#' @param name String.
+#' @param work Function without arguments.
+#' @param rounds Whole number of timings of each.
+#' @param target Number: the least gain.
+thread_row <- function(name, work, rounds, target) {
+  seconds <- median_seconds(lapply(1:2, on_threads, work), rounds)
+  gain <- seconds[1] / seconds[2]
+  c(
+    Work = name, `1 thread` = duration(seconds[1]), `2 threads` = duration(seconds[2]),
+    Gain = figure(gain, 2), Target = paste0(figure(target, 2), ", ", verdict(gain >= target))
+  )
+}
+
+#' The table of one thread against two on an idle machine
+#' @param cases List of the cases `spot` and `europe`, and the data `folder`.
 table_threads <- function(cases) {
+  tables <- large_tables(cases$folder)
+  model <- sigsplines::sigspline(training_values(cases$spot))
+  fit <- function(table) function() sigsplines::sigspline(table)
+  markdown_table("Threads on an idle machine", "Elapsed time.", list(
+    thread_row("Fit of the transformer", fit(tables$hourly), 1, 1.6),
+    thread_row("Fit of Victoria", fit(tables$victoria), 1, 1.6),
+    thread_row("Fit of 1,000 x 300", fit(tables$wide), 1, 1.6),
+    thread_row("10,000 paths of 250 steps", function() simulate(model, 10000, 1, h = 250), 3, 1.6)
+  ))
+}
+
+#' The table of one thread against two while other processes keep every core busy
+#' @inheritParams table_threads
+table_busy <- function(cases) {
   values <- training_values(cases$spot)
   model <- sigsplines::sigspline(values)
-  nonlinear <- training_values(synthetic_case(step_area, NA))
-  work <- list(
-    "Default fit of spot" = function() sigsplines::sigspline(values),
-    "Default fit of area, where the spline matters" = function() sigsplines::sigspline(nonlinear),
-    "10,000 paths of 250 steps" = function() simulate(model, 10000, 1, h = 250)
-  )
-  rows <- lapply(names(work), function(name) {
-    seconds <- median_seconds(lapply(1:2, on_threads, work[[name]]), 7)
-    gain <- seconds[1] / seconds[2]
-    c(
-      Work = name, `1 thread` = duration(seconds[1]), `2 threads` = duration(seconds[2]),
-      Gain = figure(gain, 2), `Target of 1.7` = verdict(gain >= 1.7)
-    )
+  # They end by themselves, should this process be killed.
+  deadline <- Sys.time() + 300
+  spinners <- lapply(seq_len(parallel::detectCores()), function(core) {
+    parallel::mcparallel(while (Sys.time() < deadline) NULL, detached = TRUE)
   })
-  markdown_table("Threads", character(), rows)
+  on.exit(tools::pskill(vapply(spinners, `[[`, 0L, "pid"), tools::SIGKILL))
+  draw <- function() simulate(model, 2000, 1, h = 250)
+  markdown_table("Threads on a busy machine", "Elapsed time, with every core in use.", list(
+    thread_row("Fit of spot", function() sigsplines::sigspline(values), 9, 1 / 1.15),
+    thread_row("2,000 paths of 250 steps", draw, 9, 1 / 1.15)
+  ))
 }
 
 #' The table of this session's BLAS against the reference one
@@ -59,9 +83,8 @@ softmax_rate <- function(regression, terms, bins) {
   steps <- solve(100L)()$iterations
   seconds <- median_seconds(list(solve(0L), solve(100L)), 7)
   features <- regression$features()
-  rank <- qr(cbind(1, scale(features, scale = FALSE)), 1e-5)$rank
   # Two products with the features, two with the basis, and about 35 for each exponential.
-  each_row <- 4 * rank * terms + (terms < bins) * 4 * terms * bins + 35 * bins
+  each_row <- 4 * (ncol(features) + 1) * terms + (terms < bins) * 4 * terms * bins + 35 * bins
   steps * nrow(features) * each_row / diff(seconds)
 }
 

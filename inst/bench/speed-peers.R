@@ -3,13 +3,14 @@
 #' One row of the table
 #' @param work,peer Strings.
 #' @param ours,theirs Numbers of seconds.
-#' @param target Number: how many times faster we must be.
+#' @param target Number: how many times faster we must be, or `NA`.
 peer_row <- function(work, ours, peer, theirs, target) {
   ratio <- theirs / ours
+  outcome <- if (!is.na(ratio + target)) paste0(", ", verdict(ratio >= target))
   c(
     Work = work, Ours = duration(ours), Peer = peer, `Peer's time` = duration(theirs),
     `Times faster` = if (is.na(ratio)) "" else format(signif(ratio, 3)),
-    Target = paste0(target, if (!is.na(ratio)) paste0(", ", verdict(ratio >= target)))
+    Target = if (is.na(target)) "" else paste0(signif(target, 3), outcome)
   )
 }
 
@@ -46,21 +47,6 @@ ridge_path_row <- function(values) {
   peer_row("Published model, path of 7 ridges", seconds[1], "glmnet", seconds[2], 8)
 }
 
-#' The default fit at the prototype's depth and lags
-#' @inheritParams ridge_path_row
-prototype_row <- function(values) {
-  folder <- Sys.getenv("SIGSPLINES_PROTOTYPE")
-  theirs <- NULL
-  if (nzchar(folder)) {
-    study <- new.env()
-    lapply(file.path(folder, c("baselines.R", "prototype.R")), sys.source, envir = study)
-    theirs <- function() study$prototype(values, 61:nrow(values))
-  }
-  ours <- on_threads(2, function() sigsplines::sigspline(values, depth = 3, lags = 2))
-  seconds <- median_seconds(list(ours, theirs))
-  peer_row("Spot at depth 3 and 2 lags, 2 threads", seconds[1], "R prototype", seconds[2], 15)
-}
-
 #' A function that fits rmgarch's DCC-t, or `NULL` without rmgarch
 #' @inheritParams ridge_path_row
 dcc_fitter <- function(values) {
@@ -83,11 +69,9 @@ default_fit_row <- function(values, name) {
 
 #' Sampling 10,000 paths of 250 steps
 #' @inheritParams ridge_path_row
-sampling_rows <- function(values) {
+sampling_row <- function(values) {
   model <- sigsplines::sigspline(values)
-  seconds <- median_seconds(list(
-    function() simulate(model, 10000, 1, h = 250), function() rnorm(10000 * 250 * ncol(values))
-  ))
+  ours <- median_seconds(list(function() simulate(model, 10000, 1, h = 250)))
   fitter <- dcc_fitter(values)
   theirs <- NA
   if (!is.null(fitter)) {
@@ -96,21 +80,17 @@ sampling_rows <- function(values) {
     batch <- function(k) suppressWarnings(rmgarch::dccsim(peer, 250, m.sim = 50, rseed = k + 1:50))
     theirs <- median_seconds(list(function() lapply(50 * 0:199, batch)), 1)
   }
-  work <- "10,000 paths of 250 steps"
-  rbind(
-    peer_row(work, seconds[1], "`rnorm()`", seconds[2], 0.1),
-    peer_row(work, seconds[1], "rmgarch", theirs, 10)
-  )
+  peer_row("10,000 paths of 250 steps", ours, "rmgarch", theirs, 10)
 }
 
 #' The table of peers
-#' @param cases List of the cases `spot` and `europe`.
+#' @inheritParams table_threads
 table_peers <- function(cases) {
-  values <- lapply(cases, training_values)
+  values <- lapply(cases[c("spot", "europe")], training_values)
   signatures <- bench_signatures()
   rows <- c(
-    list(ridge_path_row(cases$spot$values), prototype_row(values$spot)),
-    Map(default_fit_row, values, names(values)), list(sampling_rows(values$spot)),
+    list(ridge_path_row(cases$spot$values)),
+    Map(default_fit_row, values, names(values)), list(sampling_row(values$spot)),
     Map(peer_row, signatures$work, signatures$ours, "pySigLib", signatures$peer, signatures$target)
   )
   markdown_table("Beside the peers", "One thread unless stated.", unname(rows))

@@ -26,7 +26,7 @@ fit_cost <- function(values, rounds = 1) {
 }
 
 #' The table of growth with rows
-#' @param cases List of the cases `spot` and `europe`.
+#' @inheritParams table_threads
 table_rows <- function(cases) {
   values <- factor_returns(1e6, 2)
   rows <- lapply(10^(4:6), function(count) {

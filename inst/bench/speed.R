@@ -1,10 +1,16 @@
 # Usage: Rscript speed.R <data folder> [tables]
 #
-# Prints the speed benchmark as Markdown. `tables` is a list with commas between the names: peers,
-# threads, blas, rows, columns, kernels. Run it on a quiet machine, with the BLAS held to one thread
-# (OPENBLAS_NUM_THREADS=1). A peer takes part if it is installed (glmnet, rmgarch) or pointed to:
+# Prints the speed benchmark as Markdown. `tables` is a list with commas between the names:
 #
-#   SIGSPLINES_PROTOTYPE       the folder of the plain-R prototype of the default model
+#   hourly, short, wide, spot  beside the first release, which git and R build into build/release
+#   threads, busy              one thread against two, on an idle machine and on a busy one
+#   rows, columns, panel       growth with size
+#   peers, blas, kernels       beside other libraries, and beside the machine's peak
+#
+# Run it on a quiet machine, with the BLAS held to one thread (OPENBLAS_NUM_THREADS=1). A peer takes
+# part if it is installed (forecast, glmnet, rmgarch) or pointed to:
+#
+#   SIGSPLINES_RELEASE         a library that holds the first release, to use instead of building it
 #   SIGSPLINES_PYSIGLIB        the file of pySigLib's CPU library
 #   SIGSPLINES_REFERENCE_BLAS  the reference BLAS and LAPACK libraries, with ":" between them
 #
@@ -22,9 +28,11 @@ if (!dir.exists(arguments[1])) {
 }
 options(sigsplines.threads = 1, cli.progress_show_after = Inf)
 cases <- lapply(scoreboard_cases(arguments[1])[c("spot", "europe")], function(case) case())
+cases$folder <- arguments[1]
 tables <- list(
-  peers = table_peers, threads = table_threads, blas = table_blas, rows = table_rows,
-  columns = table_columns, kernels = table_kernels
+  hourly = table_hourly, short = table_short, wide = table_wide, spot = table_spot,
+  threads = table_threads, busy = table_busy, rows = table_rows, columns = table_columns,
+  panel = table_panel, peers = table_peers, blas = table_blas, kernels = table_kernels
 )
 wanted <- if (is.na(arguments[2])) names(tables) else strsplit(arguments[2], ",", fixed = TRUE)[[1]]
 for (name in match.arg(wanted, names(tables), several.ok = TRUE)) {
