@@ -36,13 +36,14 @@ assemble_flow <- function(context, columns, seasons) {
   parts <- lapply(columns, `[[`, "column")
   wanted <- unlist(lapply(parts, function(part) c(layer_inputs(part$layers), part$atom_logits)))
   waves <- context$seasons$features$signal
-  read <- needed_nodes(context$graph, wanted, stored = FALSE)$inputs
+  read <- extract_flow(context$graph, wanted, stored = FALSE)$inputs
   used <- seq_along(seasons) %in% context$seasons$term[waves %in% read]
   inputs <- c(seq_along(parts), setdiff(context$known, waves[!used[context$seasons$term]]))
-  whole <- extract_flow(context$graph, wanted, inputs, stored = FALSE)
+  wanted <- c(inputs, wanted)
+  whole <- extract_flow(context$graph, wanted, stored = FALSE)
   whole$flow$columns <- lapply(parts, function(part) {
-    part$layers <- renumber_nodes(part$layers, whole$number)
-    part$atom_logits <- whole$number[part$atom_logits]
+    part$layers <- renumber_layers(part$layers, wanted, whole$wanted)
+    part$atom_logits <- whole$wanted[match(part$atom_logits, wanted)]
     part
   })
   records <- lapply(columns, `[[`, "record")

@@ -27,15 +27,12 @@ invert_layers <- function(graph, layers, values) {
 
 # Some layers as a flow of one column. Gives a list: the `flow` and its `rows`.
 layers_flow <- function(graph, layers, value) {
-  part <- extract_flow(graph, layer_inputs(layers))
+  wanted <- layer_inputs(layers)
+  part <- extract_flow(graph, wanted, reserved = 1L)
   rows <- graph_rows(graph, part$inputs)
   rows$inputs <- c(list(value), rows$inputs)
-  flow <- list(
-    n_inputs = length(rows$inputs),
-    nodes = renumber_nodes(part$flow$nodes, seq_along(part$number) + 1L),
-    columns = list(flow_column(renumber_nodes(layers, part$number + 1L)))
-  )
-  list(flow = flow, rows = rows)
+  part$flow$columns <- list(flow_column(renumber_layers(layers, wanted, part$wanted)))
+  list(flow = part$flow, rows = rows)
 }
 
 layer_inputs <- function(layers) {
@@ -43,9 +40,5 @@ layer_inputs <- function(layers) {
 }
 
 flow_column <- function(layers, lattice = c(0, 0), atoms = numeric(), atom_logits = integer()) {
-  layers <- lapply(layers, function(layer) {
-    layer$inputs[1] <- 1L
-    layer
-  })
   list(layers = layers, lattice = lattice, atoms = atoms, atom_logits = as.integer(atom_logits))
 }

@@ -63,7 +63,7 @@ new_regression <- function(graph, features, response, rows, loss, ..., intercept
   changes <- list(...)
   problem[names(changes)] <- changes
   part <- extract_flow(graph, features$signal)
-  problem$signals <- part$number[features$signal]
+  problem$signals <- part$wanted
   list(
     features = features, used = rows, problem = problem,
     flow = part$flow, rows = graph_rows(graph, part$inputs)

@@ -1,18 +1,17 @@
 # While a model is fitted, its features form a graph of numbered signals. R only says what each
 # node is. The C core computes it, with the same code that later scores and samples.
 
+# `owner` gives each signal's node, or 0 for an input, and `values` holds the signals that are
+# stored. The core grows these and `nodes` in place, so all three have room to spare.
 new_graph <- function(n, starts = 1L) {
   list2env(list(
-    n = as.integer(n), starts = as.integer(starts), nodes = list(), outputs = list(),
-    owner = integer(), values = list(), lags = list()
+    n = as.integer(n), starts = as.integer(starts), n_nodes = 0L, nodes = list(), n_signals = 0L,
+    owner = integer(), values = list(), lags = new.env(parent = emptyenv())
   ), parent = emptyenv())
 }
 
 add_input <- function(graph, values) {
-  signal <- length(graph$owner) + 1L
-  graph$owner[signal] <- 0L
-  graph$values[[signal]] <- as.double(values)
-  signal
+  .Call(ffi_add_input, graph, as.double(values))
 }
 
 # One operation, as the core reads it; docs/format.md lists them.
@@ -27,62 +26,21 @@ new_layer <- function(op, params = numeric(), inputs = integer()) {
 
 # Add a node. Gives the numbers of its outputs.
 add_node <- function(graph, op, inputs, params = numeric(), width = 1L) {
-  # Arguments may add nodes of their own, which must come first.
-  node <- new_node(op, inputs, params, width)
-  index <- length(graph$nodes) + 1L
-  signals <- length(graph$owner) + seq_len(width)
-  set_in_place(graph, "nodes", index, list(node))
-  set_in_place(graph, "outputs", index, list(signals))
-  set_in_place(graph, "owner", signals, index)
-  set_in_place(graph, "values", signals, list(NULL))
-  signals
+  .Call(ffi_add_node, graph, op, as.integer(inputs), as.double(params), as.integer(width))
 }
 
-# Change elements of a vector in a graph. `graph$name[at] <- value` copies the whole vector, which
-# would make a wide fit quadratic.
-set_in_place <- function(graph, name, at, value) {
-  elements <- graph[[name]]
-  graph[[name]] <- NULL
-  elements[at] <- value
-  graph[[name]] <- elements
+# The `flow` that computes some signals, its `inputs`, and the numbers of the `wanted` signals in it.
+# It starts from the signals that are stored, or with `stored = FALSE` from the graph's inputs, in
+# their order and after any `reserved` ones.
+extract_flow <- function(graph, wanted, stored = TRUE, reserved = 0L) {
+  .Call(ffi_extract_flow, graph, as.integer(wanted), stored, reserved)
 }
 
-# The nodes that some signals need, and the signals at which they start: those that are stored, or
-# with `stored = FALSE` the graph's inputs.
-needed_nodes <- function(graph, wanted, stored = TRUE) {
-  force(wanted)
-  nodes <- integer()
-  inputs <- integer()
-  while (length(wanted) > 0) {
-    known <- if (stored) lengths(graph$values[wanted]) > 0 else graph$owner[wanted] == 0
-    inputs <- c(inputs, wanted[known])
-    fresh <- unique(graph$owner[wanted[!known]])
-    fresh <- fresh[match(fresh, nodes, 0L) == 0L]
-    nodes <- c(nodes, fresh)
-    wanted <- unlist(lapply(graph$nodes[fresh], `[[`, "inputs"))
-  }
-  list(nodes = sort.int(nodes, method = "quick"), inputs = inputs)
-}
-
-# Those nodes as a flow, with its `inputs` and the new `number` of each signal.
-extract_flow <- function(graph, wanted, inputs = integer(), stored = TRUE) {
-  needed <- needed_nodes(graph, wanted, stored)
-  inputs <- unique(c(inputs, needed$inputs))
-  outputs <- unlist(graph$outputs[needed$nodes])
-  number <- integer(length(graph$owner))
-  number[outputs] <- length(inputs) + seq_along(outputs)
-  number[inputs] <- seq_along(inputs)
-  nodes <- renumber_nodes(graph$nodes[needed$nodes], number)
-  list(
-    flow = list(n_inputs = length(inputs), nodes = nodes, columns = list()),
-    inputs = inputs, number = number
-  )
-}
-
-renumber_nodes <- function(nodes, number) {
-  lapply(nodes, function(node) {
-    node$inputs <- number[node$inputs]
-    node
+# Layers that read the signals `to` in place of `from`.
+renumber_layers <- function(layers, from, to) {
+  lapply(layers, function(layer) {
+    layer$inputs <- c(1L, to[match(layer$inputs[-1], from)])
+    layer
   })
 }
 
@@ -90,36 +48,36 @@ graph_rows <- function(graph, inputs) {
   list(n = graph$n, inputs = graph$values[inputs], starts = graph$starts)
 }
 
-signal_values <- function(graph, signals) {
+# The values of some signals, as a list of vectors and as a matrix.
+signal_columns <- function(graph, signals) {
   part <- extract_flow(graph, signals)
-  inputs <- graph_rows(graph, part$inputs)
-  .Call(ffi_signals, part$flow, inputs, part$number[signals], host_settings())
+  .Call(ffi_signals, part$flow, graph_rows(graph, part$inputs), part$wanted, host_settings())
 }
 
-# Compute a signal once and store it, so that what it needs is not run again. Gives its values.
+signal_values <- function(graph, signals) {
+  values <- as.double(unlist(signal_columns(graph, signals)))
+  dim(values) <- c(graph$n, length(signals))
+  values
+}
+
+# Compute signals once and store them, so that what they need is not run again.
+store_signals <- function(graph, signals, values = signal_columns(graph, signals)) {
+  invisible(.Call(ffi_store_values, graph, as.integer(signals), values))
+}
+
 stored_values <- function(graph, signal) {
   force(signal)
   if (is.null(graph$values[[signal]])) {
-    values <- signal_values(graph, signal)
-    dim(values) <- NULL
-    set_in_place(graph, "values", signal, list(values))
+    store_signals(graph, signal)
   }
   graph$values[[signal]]
-}
-
-store_signals <- function(graph, signals) {
-  values <- matrix_columns(signal_values(graph, signals))
-  set_in_place(graph, "values", signals, values)
 }
 
 # Shorthands that add nodes to a graph. They recycle their arguments, as R's arithmetic does.
 
 # Add an operation that has one output for each group of inputs and parameters.
 add_each <- function(graph, op, inputs, params = list()) {
-  width <- max(lengths(inputs), lengths(params))
-  add_node(
-    graph, op, unlist(lapply(inputs, rep_len, width)), unlist(lapply(params, rep_len, width)), width
-  )
+  .Call(ffi_add_each, graph, op, inputs, params)
 }
 
 constant_signal <- function(graph, value) {
@@ -174,13 +132,14 @@ lag_signals <- function(graph, x, count, initial = 0) {
   while (length(lags) < count) {
     lags <- c(lags, ewma_signal(graph, c(x, lags)[length(lags) + 1], 0, initial))
   }
-  graph$lags[[key]] <- lags
+  assign(key, lags, graph$lags)
   as.integer(lags[seq_len(count)])
 }
 
 linear_signal <- function(graph, x, weights, lowest = -Inf, highest = Inf, fill = 0) {
-  limits <- lapply(list(lowest, highest, fill), rep_len, length(x))
-  add_node(graph, "linear", x, c(unlist(limits), weights), NCOL(weights))
+  count <- length(x)
+  limits <- c(rep_len(lowest, count), rep_len(highest, count), rep_len(fill, count))
+  add_node(graph, "linear", x, c(limits, weights), NCOL(weights))
 }
 
 layer_signal <- function(graph, x, layer) {

@@ -31,7 +31,7 @@ add_trend <- function(context, state) {
   # left, and along a path the filters would learn it again from the draws.
   errors <- stored_values(graph, state$move)
   chance <- sum(errors, na.rm = TRUE) / (sum(!is.na(errors)) + prior_shocks)
-  set_in_place(graph, "values", state$move, list(errors - chance))
+  store_signals(graph, state$move, list(errors - chance))
   state$base$value <- state$base$value - chance
   effects <- scales[[which.max(shares)]]$effects
   state$trend <- list(

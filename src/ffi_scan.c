@@ -40,8 +40,11 @@ SEXP ffi_signals(SEXP flow, SEXP rows, SEXP signals, SEXP settings) {
   const scan_call call = read_call(flow, rows, R_NilValue, settings);
   const int *wanted = ffi_indices(signals, call.flow.n_signals, "signal", &call.host);
   const int count = ffi_length(signals, "signal");
-  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, call.rows.n_rows, count));
-  sg_scan_signals(&call.flow, &call.rows, wanted, count, REAL(result), &call.host);
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, count));
+  double **columns = call.host.alloc(count, sizeof(double *));
+  for (int k = 0; k < count; k++)
+    columns[k] = REAL(SET_VECTOR_ELT(result, k, Rf_allocVector(REALSXP, call.rows.n_rows)));
+  sg_scan_signals(&call.flow, &call.rows, wanted, count, columns, &call.host);
   UNPROTECT(1);
   return result;
 }

@@ -1,5 +1,6 @@
 #include "ffi.h"
 #include "ffi_forecast.h"
+#include "ffi_graph.h"
 #include "ffi_model.h"
 #include "ffi_network.h"
 #include "ffi_signature.h"
@@ -13,7 +14,8 @@
   ENTRY(ffi_host_info, 1)                                                                          \
   ENTRY(ffi_stop_threads, 0)                                                                       \
   FFI_FORECAST_ENTRIES(ENTRY)                                                                      \
-  FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY) FFI_MODEL_ENTRIES(ENTRY)
+  FFI_GRAPH_ENTRIES(ENTRY) FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY)                 \
+      FFI_MODEL_ENTRIES(ENTRY)
 
 static const R_CallMethodDef entries[] = {ALL_ENTRIES{NULL, NULL, 0}};
 

@@ -52,20 +52,19 @@ typedef struct {
   size_t n_rows;
   const int *signals;
   int n_signals;
+  double *const *columns;
   double *result, *log_density;
 } scan_job;
 
 static void copy_signals(void *context, const sg_frame *frame, int first_row, int count) {
   const scan_job *job = context;
   for (int k = 0; k < job->n_signals; k++)
-    memcpy(job->result + k * job->n_rows + first_row, sg_signal(frame, job->signals[k]),
-           count * sizeof(double));
+    memcpy(job->columns[k] + first_row, sg_signal(frame, job->signals[k]), count * sizeof(double));
 }
 
 void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const int *signals, int n_signals,
-                     double *result, const sg_host *host) {
-  scan_job job = {.n_rows = rows->n_rows, .signals = signals, .n_signals = n_signals};
-  job.result = result;
+                     double *const *columns, const sg_host *host) {
+  scan_job job = {.signals = signals, .n_signals = n_signals, .columns = columns};
   sg_scan(flow, rows, copy_signals, &job, host);
 }
 

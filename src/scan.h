@@ -19,10 +19,10 @@ typedef void (*sg_visitor)(void *context, const sg_frame *frame, int first_row, 
 void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *context,
              const sg_host *host);
 
-/* Each result has a column of n_rows for each signal, or for each column of the flow. */
 void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const int *signals, int n_signals,
-                     double *result, const sg_host *host);
-/* `uniform` comes in as the positions to take within jumps. */
+                     double *const *columns, const sg_host *host);
+/* Here and below a result has n_rows for each column of the flow. `uniform` comes in as the
+   positions to take within jumps. */
 void sg_scan_score(const sg_flow *flow, const sg_rows *rows, double *uniform, double *log_density,
                    const sg_host *host);
 /* Replaces uniforms by quantiles given the observed rows before; NaN keeps the observed value. */

@@ -14,7 +14,7 @@ gaussian_var <- function(weights, correlation, last = c(1, -1)) {
   tails <- cbind(stats::pnorm(knots, log.p = TRUE), stats::pnorm(-knots, log.p = TRUE))
   slopes <- rowSums(exp(stats::dnorm(knots, log = TRUE) - tails))
   normal <- new_layer("map", c(knots, tails[, 1] - tails[, 2], slopes))
-  model$flow$nodes <- graph$nodes
+  model$flow$nodes <- graph$nodes[seq_len(graph$n_nodes)]
   model$flow$columns <- lapply(1:2, function(j) {
     affine <- new_layer("affine", inputs = c(means[[j]], log_scales[j]))
     flow_column(list(affine, normal, new_layer("logistic")))

@@ -26,7 +26,7 @@ test_that("the core refuses a node whose sizes or inputs are wrong", {
     flow <- list(n_inputs = 1L, nodes = list(node), columns = list())
     .Call(ffi_signals, flow, graph_rows(graph_of(1:3), 1), 2L, host_settings())
   }
-  expect_equal(run(new_node("abs", 1)), matrix(1:3))
+  expect_equal(run(new_node("abs", 1)), list(1:3))
   unsound <- list(
     new_node("unknown", 1), new_node("abs", 2), new_node("abs", 1, width = 2),
     new_node("mix", c(1, 1), 1:2), new_node("linear", 1, 1:4), new_node("map", 1, 1:3),

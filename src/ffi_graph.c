@@ -1,0 +1,125 @@
+/* Adds to a graph in place. A fit adds hundreds of small nodes for each column, and in R each would
+   cost more to describe than to compute. */
+#include "ffi_graph.h"
+
+#include <limits.h>
+
+#include "ffi_flow.h"
+
+SEXP ffi_graph_part(SEXP graph, const char *name, int type) {
+  ffi_require(TYPEOF(graph) == ENVSXP, "graph");
+  SEXP part = Rf_eval(Rf_install(name), graph);
+  ffi_require(TYPEOF(part) == type, name);
+  return part;
+}
+
+int ffi_graph_count(SEXP graph, const char *name) {
+  return ffi_integer(ffi_graph_part(graph, name, INTSXP), 0, INT_MAX / 4, name);
+}
+
+static void set_part(SEXP graph, const char *name, SEXP value) {
+  PROTECT(value);
+  Rf_defineVar(Rf_install(name), value, graph);
+  UNPROTECT(1);
+}
+
+/* A part that has room for `count` elements, and that nothing else refers to. */
+static SEXP writable_part(SEXP graph, const char *name, int type, int count) {
+  SEXP part = ffi_graph_part(graph, name, type);
+  if (XLENGTH(part) >= count && !MAYBE_SHARED(part))
+    return part;
+  part = XLENGTH(part) >= count ? Rf_shallow_duplicate(part) : Rf_lengthgets(part, 2 * count + 64);
+  set_part(graph, name, part);
+  return part;
+}
+
+static SEXP add_signals(SEXP graph, int count, int owner) {
+  const int before = ffi_graph_count(graph, "n_signals");
+  writable_part(graph, "values", VECSXP, before + count);
+  int *owners = INTEGER(writable_part(graph, "owner", INTSXP, before + count));
+  for (int k = 0; k < count; k++)
+    owners[before + k] = owner;
+  set_part(graph, "n_signals", Rf_ScalarInteger(before + count));
+  SEXP signals = Rf_allocVector(INTSXP, count);
+  for (int k = 0; k < count; k++)
+    INTEGER(signals)[k] = before + k + 1;
+  return signals;
+}
+
+SEXP ffi_store_values(SEXP graph, SEXP signals, SEXP values) {
+  const int *at = ffi_integers(signals, -1, "signal");
+  const int count = ffi_graph_count(graph, "n_signals");
+  ffi_require(TYPEOF(values) == VECSXP && XLENGTH(values) == XLENGTH(signals), "values");
+  SEXP stored = writable_part(graph, "values", VECSXP, count);
+  for (R_xlen_t k = 0; k < XLENGTH(signals); k++) {
+    ffi_require(at[k] >= 1 && at[k] <= count, "signal");
+    SET_VECTOR_ELT(stored, at[k] - 1, VECTOR_ELT(values, k));
+  }
+  return R_NilValue;
+}
+
+SEXP ffi_add_input(SEXP graph, SEXP values) {
+  SEXP signal = PROTECT(add_signals(graph, 1, 0));
+  SET_VECTOR_ELT(ffi_graph_part(graph, "values", VECSXP), INTEGER(signal)[0] - 1, values);
+  UNPROTECT(1);
+  return signal;
+}
+
+static SEXP new_node(SEXP op, SEXP inputs, SEXP params, int width) {
+  SEXP node = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"op", "inputs", "params", "width", ""}));
+  SET_VECTOR_ELT(node, 0, op);
+  SET_VECTOR_ELT(node, 1, inputs);
+  SET_VECTOR_ELT(node, 2, params);
+  SET_VECTOR_ELT(node, 3, Rf_ScalarInteger(width));
+  UNPROTECT(1);
+  return node;
+}
+
+static SEXP add_node(SEXP graph, SEXP op, SEXP inputs, SEXP params, int width) {
+  const int index = ffi_graph_count(graph, "n_nodes") + 1;
+  SEXP node = PROTECT(new_node(op, inputs, params, width));
+  SET_VECTOR_ELT(writable_part(graph, "nodes", VECSXP, index), index - 1, node);
+  UNPROTECT(1);
+  set_part(graph, "n_nodes", Rf_ScalarInteger(index));
+  return add_signals(graph, width, index);
+}
+
+SEXP ffi_add_node(SEXP graph, SEXP op, SEXP inputs, SEXP params, SEXP width) {
+  return add_node(graph, op, inputs, params, ffi_integer(width, 0, INT_MAX / 8, "node width"));
+}
+
+static int longest_in(SEXP groups, int longest) {
+  ffi_require(TYPEOF(groups) == VECSXP, "node");
+  for (R_xlen_t k = 0; k < XLENGTH(groups); k++) {
+    const int length = ffi_length(VECTOR_ELT(groups, k), "node width");
+    longest = length > longest ? length : longest;
+  }
+  return longest;
+}
+
+/* The groups one after another, each recycled to `width`. An empty one is all missing. */
+static SEXP recycled(SEXP groups, int width, int type) {
+  SEXP all = PROTECT(Rf_allocVector(type, XLENGTH(groups) * width));
+  for (R_xlen_t k = 0; k < XLENGTH(groups); k++) {
+    SEXP group = Rf_coerceVector(VECTOR_ELT(groups, k), type);
+    const R_xlen_t length = XLENGTH(group);
+    for (R_xlen_t i = 0; i < width; i++) {
+      if (type == INTSXP)
+        INTEGER(all)[k * width + i] = length > 0 ? INTEGER_ELT(group, i % length) : NA_INTEGER;
+      else
+        REAL(all)[k * width + i] = length > 0 ? REAL_ELT(group, i % length) : NA_REAL;
+    }
+  }
+  UNPROTECT(1);
+  return all;
+}
+
+SEXP ffi_add_each(SEXP graph, SEXP op, SEXP inputs, SEXP params) {
+  const int width = longest_in(inputs, longest_in(params, 0));
+  ffi_require(width <= INT_MAX / 8, "node width");
+  SEXP all_inputs = PROTECT(recycled(inputs, width, INTSXP));
+  SEXP all_params = PROTECT(recycled(params, width, REALSXP));
+  SEXP signals = add_node(graph, op, all_inputs, all_params, width);
+  UNPROTECT(2);
+  return signals;
+}
