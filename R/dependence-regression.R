@@ -164,13 +164,6 @@ dependence_fits <- function(location, scale) {
   list("same-step location" = location, "same-step scale" = scale)
 }
 
-earlier_dependence <- function(components) {
-  fits <- components$dependence$fits
-  if (!is.null(fits)) {
-    list(location = fits[[1]], scale = fits[[2]], seasons = components$dependence$choices$seasons)
-  }
-}
-
 describe_dependence <- "It depends on the contemporaneous values of earlier columns."
 
 # The slopes of EWMA regressions of `y` on each of `x`, with the half-life changing fastest.

@@ -42,17 +42,24 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
   own$size <- exp_signal(graph, own$scale$signal)
   own$standard <- ratio_signal(graph, own$raw, own$size)
   joint <- if (is.null(earlier) || !is.null(earlier$dependence)) {
-    fit_dependence(context, state, j, own, partial$value, parents, earlier_dependence(earlier))
+    fit_dependence(context, state, j, own, partial$value, parents, earlier_fits(earlier$dependence))
   }
   if (!is.null(joint)) {
     partial <- extend_partial(graph, partial, joint$layer)
   }
-  student <- (joint %||% own)$student
-  tails <- tails_layer(partial$value[rows], student)
   model <- list(
-    name = state$name, change = state$change, own = own, joint = joint, rows = rows, student = student,
-    partial = extend_partial(graph, partial, tails$layer, new_layer("logistic"))
+    name = state$name, change = state$change, own = own, joint = joint, rows = rows,
+    student = (joint %||% own)$student, partial = partial
   )
+  if (context$searches_memory && (is.null(earlier) || !is.null(earlier$memory))) {
+    model$memory <- fit_memory(context, states, j, model, parents, earlier$memory)
+  }
+  if (!is.null(model$memory)) {
+    partial <- extend_partial(graph, partial, model$memory$layer)
+    model$student <- model$memory$student
+  }
+  tails <- tails_layer(partial$value[rows], model$student)
+  model$partial <- extend_partial(graph, partial, tails$layer, new_layer("logistic"))
   if (is.null(earlier)) {
     model$gains <- location_scale_gains(state, model, partial)
   }
@@ -60,7 +67,8 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
     mean = mean_component(context, state, own, model$gains),
     scale = scale_component(own, model$gains),
     dependence = dependence_component(joint, model$gains),
-    tail = tail_component(tails, student)
+    memory = memory_component(model$memory),
+    tail = tail_component(tails, model$student)
   )
   model
 }
@@ -83,6 +91,6 @@ location_scale_gains <- function(state, model, residuals) {
   skew <- mean((skewed - symmetric)[rows]) - 3 * skew_trust(count) / count
   c(
     location = location, scale = base + mean(own$held_out[rows]) - location + skew,
-    same_step = model$joint$gain %||% 0
+    same_step = model$joint$gain %||% 0, signature = model$memory$gain %||% 0
   )
 }

@@ -27,7 +27,7 @@ column_fits <- function(column) {
 }
 
 column_gains <- function(column) {
-  gains <- c(location = 0, scale = 0, same_step = 0, spline = 0, atoms = 0)
+  gains <- c(location = 0, scale = 0, same_step = 0, signature = 0, spline = 0, atoms = 0)
   for (component in column$components) {
     gains[names(component$gain)] <- gains[names(component$gain)] + component$gain
   }

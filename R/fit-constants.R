@@ -145,6 +145,22 @@ most_centring <- 0.4
 # The slope on an earlier column is an EWMA regression over these half-lives.
 slope_half_lives <- c(12, 64)
 
+# Fading signature ---------------------------------------------------------------------------------
+
+# The shortest is nearly the last row alone.
+memory_half_lives <- c(0.25, 1, 3, 8, 24, 64)
+most_memory_covariates <- 4L
+# Standard deviations at which a factor is held.
+factor_limit <- 4
+most_term_factors <- 3L
+most_terms <- 10L
+# These bound the cost of the search, and of a draw.
+most_tried_terms <- 24L
+most_searched_rows <- 6000
+least_term_gain <- 0.002
+# The quantiles at which a term's effect may bend.
+term_knots <- c(0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
+
 # Spline -------------------------------------------------------------------------------------------
 
 # A design of more numbers or words than this is not tried unless the user asks for it.

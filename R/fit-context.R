@@ -31,6 +31,7 @@ new_context <- function(series, spec, seasons, bounds) {
     bins = remembered(function(terms) new_bins(spec, terms))
   )
   context$cycle <- filtered_cycle(context$seasons, seasons)
+  context$searches_memory <- context$location_lags > 0 && !isFALSE(spec$signature)
   context$warm_up <- warm_up_rows(spec, has_memory)
   context$usable <- sequence(lengths) > context$warm_up
   context$log_gap <- mix_signal(graph, log_signal(graph, context$gap, 1), a = 1 / log(2))

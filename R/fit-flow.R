@@ -16,6 +16,7 @@ fit_flow <- function(series, spec, seasons, bounds, earlier = NULL) {
   states <- column_states(context, earlier)
   context <- link_columns(context, states)
   context$spreads <- spread_features(context, states)
+  context$memory_words <- shared_words(context)
   parents <- list()
   columns <- vector("list", d)
   for (j in seq_len(d)) {

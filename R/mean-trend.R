@@ -27,12 +27,7 @@ add_trend <- function(context, state) {
   state$base$value[is.na(graph$values[[state$mean]])] <- NA
   error <- difference_signal(graph, state$continuous, state$mean)
   state$move <- ratio_signal(graph, error, state$spread)
-  # The later layers are fitted to errors with no mean. They would learn the one that chance has
-  # left, and along a path the filters would learn it again from the draws.
-  errors <- stored_values(graph, state$move)
-  chance <- sum(errors, na.rm = TRUE) / (sum(!is.na(errors)) + prior_shocks)
-  store_signals(graph, state$move, list(errors - chance))
-  state$base$value <- state$base$value - chance
+  stored_values(graph, state$move)
   effects <- scales[[which.max(shares)]]$effects
   state$trend <- list(
     weighed = weighed, banks = banks, scales = scales[kept], shares = shares, effects = effects

@@ -137,6 +137,13 @@ earlier_stage <- function(mean, scale) {
   }
 }
 
+earlier_fits <- function(component) {
+  fits <- component$fits
+  if (!is.null(fits)) {
+    list(location = fits[[1]], scale = fits[[2]], seasons = component$choices$seasons)
+  }
+}
+
 scale_component <- function(own, gains) {
   record <- own$scale$record
   new_component(list(own$layer), list(scale = record), gains["scale"], describe_scale(record))

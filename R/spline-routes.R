@@ -40,6 +40,10 @@ state_features <- function(context, states, j, model) {
     if (!is.null(model$joint)) {
       signals <- c(model$joint$location$signal, total_log_scale(graph, model))
       new_features(signals, c("contemporaneous location", "log scale"))
+    },
+    if (!is.null(model$memory)) {
+      signals <- c(model$memory$location$signal, model$memory$scale$signal)
+      new_features(signals, c("signature location", "signature log scale"))
     }
   )
   if (is.null(state$hinges)) {

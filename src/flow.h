@@ -27,6 +27,7 @@ typedef enum {
   OP_FADE,
   OP_IDLE,
   OP_HISTORY,
+  OP_FADING,
   /* A bank of filters has a memory too, but shows what it predicts for the row. */
   OP_FILTERS,
   /* Layers, which also serve as nodes. Their first input is the value to map. */
@@ -85,7 +86,7 @@ static inline int sg_padded(int count) {
 }
 
 static inline bool sg_is_memory(sg_op op) {
-  return op >= OP_FADE && op <= OP_HISTORY;
+  return op >= OP_FADE && op <= OP_FADING;
 }
 
 /* OP_COUNT for an unknown name. */

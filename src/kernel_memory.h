@@ -18,19 +18,23 @@ SG_INLINE vec idled(vec state, vec value, vec gap) {
   return vblend(vmissing(value), state + gap, vset(0));
 }
 
-/* The signature of all steps so far, shrunk by `keep` before each new one. */
+/* The signature of all steps so far, shrunk before each new one. A history shrinks by a fixed
+   factor, and a fading signature at a rate over its last input, the time since the row before. */
 SG_INLINE void extend_history(const sg_node *node, vec *state, vec *step) {
   const int depth = (int)node->params[node->width];
-  const double keep = node->params[node->width + 1];
-  double factor = 1;
+  const int channels = node->n_inputs - (node->op == OP_FADING);
+  vec keep = vset(node->params[node->width + 1]);
+  if (node->op == OP_FADING)
+    keep = vexp(-keep * step[channels]);
+  vec factor = vset(1);
   vec *level = state;
   for (int k = 0, words = 1; k < depth; k++, level += words) {
-    words *= node->n_inputs;
+    words *= channels;
     factor *= keep;
     for (int word = 0; word < words; word++)
       level[word] *= factor;
   }
-  chen_extend(state, step, node->n_inputs, depth, step + node->n_inputs);
+  chen_extend(state, step, channels, depth, step + node->n_inputs);
 }
 
 SG_KERNEL void history_rows(const sg_node *node, const sg_frame *frame, int rows, double *state) {
@@ -52,7 +56,7 @@ SG_KERNEL void history_rows(const sg_node *node, const sg_frame *frame, int rows
 /* Rows depend on each other, so here the lanes hold different outputs of the node. */
 SG_KERNEL void remember_rows(const sg_node *node, const sg_frame *frame, int rows, double *state) {
   const int width = node->width;
-  if (node->op == OP_HISTORY) {
+  if (node->op >= OP_HISTORY) {
     history_rows(node, frame, rows, state);
     return;
   }
@@ -102,7 +106,7 @@ SG_KERNEL void history_paths(const sg_node *node, const sg_frame *frame) {
 
 SG_KERNEL void remember_paths(const sg_node *node, const sg_frame *frame) {
   const int count = frame->count;
-  if (node->op == OP_HISTORY) {
+  if (node->op >= OP_HISTORY) {
     history_paths(node, frame);
     return;
   }

@@ -25,6 +25,7 @@ static const struct {
     [OP_FADE] = {"fade", 1, 2},
     [OP_IDLE] = {"idle", 2, 1},
     [OP_HISTORY] = {"history", -1, -1},
+    [OP_FADING] = {"fading", -1, -1},
     [OP_FILTERS] = {"filters", -1, -1},
     [OP_WARP] = {"warp", 1, 5},
     [OP_AFFINE] = {"affine", 3, 0},
@@ -80,6 +81,8 @@ static bool has_sound_sizes(const sg_node *node) {
            (p[3] == 0 || p[3] == 1) && inputs == p[0] * p[2] + p[3] * width;
   case OP_HISTORY:
     return node->n_params == width + 2 && fits_signature(inputs, p[node->width], node->width);
+  case OP_FADING:
+    return node->n_params == width + 2 && fits_signature(inputs - 1, p[node->width], node->width);
   case OP_FILTERS:
     return fits_bank(node);
   case OP_MAP:

@@ -1,0 +1,121 @@
+# A last layer of location and scale, on the terms of a fading signature that the search finds. On
+# most series it finds none, and the layer is left out.
+
+# Gives a list from `fit_location_scale()` with its `terms` and `gain`, or `NULL`.
+fit_memory <- function(context, states, j, model, parents, earlier) {
+  graph <- context$graph
+  target <- model$partial$value
+  most <- min(most_terms, feature_room(sum(model$rows)) %/% 8)
+  if (most == 0 || stats::sd(target[model$rows]) == 0) {
+    return(NULL)
+  }
+  rows <- which(model$rows)[even_sample(sum(model$rows), most_searched_rows)]
+  words <- context$memory_words(memory_channels(context, states, j), rows)
+  now <- standard_factors(graph, row_factors(context, states, j, model, parents), rows)
+  factors <- Map(function(...) if (is.matrix(..1)) cbind(...) else c(...), now, words$sums, words$areas)
+  paired <- length(now$signal) + length(words$sums$signal)
+  # The best of so many terms gains their number's logarithm by chance.
+  chance <- log(paired^2 / 2 + length(factors$signal))
+  least <- max(2 * (chance + least_gain), 2 * least_term_gain * length(rows))
+  standard <- target[rows] / model$student$scale
+  terms <- if (is.null(earlier)) {
+    list(
+      location = find_terms(factors$values, paired, tanh(standard / 2), most, least),
+      scale = find_terms(factors$values, paired, log1p(standard^2), most %/% 2, least)
+    )
+  } else {
+    lapply(earlier$choices$terms, function(terms) {
+      Filter(function(term) !anyNA(term), lapply(terms, match, factors$name))
+    })
+  }
+  if (sum(lengths(terms)) == 0) {
+    return(NULL)
+  }
+  stages <- list("own" = model$own, "contemporaneous" = model$joint)
+  stages <- stages[lengths(stages) > 0]
+  below <- function(part, name) {
+    signals <- vapply(stages, function(stage) stage[[part]]$signal, 0L)
+    new_features(signals, paste(names(stages), name), penalty = 0.1)
+  }
+  stage <- list(
+    target = target, signal = standard_signal(graph, model), rows = model$rows, complete = FALSE,
+    standardised = FALSE,
+    location = join_features(term_features(graph, factors, terms$location), below("location", "location")),
+    scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
+  )
+  fit <- fit_location_scale(context, stage, earlier_fits(earlier))
+  fit$terms <- lapply(terms, lapply, function(term) factors$name[term])
+  if (!is.null(earlier)) {
+    return(fit)
+  }
+  gain <- fit$held_out - student_log_density(target, model$student)
+  gain <- gain - chance * sum(lengths(terms)) / length(rows)
+  fit$gain <- mean(gain, na.rm = TRUE)
+  if (is_clear_gain(gain)) fit
+}
+
+# The signal of what the layers of a model have made of its column.
+standard_signal <- function(graph, model) {
+  joint <- model$joint
+  if (is.null(joint)) {
+    return(model$own$standard)
+  }
+  standard <- product_signal(graph, joint$residual, exp_signal(graph, joint$scale$signal, -1))
+  filled_signal(graph, standard, model$own$standard)
+}
+
+# Each term with pieces of itself, so that its effect may bend or level off. A square stands for any
+# curve in its factor.
+term_features <- function(graph, factors, terms) {
+  join_features(sets = lapply(terms, function(term) {
+    signals <- factor_signal(graph, factors, term)
+    signal <- Reduce(function(x, y) product_signal(graph, x, y), signals)
+    name <- describe_term(factors$name[term])
+    bent <- if (all(term == term[1])) 1 else seq_along(term)
+    values <- term_values(factors$values, list(term[bent]))
+    knots <- stats::quantile(values, term_knots, names = FALSE)
+    pieces <- clamp_signal(graph, if (length(bent) == 1) signals[1] else signal, knots[-length(knots)], knots[-1])
+    spans <- paste0(100 * term_knots[-length(knots)], " to ", percent(term_knots[-1]))
+    join_features(
+      new_features(signal, name, penalty = 0.1),
+      new_features(pieces, paste0(describe_term(factors$name[term[bent]]), " [", spans, "]"))
+    )
+  }))
+}
+
+describe_term <- function(factors) {
+  counts <- table(factor(factors, unique(factors)))
+  powers <- c("", ", squared", ", cubed")[counts]
+  paste0(names(counts), powers, collapse = ", times ")
+}
+
+memory_component <- function(fit) {
+  if (is.null(fit)) {
+    return(NULL)
+  }
+  fits <- list("signature location" = fit$location$record, "signature scale" = fit$scale$record)
+  new_component(
+    list(fit$layer), fits, c(signature = fit$gain),
+    c(describe_terms("mean", fit$terms$location, fits[[1]]), describe_terms("volatility", fit$terms$scale, fits[[2]])),
+    list(terms = fit$terms, seasons = fit$seasons)
+  )
+}
+
+describe_terms <- function(what, terms, record) {
+  if (length(terms) > 0 && is.finite(record$lambda)) {
+    named <- vapply(utils::head(terms, 2), describe_term, "")
+    paste0("The signature moves its ", what, ", most through: ", paste(named, collapse = "; "), ".")
+  }
+}
+
+# Columns that see the same channels share their words.
+shared_words <- function(context) {
+  last <- NULL
+  function(channels, rows) {
+    if (!identical(last$key, list(channels, rows))) {
+      words <- lapply(memory_words(context, channels), standard_factors, graph = context$graph, rows = rows)
+      last <<- c(words, list(key = list(channels, rows)))
+    }
+    last
+  }
+}

@@ -1,0 +1,123 @@
+# The fading signature shrinks level k by a^k before each new row, so it remembers the whole history
+# at a constant cost. Its words, and what is known of the new row, are the factors from which
+# R/memory-search.R builds terms.
+
+# Levels 1 to `depth` of the fading signature whose steps are some signals, as it stands when the new
+# row arrives. A missing value is a step of zero.
+fading_signature <- function(context, steps, depth, half_life) {
+  graph <- context$graph
+  rate <- log(2) / half_life
+  words <- signature_size(length(steps), depth)
+  steps <- filled_signal(graph, steps, constant_signal(graph, 0))
+  signals <- add_node(graph, "fading", c(steps, context$gap), c(numeric(words), depth, rate), words)
+  if (!context$uneven) {
+    return(signals)
+  }
+  # The memory has faded up to the last row, and the new one may be nearer or farther than a step.
+  level <- rep(seq_len(depth), length(steps)^seq_len(depth))
+  beyond <- mix_signal(graph, context$gap, shift = -1)
+  product_signal(graph, signals, exp_signal(graph, beyond, -rate * seq_len(depth))[level])
+}
+
+# The channels of a column's path: its own and its neighbours' normal scores, and the covariates.
+# The level of a column that wanders leaves every range, so its errors stand for it.
+memory_channels <- function(context, states, j) {
+  seen <- states[sort(c(j, context$neighbours[[j]]))]
+  steady <- vapply(seen, `[[`, NA, "stationary")
+  errors <- !steady | vapply(seen, `[[`, NA, "persistent")
+  part <- function(name, which) vapply(seen[which], `[[`, seen[[1]][[name]], name)
+  covariates <- seq_len(min(length(context$filtered_covariates), most_memory_covariates))
+  new_features(
+    c(part("score", steady), part("move_score", errors), context$filtered_covariates[covariates]),
+    c(
+      part("name", steady), paste(part("name", errors), "errors", recycle0 = TRUE),
+      context$covariates$name[covariates]
+    )
+  )
+}
+
+describe_reach <- function(half_life) {
+  ifelse(half_life < 1, "in the last rows", paste("over about", counted_each(half_life * 2, "row")))
+}
+
+counted_each <- function(counts, noun) {
+  vapply(counts, counted, "", noun)
+}
+
+# The first level, and the signed areas that are all that the second level adds to its products.
+memory_words <- function(context, channels) {
+  graph <- context$graph
+  count <- length(channels$signal)
+  half_lives <- memory_half_lives[memory_half_lives <= max(context$half_lives)]
+  pairs <- which(upper.tri(diag(count)), arr.ind = TRUE)
+  first <- pairs[, 1]
+  second <- pairs[, 2]
+  each <- lapply(half_lives, function(half_life) {
+    reach <- describe_reach(half_life)
+    sums <- new_features(
+      fading_signature(context, channels$signal, 1, half_life), paste(channels$name, reach)
+    )
+    areas <- if (count > 1) {
+      words <- fading_signature(context, channels$signal, 2, half_life)
+      new_features(
+        difference_signal(graph, words[count * first + second], words[count * second + first]),
+        paste0(channels$name[first], ", then ", channels$name[second], ", ", reach)
+      )
+    }
+    list(sums = sums, areas = areas)
+  })
+  list(
+    sums = join_features(sets = lapply(each, `[[`, "sums")),
+    areas = join_features(sets = lapply(each, `[[`, "areas"))
+  )
+}
+
+# The last step of the path: what is known of the new row before this column's value.
+row_factors <- function(context, states, j, model, parents) {
+  graph <- context$graph
+  state <- states[[j]]
+  near <- context$parents[[j]]
+  steady <- near[vapply(states[near], `[[`, NA, "stationary")]
+  stages <- list("own location" = model$own, "contemporaneous location" = model$joint)
+  stages <- stages[vapply(stages, function(stage) isTRUE(is.finite(stage$location$lambda)), NA)]
+  locations <- vapply(stages, function(stage) {
+    product_signal(graph, stage$location$signal, exp_signal(graph, stage$scale$signal, -1))
+  }, 0L)
+  covariates <- seq_len(min(length(context$filtered_covariates), most_memory_covariates))
+  seasons <- context$seasons
+  waves <- which(seasons$term %in% state$seasons & sequence(rle(seasons$term)$lengths) <= 2)
+  join_features(
+    new_features(vapply(states[steady], `[[`, 0L, "level"), paste(context$names[steady], "now")),
+    new_features(
+      vapply(parents[near], function(parent) parent$own$standard, 0L),
+      paste(context$names[near], "residual now")
+    ),
+    new_features(locations, names(stages)),
+    if (is.finite(model$own$scale$lambda)) new_features(model$own$scale$signal, "own log scale"),
+    new_features(
+      context$filtered_covariates[covariates], paste(context$covariates$name[covariates], "now")
+    ),
+    pick_features(seasons$features, utils::head(waves, 4))
+  )
+}
+
+# Features that are centred, scaled and held to the bulk of their range, with their `values` in some
+# rows. A missing one is zero, and one that never moves is left out.
+standard_factors <- function(graph, features, rows) {
+  values <- signal_values(graph, features$signal)[rows, , drop = FALSE]
+  centre <- colMeans(values, na.rm = TRUE)
+  values <- values - rep(centre, each = length(rows))
+  values[is.na(values)] <- 0
+  spread <- colMeans(abs(values)) * sqrt(pi / 2)
+  moves <- which(spread > 1e-8)
+  values <- values[, moves, drop = FALSE] * rep(1 / spread[moves], each = length(rows))
+  values[values > factor_limit] <- factor_limit
+  values[values < -factor_limit] <- -factor_limit
+  c(pick_features(features, moves), list(centre = centre[moves], spread = spread[moves], values = values))
+}
+
+factor_signal <- function(graph, factors, at) {
+  spread <- factors$spread[at]
+  signal <- mix_signal(graph, factors$signal[at], a = 1 / spread, shift = -factors$centre[at] / spread)
+  filled_signal(graph, clamp_signal(graph, signal, -factor_limit, factor_limit), constant_signal(graph, 0))
+}
