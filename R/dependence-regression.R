@@ -21,7 +21,7 @@ fit_dependence <- function(context, state, j, own, target, earlier_columns, earl
   stored_values(graph, own$standard)
   blended <- length(context$parents[[j]]) < length(earlier_columns)
   parents <- lapply(near, function(column) {
-    column_parent(context, own, column, if (blended) column$own$raw else column$residual)
+    column_parent(context, state, own, column, if (blended) column$own$raw else column$residual)
   })
   if (blended) {
     parents <- c(parents, list(factor_parent(context, own, target, earlier_columns)))
@@ -80,7 +80,7 @@ as_parent <- function(graph, model) {
   )
   own <- own[c("raw", "size", "standard")]
   store_signals(graph, unique(unlist(c(signals, own), use.names = FALSE)))
-  c(signals, list(name = model$name, change = model$change, own = own))
+  c(signals, list(name = model$name, change = model$change, spread = model$spread, own = own))
 }
 
 total_log_scale <- function(graph, model) {
@@ -120,8 +120,12 @@ past_again <- function(graph, own) {
   }
 }
 
-column_parent <- function(context, own, column, residual) {
-  over <- ratio_signal(context$graph, residual, c(own$size, column$own$size))
+column_parent <- function(context, state, own, column, residual) {
+  graph <- context$graph
+  over <- ratio_signal(graph, residual, c(own$size, column$own$size))
+  if (context$has_memory) {
+    over[1] <- product_signal(graph, over[1], ratio_signal(graph, column$spread, state$spread))
+  }
   list(name = column$name, raw = over[1], rescaled = over[2])
 }
 

@@ -48,7 +48,7 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
     partial <- extend_partial(graph, partial, joint$layer)
   }
   model <- list(
-    name = state$name, change = state$change, own = own, joint = joint, rows = rows,
+    name = state$name, change = state$change, spread = state$spread, own = own, joint = joint, rows = rows,
     student = (joint %||% own)$student, partial = partial
   )
   if (context$searches_memory && (is.null(earlier) || !is.null(earlier$memory))) {

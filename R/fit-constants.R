@@ -143,12 +143,12 @@ skew_rows <- 300
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.4
 # The slope on an earlier column is an EWMA regression over these half-lives.
-slope_half_lives <- c(12, 64)
+slope_half_lives <- c(16, 100)
 
 # Fading signature ---------------------------------------------------------------------------------
 
 # The shortest is nearly the last row alone.
-memory_half_lives <- c(0.25, 1, 3, 8, 24, 64)
+memory_half_lives <- c(0.1, 1, 3, 8, 24)
 most_memory_covariates <- 4L
 # Standard deviations at which a factor is held.
 factor_limit <- 4
@@ -169,3 +169,5 @@ most_searched_words <- 200
 spline_half_life <- 8
 # A few lags cannot match a location-scale model that gains this much a row.
 unmatched_gain <- 0.7
+
+

@@ -139,9 +139,9 @@ needed_gain <- function(rows) {
   least_gain + 200 / rows
 }
 
-is_clear_gain <- function(gain) {
+is_clear_gain <- function(gain, errors = 1) {
   gain <- gain[!is.na(gain)]
-  sum(gain) > max(least_gain, sqrt(sum((gain - mean(gain))^2)))
+  sum(gain) > max(least_gain, errors * sqrt(sum((gain - mean(gain))^2)))
 }
 
 # A fitted regression becomes signals of the graph, with limits that keep a path from exploding.

@@ -46,7 +46,7 @@ location_features <- function(context, states, j) {
   })
   sets <- c(
     list(state$past, context$spreads[[j]], context$market, seasonal_lag_features(context, state)),
-    list(atom_share_features(context, state)), others
+    list(atom_share_features(context, state), moving_lag_features(context, state)), others
   )
   # Each set's first features come before any set's later ones.
   rank <- unlist(lapply(sets, function(set) seq_along(set$signal)))
@@ -103,4 +103,16 @@ expected_return <- function(context, signal) {
   bank <- add_bank(graph, series, filters)
   change <- difference_signal(graph, bank$mean, ewma_signal(graph, signal, 0, NA))
   ratio_signal(graph, change, bank$spread)
+}
+
+# The last error by its recent autocorrelation, which drifts as markets and habits change.
+moving_lag_features <- function(context, state) {
+  if (max(context$half_lives) < max(ewma_half_lives)) {
+    return(NULL)
+  }
+  graph <- context$graph
+  last <- lag_signals(graph, state$move_score, 1)
+  slope <- ewma_slopes(graph, last, state$move_score, max(slope_half_lives))
+  signal <- product_signal(graph, slope, lag_signals(graph, state$move, 1))
+  new_features(signal, paste(state$name, "error by EWMA autocorrelation"), penalty = 0.01)
 }

@@ -40,7 +40,9 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   stage <- list(
     target = target, signal = standard_signal(graph, model), rows = model$rows, complete = FALSE,
     standardised = FALSE,
-    location = join_features(term_features(graph, factors, terms$location), below("location", "location")),
+    location = join_features(
+      term_features(graph, factors, terms$location), below("location", "location")
+    ),
     scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
   )
   fit <- fit_location_scale(context, stage, earlier_fits(earlier))
@@ -51,7 +53,7 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   gain <- fit$held_out - student_log_density(target, model$student)
   gain <- gain - chance * sum(lengths(terms)) / length(rows)
   fit$gain <- mean(gain, na.rm = TRUE)
-  if (is_clear_gain(gain)) fit
+  if (is_clear_gain(gain, 2)) fit
 }
 
 # The signal of what the layers of a model have made of its column.
@@ -64,21 +66,21 @@ standard_signal <- function(graph, model) {
   filled_signal(graph, standard, model$own$standard)
 }
 
-# Each term with pieces of itself, so that its effect may bend or level off. A square stands for any
-# curve in its factor.
+# Each term, and the pieces between its bends.
 term_features <- function(graph, factors, terms) {
+  product <- function(term) {
+    Reduce(function(x, y) product_signal(graph, x, y), factor_signal(graph, factors, term))
+  }
+  spans <- paste0(" [", 100 * term_knots[-length(term_knots)], " to ", percent(term_knots[-1]), "]")
   join_features(sets = lapply(terms, function(term) {
-    signals <- factor_signal(graph, factors, term)
-    signal <- Reduce(function(x, y) product_signal(graph, x, y), signals)
-    name <- describe_term(factors$name[term])
-    bent <- if (all(term == term[1])) 1 else seq_along(term)
-    values <- term_values(factors$values, list(term[bent]))
-    knots <- stats::quantile(values, term_knots, names = FALSE)
-    pieces <- clamp_signal(graph, if (length(bent) == 1) signals[1] else signal, knots[-length(knots)], knots[-1])
-    spans <- paste0(100 * term_knots[-length(knots)], " to ", percent(term_knots[-1]))
+    signal <- product(term)
+    bent <- bent_part(term)
+    knots <- bend_knots(term_values(factors$values, list(bent)))
+    curved <- if (identical(bent, term)) signal else product(bent)
+    pieces <- clamp_signal(graph, curved, knots[-length(knots)], knots[-1])
     join_features(
-      new_features(signal, name, penalty = 0.1),
-      new_features(pieces, paste0(describe_term(factors$name[term[bent]]), " [", spans, "]"))
+      new_features(signal, describe_term(factors$name[term]), penalty = 0.1),
+      new_features(pieces, paste0(describe_term(factors$name[bent]), spans))
     )
   }))
 }

@@ -9,8 +9,11 @@ fading_signature <- function(context, steps, depth, half_life) {
   rate <- log(2) / half_life
   words <- signature_size(length(steps), depth)
   steps <- filled_signal(graph, steps, constant_signal(graph, 0))
-  signals <- add_node(graph, "fading", c(steps, context$gap), c(numeric(words), depth, rate), words)
-  if (!context$uneven) {
+  # A memory shorter than a step stands for the last rows, whenever they came.
+  timed <- half_life >= 1
+  gap <- if (timed) context$gap else constant_signal(graph, 1)
+  signals <- add_node(graph, "fading", c(steps, gap), c(numeric(words), depth, rate), words)
+  if (!timed || !context$uneven) {
     return(signals)
   }
   # The memory has faded up to the last row, and the new one may be nearer or farther than a step.

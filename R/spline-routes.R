@@ -25,6 +25,7 @@ column_routes <- function(context, states, j, model) {
   )
   # The direct route has no filters, so it knows no doubt and no breaks: it must win clearly.
   rows <- sum(direct$rows)
+  direct$features <- join_features(direct$features, level_features(context, states, j))
   direct$gain <- -3 * needed_gain(rows) / rows
   direct$contends <- carried$gain <= unmatched_gain && !isFALSE(state$stationary)
   c(list(carrier = carried), if (!isTRUE(context$spec$carrier)) list(direct = direct))
@@ -58,4 +59,13 @@ state_features <- function(context, states, j, model) {
   })
   own_level <- new_features(level, paste(state$name, "level"))
   join_features(features, own_level, state$hinges, sets = gaps)
+}
+
+# Scores bend a column's values, so a law that is simple in the values needs the values themselves.
+level_features <- function(context, states, j) {
+  lags <- seq_len(min(2, context$location_lags))
+  join_features(sets = lapply(states[c(j, context$neighbours[[j]])], function(state) {
+    signals <- lag_signals(context$graph, state$level, length(lags))
+    new_features(signals, paste(state$name, "lag", lags), penalty = 0.05)
+  }))
 }
