@@ -58,7 +58,7 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
     partial <- extend_partial(graph, partial, model$memory$layer)
     model$student <- model$memory$student
   }
-  tails <- tails_layer(partial$value[rows], model$student)
+  tails <- tails_layer(partial$value[rows], model$student, context$error_bound)
   model$partial <- extend_partial(graph, partial, tails$layer, new_layer("logistic"))
   if (is.null(earlier)) {
     model$gains <- location_scale_gains(state, model, partial)

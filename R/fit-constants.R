@@ -112,6 +112,10 @@ recent_scale_share <- 0.7
 # regression take over.
 shown_scale_share <- 0.6
 shown_scale_rows <- 300
+# What the filters' own scale takes up of a large error must not move the later layers again. They
+# see errors up to this many spreads, plus the inverse of the share above.
+least_error_bound <- 3
+tail_reach <- 3
 # Errors beyond this many scales do not count in full: in the scale, and in the states of a filter
 # that is slow to forget them.
 scale_outlier <- 3

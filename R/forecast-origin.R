@@ -7,13 +7,13 @@ flow_rows <- function(model, series, index = NULL, state = NULL) {
   c(plain_rows(c(matrix_columns(coded$values), known), series$starts), coded["log_jacobian"])
 }
 
-series_origin <- function(model, series, from = NULL) {
+series_origin <- function(model, series, from = NULL,
+                          memory = flow_state(model$coding, from$state)) {
   lengths <- path_lengths(series)
   before <- from$rows %||% 0L
   index <- sequence(lengths) - 1 + rep(before + 0 * lengths, lengths)
   rows <- flow_rows(model, series, index, from$state)
   ends <- series$starts + lengths - 1L
-  memory <- flow_state(model$coding, from$state)
   memory <- .Call(ffi_advance, model$flow, rows, memory, host_settings())
   list(
     state = full_state(model$coding, memory, series$values, series$starts, ends, from$state),
@@ -54,7 +54,10 @@ fresh_origin <- function(model) {
   complete <- rows[stats::complete.cases(series$values)]
   first <- complete[match(seq_along(series$starts), path[complete])]
   reach <- pmax(first, series$starts + max(0, model$warm_up - 1L), na.rm = TRUE)
-  heads <- series_origin(model, series_rows(series, which(rows <= reach[path])))
+  # The filters keep the scale, the drift and the season that they learnt on that path.
+  learnt <- flow_state(model$coding, model$origin$state)[, seq_along(series$starts), drop = FALSE]
+  memory <- .Call(ffi_restart, model$flow, learnt, host_settings())
+  heads <- series_origin(model, series_rows(series, which(rows <= reach[path])), memory = memory)
   heads["id"] <- list(NULL)
   # A path that lacks a column has no start for it.
   origin_paths(heads, if (all(is.na(first))) seq_along(first) else which(!is.na(first)))

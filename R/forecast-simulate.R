@@ -39,7 +39,8 @@
 #'   its times go in `times`.
 #' @param times Vector of future times. By default the history's calendar goes on.
 #' @param start String. `"continue"` goes on from the end of the history. `"new"` starts each
-#'   future from the first row of a training path, drawn at random.
+#'   future from the first row of a training path, drawn at random, with the scale, drift and season
+#'   that were learnt on it.
 #' @param summarise Function or `NULL`. It is called on each chunk of paths, a data frame like the
 #'   usual result.
 #' @param chunk_size Whole number of futures in a chunk. By default, about two million values.

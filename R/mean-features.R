@@ -13,7 +13,7 @@ past_features <- function(context, state) {
   half_lives <- c(0, context$half_lives[-1])
   apart <- difference_signal(graph, ewma_signal(graph, anchor$value, half_lives, NA), anchor$mean)
   signals <- c(
-    lag_signals(graph, state$move, max(lags)), state$swing, ratio_signal(graph, apart, anchor$spread)
+    lag_signals(graph, state$held_move, max(lags)), state$swing, ratio_signal(graph, apart, anchor$spread)
   )
   names <- c(paste("error lag", lags), "swing", "last value", paste("EWMA", half_lives[-1]))
   # The fewer the rows, the more the first lag is preferred.
@@ -60,7 +60,7 @@ seasonal_lag_features <- function(context, state) {
         !context$regular || !context$cycle$term %in% state$seasons) {
     return(NULL)
   }
-  lags <- lag_signals(context$graph, state$move, period + 1)
+  lags <- lag_signals(context$graph, state$held_move, period + 1)
   cycle <- linear_signal(context$graph, lags[seq_len(period)], c(rep(1, period), 0))
   names <- c(paste("lag", period + -1:1), "summed over a cycle")
   new_features(c(lags[period + -1:1], cycle), paste(state$name, "error", names))
@@ -113,6 +113,6 @@ moving_lag_features <- function(context, state) {
   graph <- context$graph
   last <- lag_signals(graph, state$move_score, 1)
   slope <- ewma_slopes(graph, last, state$move_score, max(slope_half_lives))
-  signal <- product_signal(graph, slope, lag_signals(graph, state$move, 1))
+  signal <- product_signal(graph, slope, lag_signals(graph, state$held_move, 1))
   new_features(signal, paste(state$name, "error by EWMA autocorrelation"), penalty = 0.01)
 }

@@ -94,7 +94,7 @@ filter_evidence <- function(graph, series, filters, paths) {
   vapply(paths, function(path) {
     rows <- if (length(ends) == 1) inputs else lapply(inputs, `[`, graph$starts[path]:ends[path])
     state <- .Call(ffi_advance, flow, plain_rows(rows), NULL, host_settings())
-    weights <- if (state[1] > 0) state[3 + seq_len(nrow(filters))] else filters[, "prior"]
+    weights <- if (state[1] > 0) state[4 + seq_len(nrow(filters))] else filters[, "prior"]
     log(weights) + state[3]
   }, numeric(nrow(filters)))
 }

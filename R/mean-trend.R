@@ -28,6 +28,7 @@ add_trend <- function(context, state) {
   error <- difference_signal(graph, state$continuous, state$mean)
   state$move <- ratio_signal(graph, error, state$spread)
   stored_values(graph, state$move)
+  state$held_move <- clamp_signal(graph, state$move, -context$error_bound, context$error_bound)
   effects <- scales[[which.max(shares)]]$effects
   state$trend <- list(
     weighed = weighed, banks = banks, scales = scales[kept], shares = shares, effects = effects
@@ -97,7 +98,7 @@ filtered_series <- function(scale, context, state) {
     waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
     least_variance = rounding_variance(graph, state, scale),
-    shown = shown_scale_share * shown_scale_rows / (shown_scale_rows + context$longest_path)
+    shown = context$shown
   ))
 }
 

@@ -41,7 +41,8 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
     target = target, signal = standard_signal(graph, model), rows = model$rows, complete = FALSE,
     standardised = FALSE,
     location = join_features(
-      term_features(graph, factors, terms$location), below("location", "location")
+      term_features(graph, factors, terms$location), below("location", "location"),
+      first_features(states[[j]]$past, 4)
     ),
     scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
   )

@@ -8,6 +8,7 @@ size_features <- function(context, residual, room) {
   }
   graph <- context$graph
   half_lives <- context$half_lives
+  residual <- clamp_signal(graph, residual, -context$error_bound, context$error_bound)
   values <- stored_values(graph, residual)
   typical <- typical_size(values)
   size <- ewma_signal(graph, add_each(graph, "abs", list(residual)), half_lives, typical)

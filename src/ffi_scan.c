@@ -64,6 +64,18 @@ SEXP ffi_advance(SEXP flow, SEXP rows, SEXP state, SEXP settings) {
   return result;
 }
 
+SEXP ffi_restart(SEXP flow, SEXP state, SEXP settings) {
+  const sg_host host = ffi_host(settings);
+  const sg_flow read = ffi_flow(flow, &host);
+  const size_t n_state = read.n_state;
+  const int paths = Rf_ncols(state);
+  const double *learnt = ffi_doubles(state, (R_xlen_t)(n_state * paths), "state");
+  SEXP result = Rf_allocMatrix(REALSXP, read.n_state, paths);
+  for (int path = 0; path < paths && n_state > 0; path++)
+    sg_restarted_state(&read, learnt + path * n_state, REAL(result) + path * n_state);
+  return result;
+}
+
 SEXP ffi_score(SEXP flow, SEXP rows, SEXP state, SEXP positions, SEXP settings) {
   const scan_call call = read_call(flow, rows, state, settings);
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"value", "log_density", ""}));

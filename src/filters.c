@@ -12,6 +12,7 @@ sg_bank_paths sg_bank_paths_new(const sg_node *node, const sg_host *host) {
 static bool can_follow(const sg_bank *bank, const double *memory, const double *other) {
   const size_t bytes = bank->covariance_size * sizeof(double);
   return memory == other || ((memory[HEAD_SEEN] > 0) == (other[HEAD_SEEN] > 0) &&
+                             memory[HEAD_RESTARTS] == other[HEAD_RESTARTS] &&
                              memcmp((const char *)(memory + bank->own_size),
                                     (const char *)(other + bank->own_size), bytes) == 0);
 }

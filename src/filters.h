@@ -44,7 +44,7 @@ enum { STATE_LEVEL, STATE_DRIFT, STATE_SWING, STATE_EFFECTS };
 /* A bank's memory is a head and the weights, then each filter's `own` numbers, then each filter's
    covariance. Filters are interleaved in groups, whatever the width of the machine's vectors. */
 enum { BANK_GROUP = 4, BANK_MOST_STATES = 64, BANK_LANES = 32 };
-enum { HEAD_SEEN, HEAD_GUESS, HEAD_EVIDENCE, HEAD_SIZE };
+enum { HEAD_SEEN, HEAD_GUESS, HEAD_EVIDENCE, HEAD_RESTARTS, HEAD_SIZE };
 enum { OWN_SCALE, OWN_RECENT, OWN_MEANS };
 /* What a row's step leaves for its update. It does not depend on the values. */
 enum { GAIN_VARIANCE, GAIN_PRECISION, GAIN_MOVES, GAIN_STATES = GAIN_MOVES + 6 };
@@ -66,6 +66,11 @@ static inline sg_bank sg_bank_of(const sg_node *node) {
                    .covariance_size = filters * pairs,
                    .gain_size = filters * (GAIN_STATES + states),
                    .settings = node->params};
+}
+
+/* Has the bank a level to predict from? */
+static inline bool sg_bank_is_running(const double *head) {
+  return head[HEAD_SEEN] > 0 && head[HEAD_RESTARTS] == 0;
 }
 
 /* Doubles that one row or one path needs beside its memory: the gains, and the predictions. */

@@ -116,3 +116,15 @@ void sg_initial_state(const sg_flow *flow, double *state) {
       memset(state + node->state, 0, sg_state_size(node) * sizeof(double));
   }
 }
+
+void sg_restarted_state(const sg_flow *flow, const double *learnt, double *state) {
+  sg_initial_state(flow, state);
+  for (int i = 0; i < flow->n_nodes; i++) {
+    const sg_node *node = &flow->nodes[i];
+    if (node->op == OP_FILTERS) {
+      double *bank = state + node->state;
+      memcpy(bank, learnt + node->state, sg_state_size(node) * sizeof(double));
+      bank[HEAD_RESTARTS] = bank[HEAD_SEEN] > 0;
+    }
+  }
+}

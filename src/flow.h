@@ -101,5 +101,7 @@ size_t sg_state_size(const sg_node *node);
 sg_status sg_flow_prepare(sg_flow *flow, const sg_host *host);
 sg_frame sg_frame_new(const sg_flow *flow, int cells, const sg_host *host);
 void sg_initial_state(const sg_flow *flow, double *state);
+/* The start of a new path like the one that left the `learnt` state. */
+void sg_restarted_state(const sg_flow *flow, const double *learnt, double *state);
 
 #endif

@@ -172,6 +172,24 @@ SG_INLINE void start_means(const sg_bank *bank, const bank_row *row, double valu
   }
 }
 
+/* A new path keeps all that the bank has learnt, but for where it stands. The first value moves
+   the level of a filter that wanders, and the swing of one that does not. */
+SG_INLINE void restart_means(const sg_bank *bank, const bank_row *row, double value) {
+  row->own[HEAD_RESTARTS] = 0;
+  for (size_t k = 0; k < bank->filters; k += SG_LANES) {
+    double *own = own_at(bank, row, k);
+    vec error = value - *entry(own, OWN_MEANS + STATE_LEVEL);
+    for (size_t i = STATE_EFFECTS; i < bank->states; i++)
+      error -= *entry(own, OWN_MEANS + i) * row->loading[i];
+    const vec drifts = field(bank, FILTER_FIELDS + bank->states + STATE_DRIFT - 1, k) *
+                       (1.0 - field(bank, FILTER_ROUTE, k));
+    const vec wanders = VSELECT(state_noise(bank, STATE_LEVEL, k) + drifts > 0.0, vset(1), vset(0));
+    *entry(own, OWN_MEANS + STATE_LEVEL) += wanders * error;
+    *entry(own, OWN_MEANS + STATE_SWING) =
+        (1.0 - wanders) * (1.0 - field(bank, FILTER_NOISE, k)) * error;
+  }
+}
+
 /* A filter's squared scale is `slow` times its mean over all rows, `recent` times its EWMA, and
    `rest`: the first guess, which a few rows outweigh, and the least variance. */
 typedef struct {
@@ -299,7 +317,7 @@ SG_INLINE void read_row(const sg_node *node, const sg_frame *frame, int cell, ba
 SG_INLINE void predict_row(const sg_node *node, const sg_frame *frame, int cell,
                            const sg_bank *bank, const bank_row *row, bool leads) {
   double out[BANK_OUTPUTS] = {NAN, NAN, 0, 0};
-  if (row->own[HEAD_SEEN] > 0) {
+  if (sg_bank_is_running(row->own)) {
     if (leads)
       advance_covariances(bank, row);
     predict_value(bank, row, out);
@@ -313,7 +331,9 @@ SG_INLINE void observe_row(const sg_node *node, const sg_frame *frame, int cell,
   const double value = bank_input(node, frame, BANK_VALUE, cell);
   if (isnan(value))
     return;
-  if (row->own[HEAD_SEEN] > 0) {
+  if (row->own[HEAD_RESTARTS] != 0) {
+    restart_means(bank, row, value);
+  } else if (row->own[HEAD_SEEN] > 0) {
     observe_value(bank, row, value, bank_input(node, frame, BANK_LOG_SLOPE, cell));
     if (leads)
       observe_covariances(bank, row);
