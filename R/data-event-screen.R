@@ -76,19 +76,24 @@ clearest_event <- function(scores, search, events) {
   sizes <- vapply(search$families, function(family) ncol(family$rows), 0)
   limits <- -stats::qnorm(search$size / 2 / c(sizes, rep(length(around), length(around))))
   scores <- list(value = c(replace(scores, is.na(scores), 0), 0), seen = c(!is.na(scores), 0))
-  merits <- Map(function(family, limit) {
-    family$handicap * event_statistics(scores, family$rows, limit)
+  statistics <- Map(function(family, limit) {
+    event_statistics(scores, family$rows, limit)
   }, families, limits)
-  family <- rep(seq_along(merits), lengths(merits))
-  member <- sequence(lengths(merits))
-  merits <- unlist(merits)
-  passed <- which(merits > 0)
-  for (k in passed[order(-merits[passed])]) {
-    event <- families[[family[k]]]$event(member[k])
-    if (!is_among(event, events)) {
-      return(event)
-    }
+  family <- families[rep(seq_along(families), lengths(statistics))]
+  member <- sequence(lengths(statistics))
+  statistics <- unlist(statistics)
+  event <- function(k) family[[k]]$event(member[k])
+  rows <- function(k) setdiff(family[[k]]$rows[, member[k]], length(search$days) + 1L)
+  is_new <- function(k) !is_among(event(k), events)
+  passed <- which(statistics > 0)
+  passed <- passed[order(-statistics[passed] * vapply(family[passed], `[[`, 0, "handicap"))]
+  best <- Find(is_new, passed)
+  if (is.null(best)) {
+    return(NULL)
   }
+  # No handicap holds against a rule that only adds days, as the last weekday does to the last day.
+  widens <- function(k) all(rows(best) %in% rows(k)) && is_new(k)
+  event(Find(widens, passed[statistics[passed] > statistics[best]]) %||% best)
 }
 
 is_among <- function(event, events) {

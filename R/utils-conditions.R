@@ -85,8 +85,8 @@
 #' * `copy`: A column is a copy of another. Fields: `column`.
 #' * `identity`: Some columns satisfy an exact relation. Fields: `column`.
 #' * `encoding`: The file's encoding was guessed.
-#' * `guess`: The meaning of a column was guessed. Fields: `column`, and the `argument` that
-#'   overrides the guess.
+#' * `guess`: The meaning of a column was guessed. Fields: `column`, `argument` (the one that
+#'   overrides the guess).
 #' * `no_header`: The file has no header row.
 #' * `skipped_lines`: Lines around the table were skipped.
 #' * `panels`: A plot shows only some of its panels. Fields: `size`, `limit`.

@@ -85,3 +85,11 @@ test_that("the open day after a holiday is found, and only `season = \"auto\"` s
   expect_identical(c(season_matrix(terms, data$day)) == 1, data$day %in% after)
   expect_length(events_in(data, holidays = closed, season = "week"), 0)
 })
+
+test_that("the last weekday of the month is not mistaken for the last day", {
+  open <- shows("%u", 1:5)
+  last <- day %in% day[open][c(diff(as.integer(format(day[open], "%m"))) != 0, TRUE)]
+  for (seed in 1:4) {
+    expect_identical(events_in(sales(last, seed)[open, ]), "last weekday of the month")
+  }
+})
