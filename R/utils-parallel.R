@@ -90,5 +90,5 @@ host_info <- function() {
 }
 
 .onUnload <- function(libpath) {
-  .Call(ffi_stop_threads)
+  .Call(ffi_unload)
 }

@@ -34,12 +34,54 @@ void ffi_require(bool holds, const char *what) {
   Rf_error("%s", what);
 }
 
+/* Calls take their memory from one block while it lasts. A fit makes thousands of calls, and fresh
+   memory for each would be cold, and would set off R's collector. Pages that are never used cost
+   nothing. A sanitizer must see each allocation by itself. */
+#ifdef __SANITIZE_ADDRESS__
+enum { BLOCK_BYTES = 0 };
+#else
+enum { BLOCK_BYTES = 32 << 20 };
+#endif
+enum { ALIGNMENT = 64 };
+
+static SEXP block_holder;
+static size_t block_used;
+
+static char *aligned(char *memory) {
+  return memory + (ALIGNMENT - (uintptr_t)memory % ALIGNMENT) % ALIGNMENT;
+}
+
+static void reuse_block(void) {
+  if (!block_holder) {
+    SEXP holder = PROTECT(Rf_allocVector(VECSXP, 1));
+    R_PreserveObject(holder);
+    block_holder = holder;
+    UNPROTECT(1);
+  }
+  if (Rf_isNull(VECTOR_ELT(block_holder, 0)))
+    SET_VECTOR_ELT(block_holder, 0, Rf_allocVector(RAWSXP, BLOCK_BYTES + ALIGNMENT));
+  block_used = 0;
+}
+
 static void *allocate(size_t count, size_t size) {
-  enum { ALIGNMENT = 64 };
   ffi_require(size > 0 && count <= (SIZE_MAX / 4) / size, "size of a workspace");
-  char *block = R_alloc(count * size + ALIGNMENT, 1);
-  block += (ALIGNMENT - (uintptr_t)block % ALIGNMENT) % ALIGNMENT;
-  return memset(block, 0, count * size);
+  const size_t bytes = count * size;
+  if (bytes + block_used >= BLOCK_BYTES)
+    return memset(aligned(R_alloc(bytes + ALIGNMENT, 1)), 0, bytes);
+  char *memory = aligned((char *)RAW(VECTOR_ELT(block_holder, 0))) + block_used;
+  block_used += (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+  return memset(memory, 0, bytes);
+}
+
+/* A handler may call the core meanwhile, so the block is out of its reach. */
+static void poll_for_interrupt(void) {
+  SEXP block = PROTECT(VECTOR_ELT(block_holder, 0));
+  const size_t used = block_used;
+  SET_VECTOR_ELT(block_holder, 0, R_NilValue);
+  R_CheckUserInterrupt();
+  SET_VECTOR_ELT(block_holder, 0, block);
+  block_used = used;
+  UNPROTECT(1);
 }
 
 static bool cpu_has_avx2(void) {
@@ -69,16 +111,20 @@ static int usable_threads(int option) {
   return wanted < limit ? wanted : limit;
 }
 
-SEXP ffi_stop_threads(void) {
+SEXP ffi_unload(void) {
   if (!is_forked())
     sg_stop_threads();
+  if (block_holder)
+    R_ReleaseObject(block_holder);
+  block_holder = NULL;
   return R_NilValue;
 }
 
 sg_host ffi_host(SEXP settings) {
   const int *setting = ffi_integers(settings, 2, "host settings");
   ffi_require(setting[0] >= 0 && setting[0] <= 1024, "number of threads");
-  return (sg_host){allocate, R_CheckUserInterrupt, usable_threads(setting[0]),
+  reuse_block();
+  return (sg_host){allocate, poll_for_interrupt, usable_threads(setting[0]),
                    setting[1] && cpu_has_avx2()};
 }
 

@@ -13,6 +13,7 @@
 void ffi_require(bool holds, const char *what);
 
 void ffi_remember_process(void);
+/* Once in each call: it takes back the memory of the host before. */
 sg_host ffi_host(SEXP settings);
 
 /* A negative `length` accepts any. */
@@ -24,6 +25,6 @@ const double *ffi_matrix(SEXP x, int *rows, int *columns, const char *what);
 SEXP ffi_element(SEXP list, const char *name);
 
 SEXP ffi_host_info(SEXP settings);
-SEXP ffi_stop_threads(void);
+SEXP ffi_unload(void);
 
 #endif

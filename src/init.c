@@ -12,10 +12,10 @@
 #define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))(name), arguments},
 #define ALL_ENTRIES                                                                                \
   ENTRY(ffi_host_info, 1)                                                                          \
-  ENTRY(ffi_stop_threads, 0)                                                                       \
+  ENTRY(ffi_unload, 0)                                                                             \
   FFI_FORECAST_ENTRIES(ENTRY)                                                                      \
-  FFI_GRAPH_ENTRIES(ENTRY) FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY)                 \
-      FFI_MODEL_ENTRIES(ENTRY)
+  FFI_GRAPH_ENTRIES(ENTRY)                                                                         \
+  FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY) FFI_MODEL_ENTRIES(ENTRY)
 
 static const R_CallMethodDef entries[] = {ALL_ENTRIES{NULL, NULL, 0}};
 
