@@ -73,29 +73,76 @@ static inline bool sg_bank_is_running(const double *head) {
   return head[HEAD_SEEN] > 0 && head[HEAD_RESTARTS] == 0;
 }
 
-/* Doubles that one row or one path needs beside its memory: the gains, and the predictions. */
-static inline size_t sg_bank_scratch(const sg_bank *bank) {
-  return bank->gain_size + bank->filters;
+/* What all filters share in a cell. A filter's squared scale is SLOW times its mean over all rows,
+   RECENT times its EWMA, and REST: the first guess, which a few rows outweigh, and the least
+   variance. Predictions show another blend than the one that scores a value. */
+enum {
+  CELL_SHOWN_SLOW,
+  CELL_SHOWN_RECENT,
+  CELL_SLOW,
+  CELL_RECENT,
+  CELL_REST,
+  CELL_DOUBT,
+  CELL_DF,
+  CELL_RATE,
+  CELL_RECENT_RATE,
+  CELL_LEEWAY,
+  CELL_TERMS
+};
+
+/* What a scan keeps of each filter in each row, until the weights catch up. */
+enum { RESULT_MEAN, RESULT_VARIANCE, RESULT_SWING, RESULT_FACTOR, RESULT_FIELDS };
+
+/* The doubles of a frame's `bank_work` that a bank needs. */
+static inline size_t sg_bank_work(const sg_bank *bank) {
+  return BANK_LANES * (bank->states + RESULT_FIELDS * bank->filters);
 }
 
+/* Takes in the first value of a bank that is not running. It leaves the covariances alone. */
+void sg_bank_start(const sg_bank *bank, double *memory, double value, double guess,
+                   const double *loading);
+
 /* A bank on parallel paths. Covariances do not depend on the values, so a path follows those of a
-   `leader` until their gaps, regressors or missing values differ. */
+   `leader` until their gaps, regressors or missing values differ. Lanes beyond `count` follow the
+   first. */
 typedef struct {
   sg_bank bank;
   int count, leader[BANK_LANES];
-  double *cells; /* for each path: its memory, then its scratch */
+  double *numbers; /* head, weights, then filter by filter; paths are interleaved in groups */
+  double *leaders, *left_over, *no_gains, *spare;
 } sg_bank_paths;
+
+typedef struct {
+  double *covariances, *gains, *loading;
+} sg_bank_leader;
 
 sg_bank_paths sg_bank_paths_new(const sg_node *node, const sg_host *host);
 void sg_bank_paths_load(sg_bank_paths *paths, const double *const *memories, size_t offset,
                         int count);
 void sg_bank_paths_store(const sg_bank_paths *paths, double *const *memories, size_t offset);
+void sg_bank_paths_start(const sg_bank_paths *paths, int lane, double value, double guess);
 /* Gives a path covariances and gains of its own. */
 void sg_bank_paths_part(sg_bank_paths *paths, int lane);
 
-static inline double *sg_bank_cell(const sg_bank_paths *paths, int lane) {
+static inline double *sg_bank_number(const sg_bank_paths *paths, size_t lane, size_t index) {
+  return paths->numbers + (lane / BANK_GROUP * paths->bank.own_size + index) * BANK_GROUP +
+         lane % BANK_GROUP;
+}
+
+static inline bool sg_bank_path_is_running(const sg_bank_paths *paths, int lane) {
+  return *sg_bank_number(paths, lane, HEAD_SEEN) > 0 &&
+         *sg_bank_number(paths, lane, HEAD_RESTARTS) == 0;
+}
+
+static inline size_t sg_bank_leader_size(const sg_bank *bank) {
+  return bank->covariance_size + bank->gain_size + sg_padded((int)bank->states);
+}
+
+static inline sg_bank_leader sg_bank_leader_at(const sg_bank_paths *paths, int lane) {
   const sg_bank *bank = &paths->bank;
-  return paths->cells + lane * (bank->own_size + bank->covariance_size + sg_bank_scratch(bank));
+  double *first = paths->leaders + lane * sg_bank_leader_size(bank);
+  return (sg_bank_leader){first, first + bank->covariance_size,
+                          first + bank->covariance_size + bank->gain_size};
 }
 
 #endif

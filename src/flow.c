@@ -26,6 +26,11 @@ static bool account_for(sg_flow *flow, const sg_node *node) {
     return false;
   if (work > flow->work)
     flow->work = work;
+  if (node->op == OP_FILTERS) {
+    const sg_bank bank = sg_bank_of(node);
+    if (sg_bank_work(&bank) > flow->bank_work)
+      flow->bank_work = sg_bank_work(&bank);
+  }
   const double segments = node->op == OP_SIGNATURE ? node->params[2] : 0;
   flow->cost +=
       node->n_params + 4.0 * (double)work + segments * node->width + (double)sg_state_size(node);
@@ -102,6 +107,7 @@ sg_frame sg_frame_new(const sg_flow *flow, int cells, const sg_host *host) {
   const size_t stride = (size_t)sg_padded(cells) + SG_PAD;
   return (sg_frame){.signals = sg_doubles(host, flow->n_signals * stride),
                     .work = sg_doubles(host, (flow->work + 1) * stride),
+                    .bank_work = sg_doubles(host, flow->bank_work),
                     .column_work = sg_doubles(host, SG_COLUMN_WORK * stride),
                     .stride = stride,
                     .count = sg_padded(cells)};

@@ -66,13 +66,14 @@ typedef struct {
   int n_signals, n_state;
   int *by_stage, *stage_start; /* nodes other than memories, in the order of sampling */
   size_t work;                 /* scratch doubles for each cell */
+  size_t bank_work;            /* and for a bank of filters, in all */
   double cost;                 /* rough operations for each cell */
 } sg_flow;
 
 /* Signals over a run of cells: successive rows when scanning, parallel paths when sampling. */
 enum { SG_PAD = 8, SG_MAX_ATOMS = 8 };
 typedef struct {
-  double *signals, *work, *column_work;
+  double *signals, *work, *bank_work, *column_work;
   size_t stride;
   int count; /* a multiple of SG_PAD */
 } sg_frame;

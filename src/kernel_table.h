@@ -4,7 +4,8 @@
 
 #include "kernel_algebra.h"
 #include "kernel_features.h"
-#include "kernel_filters.h"
+#include "kernel_filter_paths.h"
+#include "kernel_filter_rows.h"
 #include "kernel_gemm.h"
 #include "kernel_layers.h"
 #include "kernel_memory.h"

@@ -103,9 +103,6 @@ bool sg_node_is_sound(const sg_node *node, size_t *work) {
     return false;
   if (node->op == OP_SPLINE) {
     *work = 3 * (size_t)node->params[0] + 8 + node->n_inputs;
-  } else if (node->op == OP_FILTERS) {
-    const sg_bank bank = sg_bank_of(node);
-    *work = sg_bank_scratch(&bank) / SG_PAD;
   } else {
     *work = 2 * (size_t)node->width + node->n_inputs;
   }

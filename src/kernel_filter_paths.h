@@ -1,0 +1,165 @@
+/* A bank over parallel paths, before and after a row. */
+#ifndef SG_KERNEL_FILTER_PATHS_H
+#define SG_KERNEL_FILTER_PATHS_H
+
+#include "kernel_filters.h"
+
+SG_KERNEL void advance_leader(const sg_node *node, const sg_frame *frame,
+                              const sg_bank_paths *paths, int lane) {
+  const sg_bank *bank = &paths->bank;
+  const sg_bank_leader leader = sg_bank_leader_at(paths, lane);
+  const double gap = read_cell(node, frame, lane, leader.loading);
+  if (!sg_bank_path_is_running(paths, lane))
+    return;
+  for (size_t k = 0; k < bank->filters; k += SG_LANES) {
+    const transition step = gap == 1 ? unit_step(bank, k) : step_over(bank, k, gap);
+    double *gains = filter_at(leader.gains, GAIN_STATES + bank->states, k);
+    advance_covariance(bank, k,
+                       &(covariance_pass){&step, leader.loading, gap,
+                                          filter_at(leader.covariances, bank->pairs, k), gains,
+                                          paths->no_gains, vset(0)});
+    SG_UNROLL for (size_t i = 0; i < 6; i++) * entry(gains, GAIN_MOVES + i) = step.moves[i];
+  }
+}
+
+SG_KERNEL void observe_leader(const sg_bank_paths *paths, int lane) {
+  const sg_bank *bank = &paths->bank;
+  const sg_bank_leader leader = sg_bank_leader_at(paths, lane);
+  if (!sg_bank_path_is_running(paths, lane)) {
+    if (*sg_bank_number(paths, lane, HEAD_RESTARTS) == 0)
+      start_covariances(bank, leader.covariances, leader.loading);
+    return;
+  }
+  for (size_t k = 0; k < bank->filters; k += SG_LANES) {
+    double *gains = filter_at(leader.gains, GAIN_STATES + bank->states, k);
+    observe_covariance(bank, filter_at(leader.covariances, bank->pairs, k), gains,
+                       *entry(gains, GAIN_PRECISION));
+  }
+}
+
+SG_INLINE bool share_a_leader(const sg_bank_paths *paths, int first) {
+  bool shared = true;
+  for (int lane = 1; lane < SG_LANES; lane++)
+    shared &= paths->leader[first + lane] == paths->leader[first];
+  return shared;
+}
+
+/* Filter `k` of the paths from `first` on. */
+SG_INLINE filter_lanes lanes_at(const lane_use use, const sg_bank_paths *paths, int first,
+                                size_t k) {
+  const sg_bank *bank = &paths->bank;
+  filter_lanes filter = {
+      .own =
+          sg_bank_number(paths, first, HEAD_SIZE + bank->filters + k * (OWN_MEANS + bank->states))};
+  SG_UNROLL for (int lane = 0; lane < (use == BY_PATH ? SG_LANES : 1); lane++) {
+    const sg_bank_leader leader = sg_bank_leader_at(paths, paths->leader[first + lane]);
+    filter.gains[lane] = filter_at(leader.gains, GAIN_STATES + bank->states, k);
+    filter.loading[lane] = leader.loading;
+  }
+  return filter;
+}
+
+/* What `predict_lanes()` leaves for `observe_lanes()`: the cell's terms, then each mean. */
+SG_INLINE vec *left_over(const sg_bank_paths *paths, int first) {
+  return (vec *)(paths->left_over + first * (CELL_TERMS + paths->bank.filters));
+}
+
+SG_INLINE vbits are_running(double *numbers) {
+  return (vbits)(*entry(numbers, HEAD_SEEN) > 0.0) & (vbits)(*entry(numbers, HEAD_RESTARTS) == 0.0);
+}
+
+SG_INLINE void predict_lanes(const lane_use use, const sg_node *node, const sg_frame *frame,
+                             const sg_bank_paths *paths, int first) {
+  const sg_bank bank = paths->bank;
+  double *numbers = sg_bank_number(paths, first, 0);
+  const vbits started = are_running(numbers);
+  vec *terms = left_over(paths, first), *means = terms + CELL_TERMS;
+  find_terms(&bank, vmax(*entry(numbers, HEAD_SEEN), vset(1)), *entry(numbers, HEAD_GUESS), terms);
+  vec sums[SUMS] = {{0}};
+  for (size_t k = 0; k < bank.filters; k++) {
+    const filter_lanes filter = lanes_at(use, paths, first, k);
+    vec moves[6];
+    SG_UNROLL for (size_t i = 0; i < 6; i++) moves[i] = gain(use, &filter, GAIN_MOVES + i);
+    const prediction next = predict_value(use, &bank, &filter, moves, terms);
+    means[k] = next.mean;
+    add_prediction(&bank, sums, *entry(numbers, HEAD_SIZE + k), means[0], next);
+  }
+  const prediction all = mixture(sums, means[0], terms[CELL_DOUBT]);
+  const vec shown[BANK_OUTPUTS] = {all.mean, all.variance, all.swing,
+                                   *entry(numbers, HEAD_EVIDENCE)};
+  SG_UNROLL for (int out = 0; out < BANK_OUTPUTS; out++)
+      vstore(sg_signal(frame, node->first + out) + first,
+             vblend(started, shown[out], vset(out <= BANK_VARIANCE ? NAN : 0)));
+}
+
+/* A lane with no value to learn from takes an error of zero at rates of zero. */
+SG_INLINE void observe_lanes(const lane_use use, const sg_node *node, const sg_frame *frame,
+                             const sg_bank_paths *paths, int first) {
+  const sg_bank bank = paths->bank;
+  double *numbers = sg_bank_number(paths, first, 0);
+  double *weights = sg_bank_number(paths, first, HEAD_SIZE);
+  vec *terms = left_over(paths, first), *errors = terms + CELL_TERMS;
+  vec *factors = (vec *)frame->bank_work;
+  const vec value = vload(sg_signal(frame, node->inputs[BANK_VALUE]) + first);
+  const vbits learns = ~vmissing(value) & are_running(numbers);
+  const vbits grows = learns & (vbits)(*entry(numbers, HEAD_SEEN) > 1.0);
+  terms[CELL_RATE] = vblend(learns, terms[CELL_RATE], vset(0));
+  terms[CELL_RECENT_RATE] = vblend(learns, terms[CELL_RECENT_RATE], vset(0));
+  const double *clips = bank.settings + BANK_SETTINGS + FILTER_CLIP * bank.filters;
+  for (size_t k = 0; k < bank.filters; k++) {
+    const filter_lanes filter = lanes_at(use, paths, first, k);
+    errors[k] = vblend(learns, value - errors[k], vset(0));
+    factors[k] = observe_error(use, &bank, &filter, errors[k], vset(clips[k]), terms);
+  }
+  score_errors(&bank, bank.filters, terms + CELL_DF, 0, errors, factors);
+  vec total = vset(0);
+  for (size_t k = 0; k < bank.filters; k++)
+    total += *entry(weights, k) * factors[k];
+  const vec share = 1.0 / total, floor = vset(bank.settings[BANK_FLOOR]);
+  for (size_t k = 0; k < bank.filters; k++)
+    *entry(weights, k) =
+        vblend(grows, vmax(floor, *entry(weights, k) * factors[k] * share), *entry(weights, k));
+  const vec log_slope = vload(sg_signal(frame, node->inputs[BANK_LOG_SLOPE]) + first);
+  *entry(numbers, HEAD_EVIDENCE) += vblend(grows, added_evidence(&bank, total, log_slope), vset(0));
+  *entry(numbers, HEAD_SEEN) += vblend(learns, vset(1), vset(0));
+}
+
+SG_KERNEL void predict_paths(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths) {
+  for (int i = BANK_GAP; i < node->n_inputs; i++) {
+    const double *input = sg_signal(frame, node->inputs[i]);
+    for (int lane = 1; lane < paths->count; lane++)
+      if (input[lane] != input[paths->leader[lane]] && paths->leader[lane] != lane)
+        sg_bank_paths_part(paths, lane);
+  }
+  for (int lane = 0; lane < paths->count; lane++)
+    if (paths->leader[lane] == lane)
+      advance_leader(node, frame, paths, lane);
+  for (int first = 0; first < frame->count; first += SG_LANES) {
+    if (share_a_leader(paths, first))
+      predict_lanes(BY_FOLLOWER, node, frame, paths, first);
+    else
+      predict_lanes(BY_PATH, node, frame, paths, first);
+  }
+}
+
+SG_KERNEL void observe_paths(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths) {
+  const double *value = sg_signal(frame, node->inputs[BANK_VALUE]);
+  for (int lane = 1; lane < paths->count; lane++)
+    if (!isnan(value[lane]) != !isnan(value[paths->leader[lane]]))
+      sg_bank_paths_part(paths, lane);
+  for (int lane = 0; lane < paths->count; lane++)
+    if (paths->leader[lane] == lane && !isnan(value[lane]))
+      observe_leader(paths, lane);
+  for (int first = 0; first < frame->count; first += SG_LANES) {
+    if (share_a_leader(paths, first))
+      observe_lanes(BY_FOLLOWER, node, frame, paths, first);
+    else
+      observe_lanes(BY_PATH, node, frame, paths, first);
+  }
+  for (int lane = 0; lane < frame->count; lane++)
+    if (!sg_bank_path_is_running(paths, lane) && !isnan(value[lane]))
+      sg_bank_paths_start(paths, lane, value[lane],
+                          sg_signal(frame, node->inputs[BANK_GUESS])[lane]);
+}
+
+#endif
