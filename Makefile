@@ -17,8 +17,11 @@ C_FLAGS = -std=c99 $(patsubst -I%,-isystem %,$(shell R CMD config --cppflags))
 C_WARNINGS := -Wall -Wextra -Wpedantic -Wstrict-prototypes -Werror
 WITH_PACKAGE := R_LIBS="$(CURDIR)/build/package:$(R_LIBS)"
 JOBS := 2
-# The longest step starts first.
-STEPS := check lint-r lint-c lint-format typecheck-c typecheck-r check-docs check-symbols
+# The steps on the C need no R package, so they run while those install. The longest starts first.
+C_STEPS := lint-c lint-format typecheck-c
+R_STEPS := check lint-r typecheck-r check-docs check-symbols
+STEPS := $(C_STEPS) $(R_STEPS)
+SIDE_BY_SIDE := -k -j$(JOBS) --output-sync=target
 
 MAKEFLAGS += --no-print-directory
 .PHONY: demo test setup source install tarball document format lint typecheck sanitize \
@@ -31,7 +34,9 @@ demo:
 
 test:
 	@rm -rf build/passed build/check && mkdir -p build/passed
-	@-$(MAKE) setup && $(MAKE) -k -j$(JOBS) --output-sync=target $(STEPS:%=record-%)
+	@bash tools/setup.sh programs
+	@-$(MAKE) $(SIDE_BY_SIDE) setup $(C_STEPS:%=record-%)
+	@-$(MAKE) $(SIDE_BY_SIDE) $(R_STEPS:%=record-%)
 	@bash tools/tally.sh $(STEPS)
 
 $(STEPS:%=record-%): record-%: %
@@ -64,11 +69,12 @@ lint: lint-format lint-c lint-r
 lint-format:
 	$(if $(C_FILES),@clang-format --dry-run --Werror $(C_FILES))
 
+# The linters give way to the longer steps beside them.
 lint-c:
-	@echo $(C_UNITS) | xargs -r -n 1 -P $(JOBS) sh tools/tidy.sh "$(C_FLAGS)"
+	@echo $(C_UNITS) | nice xargs -r -n 1 -P $(JOBS) sh tools/tidy.sh "$(C_FLAGS)"
 
 lint-r:
-	@Rscript tools/lint.R $(R_FILES)
+	@nice Rscript tools/lint.R $(R_FILES)
 
 typecheck: typecheck-c typecheck-r
 

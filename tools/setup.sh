@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Usage: setup.sh demo|test. Installs whatever that purpose needs and the machine lacks.
+# Usage: setup.sh demo|test|programs. Installs whatever that purpose needs and the machine lacks.
+# `programs` is the part of `test` that comes before the R packages.
 set -euo pipefail
 purpose=$1
 mkdir -p build
@@ -53,7 +54,7 @@ link_library() {
 
 # Each entry is a command and the Debian package that has it.
 commands=(Rscript:r-base-dev gcc:r-base-dev gfortran:r-base-dev)
-if [ "$purpose" = test ]; then
+if [ "$purpose" != demo ]; then
   commands+=(clang-format:clang-format clang-tidy:clang-tidy git:git pandoc:pandoc qpdf:qpdf
     valgrind:valgrind)
 fi
@@ -62,6 +63,7 @@ for entry in "${commands[@]}"; do
   command -v "${entry%:*}" >/dev/null || absent+=("${entry#*:}")
 done
 apt_install ${absent[@]+"${absent[@]}"}
+[ "$purpose" != programs ] || exit 0
 
 link_library
 # Clones take turns, so any lock that R has left in the library is from an interrupted run.
