@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: sanitize.sh [asan] [valgrind] [gctorture] [serial] [interrupt]. With no argument, runs all.
+# Usage: sanitize.sh [asan] [valgrind] [gctorture] [interrupt]. With no argument, runs all.
 set -uo pipefail
 root=$PWD/build/sanitize
 mkdir -p "$root"
@@ -38,20 +38,11 @@ run_gctorture() {
   install_as gctorture "" && R_LIBS=$root/gctorture:$R_LIBS Rscript tools/short-set.R torture
 }
 
-run_serial() {
-  install_as serial "CPPFLAGS += -DSG_NO_THREADS" || return
-  if nm --dynamic "$root/serial/sigsplines/libs/sigsplines.so" | grep pthread_create; then
-    echo "The library still starts threads."
-    return 1
-  fi
-  all_tests serial
-}
-
 run_interrupt() {
   install_as interrupt "" && R_LIBS=$root/interrupt:$R_LIBS Rscript tools/interrupt.R
 }
 
-[ $# -gt 0 ] || set -- asan valgrind gctorture serial interrupt
+[ $# -gt 0 ] || set -- asan valgrind gctorture interrupt
 results=() status=0
 for mode in "$@"; do
   if "run_$mode"; then

@@ -33,11 +33,21 @@ calls <- list(
     model <- update(sigspline(returns[1:90, ]), returns[91:99, ])
     simulate(model, nsim = 5, seed = 1, h = 3, given = data.frame(.step = 2, SMI = 1))
   },
+  season = function() {
+    known <- data.frame(sales = replace(UKgas[1:40], c(9, 20:23), NA), price = returns[1:40, 1])
+    model <- sigspline(known, xreg = "price", season = 4)
+    stats::predict(model, h = 3, nsim = 50, xreg = known[1:3, "price", drop = FALSE])
+  },
+  memory = function() {
+    saved <- readRDS("tests/testthat/fixtures/format-2/memory.rds")
+    simulate(saved$model, nsim = 5, seed = 1, h = 3, newdata = saved$newdata)
+  },
   autoencoder = function() {
     saved <- readRDS("tests/testthat/fixtures/format-1/autoencoder.rds")
     simulate(saved$model, nsim = 5, seed = 1, h = 3, newdata = saved$newdata)
   },
-  host = function() sigsplines:::host_info()
+  host = function() sigsplines:::host_info(),
+  unload = function() sigsplines:::.onUnload()
 )
 
 reached <- new.env()
@@ -52,7 +62,7 @@ torture_entry_points <- function() {
     gctorture(TRUE)
     .Call(...)
   }
-  for (name in ls(namespace)) {
+  for (name in ls(namespace, all.names = TRUE)) {
     definition <- namespace[[name]]
     if (is.function(definition) && ".Call" %in% all.names(body(definition))) {
       # Setting the body drops the byte code, which calls C without looking up `.Call`.

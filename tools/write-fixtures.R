@@ -31,6 +31,15 @@ hours <- as.POSIXct("2021-03-06", tz = "Europe/London") + 3600 * 1:520
 weekend <- format(hours, "%u") > "5"
 shifts <- as.POSIXct("2021-01-01", tz = "UTC") + 8 * 3600 * 1:1100
 
+# A column that follows the area between the paths of two others, which only a signature can see.
+turning <- function(rows) {
+  x <- matrix(stats::rnorm(3 * rows), rows)
+  lagged <- function(column, lag) c(numeric(lag), utils::head(x[, column], -lag))
+  area <- lagged(1, 1) * lagged(2, 2) - lagged(2, 1) * lagged(1, 2)
+  y <- replace(area + 0.3 * x[, 3], rows - 9, NA)
+  round(data.frame(step = seq_len(rows), a = x[, 1], b = x[, 2], y), 3)[-(rows - 5:6), ]
+}
+
 last_rows <- function(data, keep) {
   if (!stats::is.ts(data)) {
     return(if (keep) utils::tail(data, 20) else utils::head(data, -20))
@@ -104,6 +113,7 @@ kinds <- list(
     low = a - abs(noise[, 2]), high = a + abs(noise[, 3]), sum = 2 * a - abs(noise[, 2]) +
       abs(noise[, 3]), so_far = cumsum(stats::rexp(n))
   )),
+  memory = example(turning(600), time = "step"),
   holidays = example(
     data.frame(day = days, sold = a - 9 * (days %in% closures)),
     holidays = closures
