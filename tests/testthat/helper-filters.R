@@ -29,7 +29,9 @@ bank_settings <- list(
 bank_params <- function(filters, ...) {
   spare <- utils::modifyList(filters[[1]], list(prior = 0))
   filters <- c(unname(filters), rep(list(spare), -length(filters) %% 4))
-  fields <- c("prior", "noise", "clip", "damping", "persistence", "route", "turn", "steps", "starts")
+  fields <- c(
+    "prior", "noise", "clip", "damping", "persistence", "route", "turn", "steps", "starts"
+  )
   table <- do.call(rbind, lapply(filters, function(filter) unlist(filter[fields])))
   c(length(filters), unlist(utils::modifyList(bank_settings, list(...))), table)
 }

@@ -16,3 +16,16 @@ test_that("a covariate's effect is found beneath a wandering level", {
   at <- function(rise) band_at(model, 1, 0.5, xreg = data.frame(price = data$price[300] + rise))
   expect_between(at(1) - at(0), -3.3, -2.7)
 })
+
+test_that("a new unit with no history gets the level that its covariate implies", {
+  flats <- with_seed(1, {
+    area <- rep(runif(30, 30, 120), each = 15)
+    data.frame(flat = rep(1:30, each = 15), area, rent = 200 + 8 * area + rnorm(450, sd = 15))
+  })
+  model <- sigspline(flats, id = "flat", xreg = "area")
+  for (area in c(40, 110)) {
+    drawn <- simulate(model, 300, seed = 1, h = 4, xreg = data.frame(area), start = "new")
+    expect_between(median(drawn$rent) - 200 - 8 * area, -30, 30)
+    expect_lt(IQR(drawn$rent), 100)
+  }
+})

@@ -73,8 +73,8 @@ test_that("a sensor that stuck at zero for days does not spoil later forecasts",
   load <- replace(usual + autoregress(2 * noise[seq_along(hour), 1], 0.5), 24 * 30 + 1:96, 0)
   last_day <- 24 * 40 + 1:24
   data <- data.frame(hour, load)[-last_day, ]
-  models <- list(quiet_fit(data), suppressWarnings(update(quiet_fit(data[1:700, ]), data[-(1:700), ])))
-  for (model in models) {
+  updated <- suppressWarnings(update(quiet_fit(data[1:700, ]), data[-(1:700), ]))
+  for (model in list(quiet_fit(data), updated)) {
     bands <- quantiles_ahead(model, 24)
     expect_lt(mean(abs(bands[, 2] - usual[last_day])), 3)
     # The noise alone gives a band of 6.
@@ -89,7 +89,8 @@ test_that("three values give wide bands, and fewer an error", {
   expect_usable(quiet_fit(c(-1.5, 2.25, 0.5)))
   expect_refused(sigspline(c(10, 12)), "too_short", "`value`")
   expect_refused(sigspline(10), "too_short", "`value`")
-  expect_refused(sigspline(data.frame(a = noise[1:9, 1], b = c(1, 2, rep(NA, 7)))), "too_short", "`b`")
+  sparse <- data.frame(a = noise[1:9, 1], b = c(1, 2, rep(NA, 7)))
+  expect_refused(sigspline(sparse), "too_short", "`b`")
 })
 
 test_that("`trend` decides the long run of each column that it names", {

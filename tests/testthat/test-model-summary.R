@@ -1,6 +1,6 @@
 test_that("a summary says what was chosen for each column", {
   choice <- function(kind) summary(model_of_kind(kind))$choices[["a"]]
-  expect_match(choice("paper"), "no location-scale model.*depth-2 signature of 2 lags.*stopped early")
+  expect_match(choice("paper"), "no location-scale.*depth-2 signature of 2 lags.*stopped early")
   expect_match(choice("stepped"), "shocks.*3 lags.*ridge 0.02")
   expect_match(choice("history"), "whole history")
   expect_match(choice("neural"), "Neural spline")

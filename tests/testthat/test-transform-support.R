@@ -45,7 +45,14 @@ test_that("the probabilities of all counts add up to one", {
   expect_equal(sum(exp(futures)), 1, tolerance = 1e-5)
 })
 
-test_that("a binary partial stays binary, and keeps its spells", {
+test_that("a part that is seldom ordered keeps its mean demand", {
+  orders <- replace(numeric(60), c(3, 17, 29, 33, 51), c(9, 2, 14, 6, 4))
+  forecast <- predict(quiet_fit(orders), h = 12, probs = 0.5)
+  expect_between(forecast$.mean / mean(orders), 1 / 3, 3)
+  expect_identical(forecast$q50, numeric(12))
+})
+
+test_that("a binary column stays binary, and keeps its spells", {
   state <- with_seed(1, cumsum(runif(1500) < 0.15) %% 2)
   draws <- draws_of(sigspline(state))
   expect_setequal(draws, 0:1)
