@@ -13,7 +13,8 @@
 #' `simulate = TRUE` in `forecast()`.
 #'
 #' Responses may have missing values and gaps. Regressors may be missing only in the first rows,
-#' which are then left out. To forecast with a lagged regressor, make it a column of the data.
+#' which are then left out. `lag(x, n)` in a formula serves for a fit; to forecast with a lagged
+#' regressor, make it a column of the data.
 #'
 #' # Verbs
 #' | Verb | Result |
@@ -46,28 +47,11 @@
 #' @export
 SIGSPLINE <- function(formula, ...) { # nolint: object_name_linter.
   rlang::check_installed("fabletools", "to use `SIGSPLINE()`.", version = "0.5.0")
-  specials <- fabletools::new_specials(
-    fabletools::common_xregs[c("trend", "fourier")],
-    season = season_special,
-    xreg = fabletools::special_xreg(), .xreg_specials = c("trend", "fourier", "season")
-  )
-  definition <- fabletools::new_model_class("SIGSPLINE", train = train_fable, specials = specials)
+  definition <- fabletools::new_model_class("SIGSPLINE", train_fable, fable_specials())
   fabletools::new_model_definition(
     definition, !!rlang::enquo(formula),
     spec = sigspline_spec(...), host_options = host_options()
   )
-}
-
-# Indicators of each step of a period but the first. fabletools has its own, but in version 0.8 that
-# calls a function which only fable defines. It runs this one where `self` is the model definition.
-season_special <- function(period = NULL) {
-  data <- get("self")$data
-  period <- round(fabletools::get_frequencies(period, data, .auto = "smallest")[[1]])
-  index <- data[[tsibble::index_var(data)]]
-  place <- floor(as.double(index) / tsibble::default_time_units(tsibble::interval(data))) %% period
-  indicators <- diag(period)[place + 1, -1, drop = FALSE]
-  colnames(indicators) <- seq_len(period)[-1]
-  indicators
 }
 
 # A fit for fable holds the `model`, the `history` that it continues as a data frame, and the number

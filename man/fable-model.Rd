@@ -28,7 +28,8 @@ finds trends and seasons without those terms. If several responses are transform
 \code{simulate = TRUE} in \code{forecast()}.
 
 Responses may have missing values and gaps. Regressors may be missing only in the first rows,
-which are then left out. To forecast with a lagged regressor, make it a column of the data.
+which are then left out. \code{lag(x, n)} in a formula serves for a fit; to forecast with a lagged
+regressor, make it a column of the data.
 }
 
 \section{Verbs}{

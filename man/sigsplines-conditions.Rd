@@ -104,8 +104,8 @@ a forecast.
 \item \code{copy}: A column is a copy of another. Fields: \code{column}.
 \item \code{identity}: Some columns satisfy an exact relation. Fields: \code{column}.
 \item \code{encoding}: The file's encoding was guessed.
-\item \code{guess}: The meaning of a column was guessed. Fields: \code{column}, and the \code{argument} that
-overrides the guess.
+\item \code{guess}: The meaning of a column was guessed. Fields: \code{column}, \code{argument} (the one that
+overrides the guess).
 \item \code{no_header}: The file has no header row.
 \item \code{skipped_lines}: Lines around the table were skipped.
 \item \code{panels}: A plot shows only some of its panels. Fields: \code{size}, \code{limit}.

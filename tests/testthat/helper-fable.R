@@ -27,3 +27,5 @@ plain_shop <- function(rows) {
 plain_shop_model <- function() {
   sigspline(plain_shop(1:44), xreg = "offer")
 }
+
+first_fit <- function(fits) fits$sig[[1]]

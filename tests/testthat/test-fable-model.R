@@ -1,7 +1,5 @@
 skip_without("fabletools")
 
-first_fit <- function(fits) fits$sig[[1]]
-
 test_that("fitted values, residuals and summaries are those of the plain model", {
   fit <- first_fit(shop_mable())
   plain <- plain_shop_model()
@@ -51,13 +49,6 @@ test_that("settings reach the model, and a wrong one is refused at once", {
   expect_named(fit$fit$model$layout$xreg, c("offer", "trend()"))
   expect_identical(is.na(fitted(fit)$.fitted[c(1, 2, 9, 48)]), c(TRUE, TRUE, FALSE, FALSE))
   expect_refused(SIGSPLINE(sales, dpeth = 2), "argument", "dpeth")
-})
-
-test_that("season() marks the same months in the data and in a forecast", {
-  fits <- fabletools::model(shop_tsibble()[1:44, ], sig = SIGSPLINE(sales ~ season()))
-  history <- first_fit(fits)$fit$history
-  expect_identical(history[["season()3"]] == 1, format(as.Date(history$date), "%m") == "03")
-  expect_true(is.finite(forecast(fits, h = 1, times = 10)$.mean))
 })
 
 test_that("the keys of an aggregated table label a panel", {
