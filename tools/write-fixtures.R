@@ -48,12 +48,14 @@ last_rows <- function(data, keep) {
   if (keep) stats::window(data, start = times[2]) else stats::window(data, end = times[1])
 }
 
-# Fixing the first step is exact, and fixing the second needs particles.
+# Fixing the first step is exact. Fixing the second needs particles, which are slow to test when
+# each carries a large state.
 scenarios_for <- function(saved) {
   draws <- list2DF(saved_draws(saved))
   layout <- saved$model$layout
   fixed <- if (is.null(saved$model$spec$reduce)) layout$names[1] else layout$names
-  lapply(1:2, function(step) draws[step, c(".step", layout$id, fixed)])
+  steps <- if (NROW(saved$model$origin$state) > 1000) 1 else 1:2
+  lapply(steps, function(step) draws[step, c(".step", layout$id, fixed)])
 }
 
 # `future` holds the covariates of three steps. A `lossy` model has no density and no scenario.
