@@ -46,14 +46,16 @@ void sg_bank_start(const sg_bank *bank, double *memory, double value, double gue
   }
 }
 
-sg_bank_paths sg_bank_paths_new(const sg_node *node, const sg_host *host) {
+sg_bank_paths *sg_bank_paths_new(const sg_node *node, const sg_host *host) {
   const sg_bank bank = sg_bank_of(node);
-  return (sg_bank_paths){.bank = bank,
-                         .numbers = sg_doubles(host, BANK_LANES * bank.own_size),
-                         .left_over = sg_doubles(host, BANK_LANES * (CELL_TERMS + bank.filters)),
-                         .no_gains = sg_doubles(host, BANK_GROUP * (GAIN_STATES + bank.states)),
-                         .spare = sg_doubles(host, bank.own_size),
-                         .leaders = sg_doubles(host, BANK_LANES * sg_bank_leader_size(&bank))};
+  sg_bank_paths *paths = host->alloc(1, sizeof(sg_bank_paths));
+  *paths = (sg_bank_paths){.bank = bank,
+                           .numbers = sg_doubles(host, BANK_LANES * bank.own_size),
+                           .left_over = sg_doubles(host, BANK_LANES * (CELL_TERMS + bank.filters)),
+                           .no_gains = sg_doubles(host, BANK_GROUP * (GAIN_STATES + bank.states)),
+                           .spare = sg_doubles(host, bank.own_size),
+                           .leaders = sg_doubles(host, BANK_LANES * sg_bank_leader_size(&bank))};
+  return paths;
 }
 
 static void load_numbers(const sg_bank_paths *paths, int lane, const double *memory) {

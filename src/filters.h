@@ -116,7 +116,7 @@ typedef struct {
   double *covariances, *gains, *loading;
 } sg_bank_leader;
 
-sg_bank_paths sg_bank_paths_new(const sg_node *node, const sg_host *host);
+sg_bank_paths *sg_bank_paths_new(const sg_node *node, const sg_host *host);
 void sg_bank_paths_load(sg_bank_paths *paths, const double *const *memories, size_t offset,
                         int count);
 void sg_bank_paths_store(const sg_bank_paths *paths, double *const *memories, size_t offset);

@@ -45,12 +45,61 @@ SG_INLINE void compute_elementwise(const sg_op op, const sg_node *node, const sg
     double p[3] = {0, 0, 0};
     for (int i = 0; i < 3 && i * width < node->n_params; i++)
       p[i] = node->params[i * width + k];
-    for (int i = 0; i < count; i += SG_LANES)
-      vstore(out + i, elementwise(op, vload(x + i), vload(y + i), p));
+    for (int first = 0; first < count; first += SG_PAD) {
+      SG_UNROLL for (int i = 0; i < SG_PAD; i += SG_LANES)
+          vstore(out + first + i, elementwise(op, vload(x + first + i), vload(y + first + i), p));
+    }
   }
 }
 
+enum { SUM_VECTORS = 8 };
+
+/* A linear node with one output, on some vectors of cells. Gives false if a sum is NaN, which
+   without `fills` may be for want of them. */
+SG_INLINE bool sum_inputs(const sg_node *node, const sg_frame *frame, int cell, const int vectors,
+                          const bool fills) {
+  const size_t inputs = node->n_inputs;
+  const double *lowest = node->params, *highest = lowest + inputs, *fill = highest + inputs;
+  const double *weights = fill + inputs;
+  vec sums[SUM_VECTORS];
+  SG_UNROLL for (int v = 0; v < vectors; v++) sums[v] = vset(0);
+  for (size_t k = 0; k < inputs; k++) {
+    const vec *in = (const vec *)(sg_signal(frame, node->inputs[k]) + cell);
+    if (!fills && lowest[k] == -INFINITY && highest[k] == INFINITY) {
+      SG_UNROLL for (int v = 0; v < vectors; v++) sums[v] += weights[k] * in[v];
+      continue;
+    }
+    SG_UNROLL for (int v = 0; v < vectors; v++) {
+      const vec held = vclamp(in[v], lowest[k], highest[k]);
+      sums[v] += weights[k] * (fills ? vblend(vmissing(held), vset(fill[k]), held) : held);
+    }
+  }
+  vec all = vset(0);
+  SG_UNROLL for (int v = 0; v < vectors; v++) {
+    all += sums[v];
+    ((vec *)(sg_signal(frame, node->first) + cell))[v] = sums[v] + weights[inputs];
+  }
+  return !isnan(vsum(all));
+}
+
+/* Missing inputs are rare, so they are only looked for once they have shown. */
+SG_KERNEL void compute_sum(const sg_node *node, const sg_frame *frame) {
+  bool complete = true;
+  int cell = 0;
+  for (; cell + SUM_VECTORS * SG_LANES <= frame->count; cell += SUM_VECTORS * SG_LANES) {
+    complete = complete && sum_inputs(node, frame, cell, SUM_VECTORS, false);
+    if (!complete)
+      sum_inputs(node, frame, cell, SUM_VECTORS, true);
+  }
+  for (; cell < frame->count; cell += SG_PAD)
+    sum_inputs(node, frame, cell, SG_PAD / SG_LANES, true);
+}
+
 SG_KERNEL void compute_linear(const sg_node *node, const sg_frame *frame) {
+  if (node->width == 1) {
+    compute_sum(node, frame);
+    return;
+  }
   const size_t inputs = node->n_inputs;
   const int count = frame->count;
   double *held = frame->work;

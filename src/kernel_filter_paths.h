@@ -124,11 +124,27 @@ SG_INLINE void observe_lanes(const lane_use use, const sg_node *node, const sg_f
   *entry(numbers, HEAD_SEEN) += vblend(learns, vset(1), vset(0));
 }
 
+SG_INLINE bool is_constant(const double *x, int count) {
+  vec apart = vset(0);
+  for (int i = 0; i < count; i += SG_LANES)
+    apart += vabs(vload(x + i) - x[0]);
+  return vsum(apart) == 0;
+}
+
+SG_INLINE bool has_missing(const double *x, int count) {
+  vec total = vset(0);
+  for (int i = 0; i < count; i += SG_LANES)
+    total += vabs(vload(x + i));
+  return isnan(vsum(total));
+}
+
 SG_KERNEL void predict_paths(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths) {
   for (int i = BANK_GAP; i < node->n_inputs; i++) {
     const double *input = sg_signal(frame, node->inputs[i]);
+    if (is_constant(input, frame->count))
+      continue;
     for (int lane = 1; lane < paths->count; lane++)
-      if (input[lane] != input[paths->leader[lane]] && paths->leader[lane] != lane)
+      if (paths->leader[lane] != lane && input[lane] != input[paths->leader[lane]])
         sg_bank_paths_part(paths, lane);
   }
   for (int lane = 0; lane < paths->count; lane++)
@@ -144,19 +160,23 @@ SG_KERNEL void predict_paths(const sg_node *node, const sg_frame *frame, sg_bank
 
 SG_KERNEL void observe_paths(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths) {
   const double *value = sg_signal(frame, node->inputs[BANK_VALUE]);
-  for (int lane = 1; lane < paths->count; lane++)
+  const bool complete = !has_missing(value, frame->count);
+  for (int lane = 1; !complete && lane < paths->count; lane++)
     if (!isnan(value[lane]) != !isnan(value[paths->leader[lane]]))
       sg_bank_paths_part(paths, lane);
+  bool starting = false;
   for (int lane = 0; lane < paths->count; lane++)
-    if (paths->leader[lane] == lane && !isnan(value[lane]))
+    if (paths->leader[lane] == lane && !isnan(value[lane])) {
+      starting |= !sg_bank_path_is_running(paths, lane);
       observe_leader(paths, lane);
+    }
   for (int first = 0; first < frame->count; first += SG_LANES) {
     if (share_a_leader(paths, first))
       observe_lanes(BY_FOLLOWER, node, frame, paths, first);
     else
       observe_lanes(BY_PATH, node, frame, paths, first);
   }
-  for (int lane = 0; lane < frame->count; lane++)
+  for (int lane = 0; starting && lane < frame->count; lane++)
     if (!sg_bank_path_is_running(paths, lane) && !isnan(value[lane]))
       sg_bank_paths_start(paths, lane, value[lane],
                           sg_signal(frame, node->inputs[BANK_GUESS])[lane]);

@@ -50,6 +50,19 @@ typedef struct {
   vec mean, variance, swing;
 } prediction;
 
+/* Two sums take turns, since each addition must wait for the one before. */
+SG_INLINE vec sum_effects(const lane_use use, const sg_bank *bank, const filter_lanes *filter) {
+  vec even = vset(0), odd = vset(0);
+  size_t i = STATE_EFFECTS;
+  for (; i + 1 < bank->states; i += 2) {
+    odd += *entry(filter->own, OWN_MEANS + i) * from_leaders(use, filter->loading, i);
+    even += *entry(filter->own, OWN_MEANS + i + 1) * from_leaders(use, filter->loading, i + 1);
+  }
+  if (i < bank->states)
+    odd += *entry(filter->own, OWN_MEANS + i) * from_leaders(use, filter->loading, i);
+  return even + odd;
+}
+
 /* Moves the means on by one row. */
 SG_INLINE prediction predict_value(const lane_use use, const sg_bank *bank,
                                    const filter_lanes *filter, const vec moves[6],
@@ -59,8 +72,8 @@ SG_INLINE prediction predict_value(const lane_use use, const sg_bank *bank,
   move_states(moves, &x[STATE_LEVEL], &x[STATE_DRIFT], &x[STATE_SWING]);
   SG_UNROLL for (size_t i = 0; i < STATE_EFFECTS; i++) * entry(filter->own, OWN_MEANS + i) = x[i];
   vec mean = x[STATE_LEVEL] + x[STATE_SWING];
-  for (size_t i = STATE_EFFECTS; i < bank->states; i++)
-    mean += *entry(filter->own, OWN_MEANS + i) * from_leaders(use, filter->loading, i);
+  if (bank->states > STATE_EFFECTS)
+    mean += sum_effects(use, bank, filter);
   const vec scale = terms[CELL_SHOWN_SLOW] * *entry(filter->own, OWN_SCALE) +
                     terms[CELL_SHOWN_RECENT] * *entry(filter->own, OWN_RECENT) + terms[CELL_REST];
   return (prediction){mean, scale * gain(use, filter, GAIN_VARIANCE), x[STATE_SWING]};

@@ -11,9 +11,11 @@ typedef struct {
 } map_piece;
 
 SG_INLINE map_piece find_piece(const double *p, int knots, const double *edges, vec at) {
+  if (knots == 2)
+    return (map_piece){vset(p[0]),        vset(p[1] - p[0]), vset(p[2]),
+                       vset(p[3] - p[2]), vset(p[4]),        vset(p[5])};
   vbits index = {0};
-  for (int k = 1; k < knots - 1; k++)
-    index -= (vbits)(at >= edges[k]);
+  SG_UNROLL_FEW for (int k = 1; k < knots - 1; k++) index -= (vbits)(at >= edges[k]);
   const vec x = vgather(p, index);
   const vec y = vgather(p + knots, index);
   const double *slopes = p + 2 * (size_t)knots;

@@ -33,6 +33,7 @@ enum { SG_LANES = SG_VECTOR_BYTES / SG_REAL_BYTES };
 #define SG_KERNEL static SG_TARGET __attribute__((unused))
 #define SG_INLINE static inline SG_TARGET __attribute__((always_inline, unused))
 #define SG_UNROLL _Pragma("GCC unroll 12")
+#define SG_UNROLL_FEW _Pragma("GCC unroll 4")
 #define SG_NO_UNROLL _Pragma("GCC unroll 1")
 
 /* Any real may be read or written through a `vec` pointer, whatever its alignment. */

@@ -132,3 +132,43 @@ test_that("atoms and rounding score and draw as the mixture that they describe",
     expect_identical(drop(run(ffi_invert, 0.5, 0 * x, rounded$value)), x)
   })
 })
+
+test_that("sampling in its own order of nodes draws what a scan scores, on any flow", {
+  random_flow <- function(columns) {
+    graph <- graph_of(matrix(0, 1, columns))
+    # The number of the row's columns that each signal needs.
+    stage <- seq_len(columns)
+    pick <- function(count, among = seq_along(stage)) among[sample.int(length(among), count, TRUE)]
+    stage[constant_signal(graph, 0.1)] <- 0
+    for (node in 1:60) {
+      x <- pick(sample.int(3, 1))
+      y <- pick(length(x))
+      kind <- sample.int(4, 1)
+      added <- switch(kind,
+        ewma_signal(graph, x, sample(0:2, 1), 0.3), mix_signal(graph, x, y, 0.5, -0.4),
+        clamp_signal(graph, x, -1, 1), linear_signal(graph, x, c(0.3 + 0 * x, 0.1), -2, 2)
+      )
+      stage[added] <- if (kind == 1) 0 else max(stage[c(x, if (kind == 2) y)])
+    }
+    flow <- extract_flow(graph, seq_along(stage))$flow
+    flow$columns <- lapply(seq_len(columns), function(j) {
+      inputs <- c(pick(1, which(stage < j)), columns + 1)
+      flow_column(list(new_layer("affine", inputs = inputs), new_layer("logistic")))
+    })
+    flow
+  }
+  with_seed(1, for (columns in rep(1:5, 6)) {
+    flow <- random_flow(columns)
+    uniforms <- matrix(stats::runif(7 * 9 * columns), ncol = columns)
+    state <- .Call(ffi_advance, flow, plain_rows(as.list(numeric(columns))), NULL, host_settings())
+    job <- list(
+      steps = 7L, paths = 9L, state = state, known = list(), uniforms = uniforms, given = NULL,
+      keep_state = 1L
+    )
+    drawn <- .Call(ffi_sample, flow, job, host_settings())
+    rows <- plain_rows(drawn$values, 7L * 0:8 + 1L)
+    states <- rep(state, 9)
+    expect_equal(.Call(ffi_score, flow, rows, states, NULL, host_settings())$value, uniforms)
+    expect_equal(.Call(ffi_advance, flow, rows, states, host_settings()), drawn$state)
+  })
+})
