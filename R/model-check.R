@@ -67,7 +67,7 @@ check_model_rows <- function(model) {
 set_checksums <- function(model, rows = NULL) {
   if (is.null(model[["checksums"]])) {
     # data.table changes names and columns in place, so a new model shares none with its data.
-    model <- data.table::copy(model)
+    model <- rlang::duplicate(model)
     model$text_probe <- new_text_probe(model)
   }
   before <- model[["checksums"]][["rows"]] %||% 0
