@@ -177,6 +177,6 @@ with_power_tail <- function(scores, sorted, shares = c(0.1, 0.025)) {
   }
   power <- log(shares[1] / shares[2]) / log(knots[2] / knots[1])
   far <- which(sorted > knots[2])
-  by_law <- -stats::qnorm(shares[2] * (knots[2] / sorted[far])^power)
-  replace(scores, far, pmin(pmax(scores[far], by_law), largest_score))
+  extrapolated <- -stats::qnorm(shares[2] * (knots[2] / sorted[far])^power)
+  replace(scores, far, pmin(pmax(scores[far], extrapolated), largest_score))
 }

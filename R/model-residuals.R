@@ -10,7 +10,7 @@ mean_block_values <- 5e6
 #'
 #' The mean has no closed form. It is the average of the flow's inverse over 256 fixed points, which
 #' are spread evenly in every column. The result is repeatable, leaves the session's generator
-#' alone, and does not see the outer 0.2 % of each tail. Far values are held in, as for the `.mean`
+#' alone, and does not see the outer 0.2 % of each tail. Far values are capped, as for the `.mean`
 #' of [predict()][predict.sigspline], which sees further into the tails.
 #'
 #' @inheritParams residuals.sigspline

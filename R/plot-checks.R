@@ -40,7 +40,7 @@ limit_lines <- function(ends, limits) {
   chart_line(rep(ends, 2), rep(limits, each = 2), "guide", "95 % limits", rep(1:2, each = 2))
 }
 
-# Autocorrelation of the normal residuals and of their sizes.
+# Autocorrelation of the normal residuals and of their absolute values.
 residual_chart <- function(view) {
   normal <- stats::qnorm(shown_uniforms(view))
   path <- path_of_rows(view$data)
@@ -58,7 +58,7 @@ residual_chart <- function(view) {
     chart_panel(
       colnames(normal)[j], chart_band(lags, -limit, limit, "outer", "95 % limits"),
       chart_rule(y = 0), chart_points(lags, figures[[1]][j, ], "data", "Residuals"),
-      chart_points(lags, figures[[2]][j, ], "accent", "Their sizes")
+      chart_points(lags, figures[[2]][j, ], "accent", "Absolute residuals")
     )
   })
   new_chart(
@@ -89,12 +89,13 @@ gains_chart <- function(view) {
     chart_panel(
       sprintf("%s: %.3f in all", table$series[i], table$total[i]),
       chart_extent(c(0.5, ncol(gains) + 0.5), x = range(0, gains, finite = TRUE)),
-      bars(which(gains[i, ] >= 0), "inner"), bars(which(gains[i, ] < 0), "accent"), chart_rule(x = 0)
+      bars(which(gains[i, ] >= 0), "inner"), bars(which(gains[i, ] < 0), "accent"),
+      chart_rule(x = 0)
     )
   })
   labels <- sub("_", " ", sub("same_step", "contemporaneous", colnames(gains)))
   new_chart(
-    panels, "Cross-validated gain in log score a row", NULL, "What each component gains",
+    panels, "Cross-validated gain in log score per row", NULL, "What each component gains",
     subtitle = "Over a model of independent rows", y_ticks = stats::setNames(at, labels)
   )
 }
@@ -104,7 +105,8 @@ validation_chart <- function(view) {
   columns <- lapply(view$model$columns, function(column) {
     c(column["name"], column$components$spline$choices)
   })
-  columns <- Filter(function(column) length(column$curve$score) + length(column$losses) > 0, columns)
+  has_curve <- function(column) length(column$curve$score) + length(column$losses) > 0
+  columns <- Filter(has_curve, columns)
   if (length(columns) == 0) {
     fail(
       "no_curve", "This model has no validation curve: it did not choose a spline's penalty.",

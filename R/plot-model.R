@@ -20,9 +20,10 @@
 #'    flat, with about one bar in twenty outside the dashed limits. A U means that forecasts are
 #'    too narrow, a hump that they are too wide, and a slope that they are biased. A spike points
 #'    to a limit that the model does not know: set `bounds`.
-#' 2. `"residuals"`: autocorrelation of the normal residuals, and of their sizes. The first shows
-#'    what the mean has missed, and the second what the spread has. For a peak at one lag, try that
-#'    period as `season`, or more `lags`. For a slow decay, look for a break or a covariate.
+#' 2. `"residuals"`: autocorrelation of the normal residuals, and of their absolute values. The
+#'    first shows what the mean has missed, and the second what the spread has. For a peak at one
+#'    lag, try that period as `season`, or more `lags`. For a slow decay, look for a break or a
+#'    covariate.
 #'
 #' Small errors can add up over a long path, so next check what the model writes by itself. These
 #' plots go on from the earlier rows of the data and simulate the times of the later ones, with the
@@ -38,8 +39,8 @@
 #' Last, see what each component adds.
 #'
 #' 5. `"gains"`: the cross-validated gain in log score of each component, as in
-#'    [summary()][summary.sigspline], on one scale for all series. A long bar shows where a series'
-#'    predictability lies. A bar near zero is no fault.
+#'    [summary()][summary.sigspline], on one scale for all series. A long bar shows where the
+#'    predictability of a series lies. A bar near zero is no fault.
 #' 6. `"validation"`: the spline's held-out gain at each penalty tried. A peak above zero means that
 #'    it found structure which the other components left. If the curve never clears zero, the
 #'    spline is left out. If the best point is the smallest penalty, offer smaller ones in

@@ -54,13 +54,18 @@ find_date_parts <- function(columns, rules = list()) {
   }
 }
 
-# Unnamed columns at the start of a table are a year, a month and a day if they count on as such.
+# The names of the columns, as words that may name parts of a date.
 part_names <- function(columns) {
   words <- bare_part_names(name_words(names(columns)))
   day <- match("day", words)
   if (!is.na(day) && any(part_numbers("day_of_year", columns[[day]]) > 31, na.rm = TRUE)) {
     words[day] <- "doy"
   }
+  name_leading_parts(words, columns)
+}
+
+# Unnamed columns at the start of a table are a year, a month and a day if they count on as such.
+name_leading_parts <- function(words, columns) {
   for (parts in list(c("year", "month", "day"), c("year", "month"))) {
     places <- seq_along(parts)
     if (length(words) > length(parts) && all(words[places] == "")) {

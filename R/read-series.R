@@ -37,10 +37,10 @@
 #' such as `#N/A` are missing. Among numbers, so are the markers `x`, `/`, `M`, `MM`, `Ice`, `Eqp`
 #' and `Ssn`, with a message. Any other word among numbers or dates is an error that gives its line.
 #'
-#' A flag after a number or a date, as in `93.8*`, `93.8 p` or `93.8 (e)`, is dropped. A code such as -999,
-#' -9.99 or 9999 is missing if it lies far outside the other values of its column, or if the file's
-#' notes mention it and it lies outside them at all. The code 99 must also occur more than once.
-#' Name any other code in `na`.
+#' A flag after a number or a date, as in `93.8*`, `93.8 p` or `93.8 (e)`, is dropped. A code such
+#' as -999, -9.99 or 9999 is missing if it lies far outside the other values of its column, or if
+#' the file's notes mention it and it lies outside them at all. The code 99 must also occur more
+#' than once. Name any other code in `na`.
 #'
 #' A column such as `1,234` or `1.234` takes its decimal mark from the other columns. Failing
 #' that, `1.234` is a fraction in a comma-separated file, and all else needs `decimal`.

@@ -120,7 +120,8 @@ settle_column <- function(column, conventions, rules) {
 
 # With many rows a day, the wrong order of day and month makes the times leap a month each night.
 unbroken_reading <- function(column, rules) {
-  times <- lapply(Filter(function(reading) inherits(reading, "POSIXct"), column$readings), as.double)
+  has_clock <- function(reading) inherits(reading, "POSIXct")
+  times <- lapply(Filter(has_clock, column$readings), as.double)
   is_unbroken <- function(seconds) {
     days <- sort(unique(seconds %/% seconds_per_day))
     length(days) > 1 && length(seconds) >= 4 * length(days) && max(diff(days)) < 7

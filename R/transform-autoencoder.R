@@ -1,4 +1,4 @@
-# Fit an autoencoder that starts as PCA, and stays there unless training does better. Gives  List:
+# Fit an autoencoder that starts as PCA, and stays there unless training does better. Gives a list:
 # `encoder`, a list of layers; `decoder`, for `run_decoder()`; `converged`.
 fit_autoencoder <- function(z, count, seed) {
   # Training magnifies differences in the last digits, such as a change of units leaves.
@@ -21,7 +21,7 @@ fit_autoencoder <- function(z, count, seed) {
 # the result until training gives them one.
 pca_network <- function(pca, seed) {
   count <- ncol(pca$encoder)
-  carriers <- seq_len(count)
+  passing <- seq_len(count)
   hidden <- rep(max(32, 4 * count), 2)
   columns <- nrow(pca$encoder)
   layers <- random_network(c(columns, hidden, count, hidden, columns), seed, linear = 3)
@@ -30,37 +30,37 @@ pca_network <- function(pca, seed) {
     layer$weights[, seq_len(ncol(map))] <- 0
     layer$weights[seq_len(nrow(map)), seq_len(ncol(map))] <- map
     if (!is.null(layer$slope)) {
-      layer$slope[carriers] <- 1
+      layer$slope[passing] <- 1
     }
     layer
   })
 }
 
-# Cut an autoencoder at its bottleneck, and standardise the codes there.
+# Cut an autoencoder at its bottleneck, and standardise the components there.
 split_autoencoder <- function(layers, z) {
-  codes <- run_network(layers[1:3], z)
-  center <- colMeans(codes)
-  scale <- apply(codes, 2, stats::sd) * leading_signs(stats::cov(z, codes))
+  components <- run_network(layers[1:3], z)
+  center <- colMeans(components)
+  scale <- apply(components, 2, stats::sd) * leading_signs(stats::cov(z, components))
   layers[[3]]$weights <- t(t(layers[[3]]$weights) / scale)
   layers[[3]]$bias <- (layers[[3]]$bias - center) / scale
   layers[[4]]$bias <- layers[[4]]$bias + drop(center %*% layers[[4]]$weights)
   layers[[4]]$weights <- layers[[4]]$weights * scale
-  codes <- standardise_columns(codes, center, scale)
-  # The small ridge keeps the slopes tame where the codes are nearly collinear.
-  trend <- solve(stats::cov(codes) + diag(1e-3, ncol(codes)), stats::cov(codes, z))
+  components <- standardise_columns(components, center, scale)
+  # The small ridge keeps the slopes tame where the components are nearly collinear.
+  trend <- solve(stats::cov(components) + diag(1e-3, ncol(components)), stats::cov(components, z))
   list(encoder = layers[1:3], decoder = list(
     layers = layers[4:6], trend = trend,
-    code_range = apply(codes, 2, range), value_range = apply(z, 2, range)
+    code_range = apply(components, 2, range), value_range = apply(z, 2, range)
   ))
 }
 
-# Standardised columns from an autoencoder's codes. The network is trusted only within the ranges
-# that it was trained on. Beyond the codes' range the map continues along the linear regression of
-# the columns on the codes.
-run_decoder <- function(decoder, codes) {
-  inside <- hold_columns(codes, decoder$code_range)
+# Standardised columns from an autoencoder's components. The network is trusted only within the
+# ranges that it was trained on. Beyond the components' range the map continues along the linear
+# regression of the columns on the components.
+run_decoder <- function(decoder, components) {
+  inside <- hold_columns(components, decoder$code_range)
   hold_columns(run_network(decoder$layers, inside), decoder$value_range) +
-    (codes - inside) %*% decoder$trend
+    (components - inside) %*% decoder$trend
 }
 
 hold_columns <- function(values, ranges) {

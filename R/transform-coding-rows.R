@@ -9,11 +9,12 @@ encode_columns <- function(coding, values, starts = 1L, state = NULL) {
     return(free)
   }
   rows <- plain_rows(matrix_columns(free$values))
-  warped <- .Call(ffi_score, coding$warps, rows, NULL, NULL, host_settings())
+  transformed <- .Call(ffi_score, coding$warps, rows, NULL, NULL, host_settings())
   share <- coding$reduction$log_jacobian / length(coding$kept)
-  free$log_jacobian[, coding$kept] <- warped$log_density + share
-  warped$value[!is.finite(warped$value)] <- NA
-  list(values = encode_values(coding$reduction, warped$value), log_jacobian = free$log_jacobian)
+  free$log_jacobian[, coding$kept] <- transformed$log_density + share
+  transformed$value[!is.finite(transformed$value)] <- NA
+  free$values <- encode_values(coding$reduction, transformed$value)
+  free
 }
 
 encode_identities <- function(coding, values, starts = 1L, state = NULL) {
@@ -156,9 +157,9 @@ decode_reduction <- function(coding, columns, noise) {
   if (!is_reduced(coding)) {
     return(columns)
   }
-  warped <- decode_codes(coding$reduction, do.call(cbind, columns)) + noise
-  rows <- plain_rows(matrix_columns(warped))
-  kept <- matrix_columns(.Call(ffi_invert, coding$warps, rows, NULL, warped, host_settings()))
+  transformed <- decode_components(coding$reduction, do.call(cbind, columns)) + noise
+  rows <- plain_rows(matrix_columns(transformed))
+  kept <- matrix_columns(.Call(ffi_invert, coding$warps, rows, NULL, transformed, host_settings()))
   Map(function(x, pair) pmin(pmax(x, pair[1]), pair[2]), kept, coding$bounds)
 }
 

@@ -73,14 +73,14 @@ add_reduction <- function(coding, values, starts, bounds, spec) {
     limits <- reachable_bounds(ifelse(pair %in% x, c(-Inf, Inf), pair), ends)
     list(bounds = pair, chain = warp_chain(graph, x, limits))
   })
-  warped <- vapply(supports, function(support) support$chain$value, numeric(nrow(values)))
-  colnames(warped) <- coding$names
+  transformed <- vapply(supports, function(support) support$chain$value, numeric(nrow(values)))
+  colnames(transformed) <- coding$names
   coding$warps <- list(
     n_inputs = length(supports), nodes = list(),
     columns = lapply(supports, function(support) flow_column(support$chain$layers))
   )
   coding$bounds <- lapply(supports, `[[`, "bounds")
-  coding$reduction <- fit_reduction(warped, spec$reduce, spec$components, starts, spec$seed)
+  coding$reduction <- fit_reduction(transformed, spec$reduce, spec$components, starts, spec$seed)
   coding$names <- coding$reduction$codes
   coding
 }

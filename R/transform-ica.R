@@ -4,7 +4,7 @@
 # window's increments, so it is computed from those and no signature is formed. A rotation keeps the
 # sum of squares of each order, so the cross cumulants are least where the sources' own are largest.
 
-# Rotate whitened columns into independent sources. Gives  List like `white`. The sources that
+# Rotate whitened columns into independent sources. Gives a list like `white`. The sources that
 # explain most variance come first.
 fit_ica <- function(z, white, starts) {
   found <- independent_rotation(ica_windows(z %*% white$encoder, starts))
@@ -18,14 +18,14 @@ fit_ica <- function(z, white, starts) {
 }
 
 # The centred increments of the windows that lie within a path and have both ends.
-window_increments <- function(codes, span, starts) {
-  path <- findInterval(seq_len(nrow(codes)), sort(starts))
-  from <- seq_len(max(0, nrow(codes) - span))
+window_increments <- function(components, span, starts) {
+  path <- findInterval(seq_len(nrow(components)), sort(starts))
+  from <- seq_len(max(0, nrow(components) - span))
   from <- from[path[from] == path[from + span]]
-  moves <- codes[from + span, , drop = FALSE]
+  moves <- components[from + span, , drop = FALSE]
   if (span > 0) {
     # Scaled so that white noise keeps unit variance.
-    moves <- (moves - codes[from, , drop = FALSE]) / sqrt(2)
+    moves <- (moves - components[from, , drop = FALSE]) / sqrt(2)
   }
   moves <- moves[stats::complete.cases(moves), , drop = FALSE]
   moves - rep(colMeans(moves), each = nrow(moves))
@@ -33,27 +33,28 @@ window_increments <- function(codes, span, starts) {
 
 # What the contrast needs of the windows. Second cumulants over many spans tell Gaussian sources
 # apart by their memory. Third and fourth cumulants, which are noisier and dearer, are taken over
-# the two shortest. Gives  List: `covariances`, an array of code x code x span, and `samples`, a
-# list of matrices of increments, with their `weights`. A span weighs by its number of windows.
-ica_windows <- function(codes, starts) {
-  count <- ncol(codes)
+# the two shortest. Gives a list: `covariances`, an array of component x component x span, and
+# `samples`, a list of matrices of increments, with their `weights`. A span weighs by its number of
+# windows.
+ica_windows <- function(components, starts) {
+  count <- ncol(components)
   spans <- c(1, 2, 3, 4, 6, 8, 12, 16)
   covariances <- vapply(spans, function(span) {
-    moves <- window_increments(codes, span, starts)
-    c(crossprod(moves)) / sqrt(max(1, nrow(moves)) * nrow(codes))
+    moves <- window_increments(components, span, starts)
+    c(crossprod(moves)) / sqrt(max(1, nrow(moves)) * nrow(components))
   }, numeric(count^2))
-  samples <- lapply(0:1, window_increments, codes = codes, starts = starts)
+  samples <- lapply(0:1, window_increments, components = components, starts = starts)
   samples <- Filter(nrow, samples)
   list(
     covariances = array(covariances, c(count, count, length(spans))),
-    weights = vapply(samples, nrow, 1) / nrow(codes),
+    weights = vapply(samples, nrow, 1) / nrow(components),
     samples = lapply(samples, function(moves) {
       moves[round(seq(1, nrow(moves), length.out = min(nrow(moves), 50000))), , drop = FALSE]
     })
   )
 }
 
-# Jacobi sweeps: turn each pair of codes by its best angle, until none moves. Gives  List:
+# Jacobi sweeps: turn each pair of components by its best angle, until none moves. Gives a list:
 # `rotation`, an orthogonal matrix, and `converged`.
 independent_rotation <- function(windows, most_sweeps = 50) {
   covariances <- windows$covariances
@@ -90,7 +91,7 @@ turn_covariances <- function(covariances, pair, turn) {
   covariances
 }
 
-# The turn of two codes that leaves the least in their cross cumulants.
+# The turn of two components that leaves the least in their cross cumulants.
 best_angle <- function(covariances, moves, weights) {
   # Five pairs of perpendicular directions fix the contrast, which has two harmonics in 4 * angle.
   angles <- (0:9) * pi / 10

@@ -16,10 +16,10 @@
 #' | Values pile up on a highest or lowest value | The column, with that bound as an atom |
 #'
 #' An inequality that has held so far may be chance, so it needs evidence: at least ten rows in
-#' which the gap came close to zero, compared with its usual move (six for a running total), or about
-#' a hundred independent rows. Two columns must also overlap enough to have crossed often if they
-#' were unrelated. Smooth growth over a few dozen rows is therefore left free to reverse. A single
-#' row that breaks a relation rules it out.
+#' which the gap came close to zero, compared with its usual move (six for a running total), or
+#' about a hundred independent rows. Two columns must also overlap enough to have crossed often if
+#' they were unrelated. Smooth growth over a few dozen rows is therefore left free to reverse. A
+#' single row that breaks a relation rules it out.
 #'
 #' A table with more columns than complete rows is searched for relations among neighbouring
 #' columns, and for a total of all columns. The paper's preset and models with `reduce` set aside

@@ -38,14 +38,14 @@ linear_relations <- function(terms, columns, lagged) {
     both <- c(width + intersect(columns, lagged), columns)
     candidates <- unlist(lapply(column_blocks(terms, both), block_candidates, terms, steps), FALSE)
     relations <- c(relations, Filter(function(relation) {
-      is_balance(relation, width)
+      is_accumulation(relation, width)
     }, checked_relations(candidates, terms, steps)))
   }
   relations
 }
 
 # Across rows only sums count, such as a stock with its flows: anything else is dynamics.
-is_balance <- function(relation, width) {
+is_accumulation <- function(relation, width) {
   any(relation$of > width) && relation$of[1] <= width && all(abs(relation$weights) == 1) &&
     relation$shift == 0
 }

@@ -1,12 +1,12 @@
 # A reduction standardises the columns by `center` and `scale`, so that it does not depend on their
-# units, and then applies `encoder`. `decoder` maps the codes back. Both are matrices, except in an
-# autoencoder.
+# units, and then applies `encoder`. `decoder` maps the components back. Both are matrices, except
+# in an autoencoder.
 
-# Fit a map from the columns to codes of unit variance, and back. `components`: whole number of
-# codes. `NULL` is two for the autoencoder, and otherwise as many as there are linearly independent
-# columns. Gives  List, with `method`; `columns` and `codes`, their names; `exact`, whether the map
-# is linear and invertible; `log_jacobian`, log |det d codes / d values| if it is, else `NA`;
-# `error`, the share of each column's variance that is lost; and `converged`.
+# Fit a map from the columns to components of unit variance, and back. `components`: whole number of
+# components. `NULL` is two for the autoencoder, and otherwise as many as there are linearly
+# independent columns. Gives a list, with `method`; `columns` and `codes`, their names; `exact`,
+# whether the map is linear and invertible; `log_jacobian`, log |det d components / d values| if it
+# is, else `NA`; `error`, the share of each column's variance that is lost; and `converged`.
 fit_reduction <- function(values, method, components = NULL, starts = 1L, seed = 1L) {
   check_choice(method, "reduce", c("pca", "autoencoder", "ica"))
   complete <- stats::complete.cases(values)
@@ -14,7 +14,7 @@ fit_reduction <- function(values, method, components = NULL, starts = 1L, seed =
   all_rows <- standardise_columns(values, reduction$center, reduction$scale)
   z <- all_rows[complete, , drop = FALSE]
   axes <- principal_axes(z)
-  count <- count_codes(components, method, axes$rank, ncol(z))
+  count <- count_components(components, method, axes$rank, ncol(z))
   reduction <- c(reduction, method = method, switch(method,
     pca = whitening(axes, count),
     ica = fit_ica(all_rows, whitening(axes, count), starts),
@@ -31,20 +31,20 @@ fit_reduction <- function(values, method, components = NULL, starts = 1L, seed =
   c(reduction, reconstruction_loss(reduction, z))
 }
 
-# The codes of some rows. Gives  Numeric matrix. A row with a missing value has missing codes.
+# The components of some rows. Gives a matrix. A row with a missing value has missing components.
 encode_values <- function(reduction, values) {
-  codes <- encode_standard(
+  components <- encode_standard(
     reduction, standardise_columns(values, reduction$center, reduction$scale)
   )
   if (anyNA(values)) {
-    codes[!stats::complete.cases(values), ] <- NA
+    components[!stats::complete.cases(values), ] <- NA
   }
-  dimnames(codes) <- list(NULL, reduction$codes)
-  codes
+  dimnames(components) <- list(NULL, reduction$codes)
+  components
 }
 
-decode_codes <- function(reduction, codes) {
-  values <- decode_standard(reduction, codes)
+decode_components <- function(reduction, components) {
+  values <- decode_standard(reduction, components)
   for (j in seq_along(reduction$columns)) {
     values[, j] <- values[, j] * reduction$scale[j] + reduction$center[j]
   }
@@ -53,7 +53,7 @@ decode_codes <- function(reduction, codes) {
 }
 
 # Gaussian draws that give decoded rows the covariance that compression took from them. Gives
-# Numeric matrix in the columns' units. If nothing was dropped it is zero, and the generator is not
+# a matrix in the columns' units. If nothing was dropped it is zero, and the generator is not
 # used.
 dropped_noise <- function(reduction, n) {
   directions <- nrow(reduction$dropped)
@@ -67,13 +67,13 @@ encode_standard <- function(reduction, z) {
   if (is.matrix(reduction$encoder)) z %*% reduction$encoder else run_network(reduction$encoder, z)
 }
 
-decode_standard <- function(reduction, codes) {
+decode_standard <- function(reduction, components) {
   decoder <- reduction$decoder
-  if (is.matrix(decoder)) codes %*% decoder else run_decoder(decoder, codes)
+  if (is.matrix(decoder)) components %*% decoder else run_decoder(decoder, components)
 }
 
-# What a reduction loses. Gives  List: `error`, and `dropped`, a root of the covariance that decoded
-# rows lack.
+# What a reduction loses. Gives a list: `error`, and `dropped`, a root of the covariance that
+# decoded rows lack.
 reconstruction_loss <- function(reduction, z) {
   rebuilt <- if (reduction$exact) z else decode_standard(reduction, encode_standard(reduction, z))
   lacking <- eigen(stats::cov(z) - stats::cov(rebuilt), symmetric = TRUE)
@@ -85,8 +85,8 @@ reconstruction_loss <- function(reduction, z) {
   )
 }
 
-# Settle the number of codes.
-count_codes <- function(components, method, rank, columns) {
+# Settle the number of components.
+count_components <- function(components, method, rank, columns) {
   if (is.null(components)) {
     return(if (method == "autoencoder") min(2L, rank) else rank)
   }
@@ -125,7 +125,7 @@ check_reducible <- function(values) {
     fail(
       "too_short",
       paste0(
-        "`reduce` needs ", counted(needed, "row"), " with no missing value, but the data has ",
+        "`reduce` needs ", counted(needed, "row"), " with no missing value, but the data have ",
         nrow(values), "."
       ),
       "Give more rows, or drop the columns with the most gaps.",
@@ -155,7 +155,7 @@ standardise_columns <- function(values, center, scale) {
   unname(t((t(values) - center) / scale))
 }
 
-# Principal axes. Gives  List: `directions`, a column for each axis; `spread`, their standard
+# Principal axes. Gives a list: `directions`, a column for each axis; `spread`, their standard
 # deviations; and `rank`, the number along which more than rounding varies.
 principal_axes <- function(z) {
   # Of the rows, since their covariance would lose half the digits of near-copies.

@@ -26,7 +26,7 @@ own row is used, so these are forecasts one step ahead, with the parameters fixe
 \details{
 The mean has no closed form. It is the average of the flow's inverse over 256 fixed points, which
 are spread evenly in every column. The result is repeatable, leaves the session's generator
-alone, and does not see the outer 0.2 \% of each tail. Far values are held in, as for the \code{.mean}
+alone, and does not see the outer 0.2 \% of each tail. Far values are capped, as for the \code{.mean}
 of \link[=predict.sigspline]{predict()}, which sees further into the tails.
 }
 \examples{

@@ -101,10 +101,10 @@ are labels, and stay text. An empty cell, \code{NA}, \code{N/A}, \code{null}, \c
 such as \verb{#N/A} are missing. Among numbers, so are the markers \code{x}, \code{/}, \code{M}, \code{MM}, \code{Ice}, \code{Eqp}
 and \code{Ssn}, with a message. Any other word among numbers or dates is an error that gives its line.
 
-A flag after a number or a date, as in \verb{93.8*}, \verb{93.8 p} or \code{93.8 (e)}, is dropped. A code such as -999,
--9.99 or 9999 is missing if it lies far outside the other values of its column, or if the file's
-notes mention it and it lies outside them at all. The code 99 must also occur more than once.
-Name any other code in \code{na}.
+A flag after a number or a date, as in \verb{93.8*}, \verb{93.8 p} or \code{93.8 (e)}, is dropped. A code such
+as -999, -9.99 or 9999 is missing if it lies far outside the other values of its column, or if
+the file's notes mention it and it lies outside them at all. The code 99 must also occur more
+than once. Name any other code in \code{na}.
 
 A column such as \verb{1,234} or \code{1.234} takes its decimal mark from the other columns. Failing
 that, \code{1.234} is a fraction in a comma-separated file, and all else needs \code{decimal}.

@@ -57,7 +57,7 @@ new_trial <- function(run, experiment, seed) {
   modifyList(experiment, list(
     name = name, seed = seed, observed = observed, ends = ends,
     table = sigsplines:::encode_values(reduction, warped),
-    decode = function(codes) experiment$unwarp(sigsplines:::decode_codes(reduction, codes)),
+    decode = function(codes) experiment$unwarp(sigsplines:::decode_components(reduction, codes)),
     uniforms = replicate(2, array(runif(prod(size)), size), simplify = FALSE)
   ))
 }

@@ -11,7 +11,7 @@ ar_sources <- function(rows, memory, seed = 1) {
 }
 
 rebuilt_values <- function(reduction, values) {
-  decode_codes(reduction, encode_values(reduction, values))
+  decode_components(reduction, encode_values(reduction, values))
 }
 
 # The least, over the sources, of the correlation with the nearest code.

@@ -49,7 +49,7 @@ test_that("a code for missing values holds in new data, and I() keeps it", {
 })
 
 test_that("a time column cannot share its name with a quantile", {
-  model <- sigspline(data.frame(q50 = 1:100, y = as.vector(Nile)), time = "q50")
+  model <- sigspline(data.frame(q50 = 1:20, y = Nile[1:20]), time = "q50")
   expect_error(predict(model, h = 1), "`q50`", class = "sigsplines_error_column")
   expect_named(predict(model, h = 1, probs = 0.9), c(".step", "q50", ".series", ".mean", "q90"))
 })

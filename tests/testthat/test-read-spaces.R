@@ -55,7 +55,8 @@ test_that("a short row that is not aligned is reported", {
 test_that("a sentence with a double space is no header", {
   data <- read_quietly(c(
     "Missing data (more than 2 days in a month) are marked by  ---.",
-    "yyyy  mm   tmax   tmin   rain", "2020  11    7.5    1.0    ---", "2020  12    5.5    0.5   84.1"
+    "yyyy  mm   tmax   tmin   rain", "2020  11    7.5    1.0    ---",
+    "2020  12    5.5    0.5   84.1"
   ))
   expect_named(data, c("date", "tmax", "tmin", "rain"))
 })

@@ -79,7 +79,8 @@ test_that("month names are read in any locale", {
 
 test_that("offices' spellings of periods become their first day", {
   first <- function(...) read_quietly(c("period,x", paste0(c(...), ",1")))$period
-  for (text in c("2021K3", "2021-T3", "T3 2021", "3Q2021", "3Q21", "2021-S2", "H2 2021", "2021MM07")) {
+  julys <- c("2021K3", "2021-T3", "T3 2021", "3Q2021", "3Q21", "2021-S2", "H2 2021", "2021MM07")
+  for (text in julys) {
     expect_identical(first(text), as.Date("2021-07-01"), info = text)
   }
   expect_identical(first("2001/02", "2002/03"), as.Date(c("2001-01-01", "2002-01-01")))

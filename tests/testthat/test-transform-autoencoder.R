@@ -12,7 +12,7 @@ test_that("a curve is compressed far better than by PCA, and decodes safely out 
   expect_lt(sum(reduction$error), sum(fit_reduction(values, "pca", 1)$error) / 20)
 
   codes <- encode_values(reduction, values)
-  far <- decode_codes(reduction, matrix(max(codes) + c(0, 100)))
+  far <- decode_components(reduction, matrix(max(codes) + c(0, 100)))
   expect_equal((far[2, ] - far[1, ]) / 100, coef(lm(values ~ codes))[2, ], tolerance = 0.01)
 })
 
