@@ -71,7 +71,7 @@ unpack_arm_r() {
 
 # The saved models carry results from x86-64, and between them use every operation of the core.
 run_aarch64() {
-  local arm=$downloads/aarch64 filter=${TESTS:-model-saved|signature-|graph-}
+  local arm=$downloads/aarch64 filter=${TESTS:-model-saved|signature-|graph-|mean-filters|memory-}
   local home=$arm/usr/lib/R libraries=$arm/usr/lib/aarch64-linux-gnu
   [ -d "$arm" ] || unpack_arm_r "$arm" || return
   # R resolves its own symbols and those of BLAS when it loads the library.

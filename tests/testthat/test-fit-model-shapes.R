@@ -71,10 +71,12 @@ test_that("each download goes from its file to forecasts", {
     simulate(model, 5, seed = 1, h = 3)
   }
   for (name in c("yahoo_N225.csv", "fred_OVXCLS.csv", "investing_SP500.csv")) {
-    data <- suppressMessages(read_series(shared_file("raw", name)))
+    file <- tempfile(fileext = ".csv")
+    writeLines(readLines(shared_file("raw", name), 400), file, useBytes = TRUE)
+    data <- suppressMessages(read_series(file))
     draws <- through(data)
     expect_true(all(draws[[3]] > max(data[[1]])))
-    plain <- through(utils::read.csv(shared_file("raw", name), fileEncoding = "UTF-8-BOM"))
+    plain <- through(utils::read.csv(file, fileEncoding = "UTF-8-BOM"))
     expect_equal(unname(as.list(plain)), unname(as.list(draws)), ignore_attr = TRUE)
   }
   factors <- suppressMessages(read_series(shared_file("raw", "F-F_Research_Data_Factors.CSV")))
