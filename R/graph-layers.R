@@ -18,11 +18,8 @@ extend_partial <- function(graph, partial, ...) {
 }
 
 invert_layers <- function(graph, layers, values) {
-  lapply(layer_inputs(layers), stored_values, graph = graph)
   part <- layers_flow(graph, layers, values[, 1])
-  vapply(matrix_columns(values), function(value) {
-    .Call(ffi_invert, part$flow, part$rows, NULL, value, host_settings())
-  }, numeric(graph$n))
+  .Call(ffi_invert, part$flow, part$rows, NULL, values, host_settings())
 }
 
 # Some layers as a flow of one column. Gives a list: the `flow` and its `rows`.

@@ -3,9 +3,6 @@
 
 #include "design.h"
 
-/* Fewer operations than this are over before a second thread could wake up. */
-static const double WORTH_A_THREAD = 1e6;
-
 const sg_design_kernels *sg_design_kernels_for(const sg_design *design, const sg_host *host) {
 #if SG_HAVE_AVX2
   if (host->avx2)
@@ -33,7 +30,7 @@ static void run_chunk(void *context, int chunk, int thread) {
 
 void sg_for_runs(const sg_design *design, double row_cost, sg_run_task task, void *context,
                  const sg_host *host) {
-  const int threads = row_cost * design->n_rows < WORTH_A_THREAD ? 1 : host->threads;
+  const int threads = row_cost * design->n_rows < SG_WORTH_A_THREAD ? 1 : host->threads;
   const double affordable = 4 * SG_WORK_BETWEEN_POLLS / (row_cost * SG_RUN * SG_BLOCK + 1);
   const int most = (int)fmin(design->n_runs, fmax(design->n_chunks, affordable));
   for (int first = 0; first < design->n_runs; first += most) {

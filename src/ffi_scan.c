@@ -25,11 +25,11 @@ static scan_call read_call(SEXP flow, SEXP rows, SEXP state, SEXP settings) {
   return call;
 }
 
-/* A matrix with a column for each of the flow's, filled from `values` or else with 1/2. */
-static SEXP column_matrix(const scan_call *call, SEXP values) {
-  const R_xlen_t size = (R_xlen_t)call->rows.n_rows * call->flow.n_columns;
+/* A matrix with a column for each of the flow's in each set, filled from `values` or with 1/2. */
+static SEXP column_matrix(const scan_call *call, SEXP values, int sets) {
+  const R_xlen_t size = (R_xlen_t)call->rows.n_rows * call->flow.n_columns * sets;
   const double *given = Rf_isNull(values) ? NULL : ffi_doubles(values, size, "matrix of uniforms");
-  SEXP result = Rf_allocMatrix(REALSXP, call->rows.n_rows, call->flow.n_columns);
+  SEXP result = Rf_allocMatrix(REALSXP, call->rows.n_rows, call->flow.n_columns * sets);
   double *cells = REAL(result);
   for (R_xlen_t i = 0; i < size; i++)
     cells[i] = given ? given[i] : 0.5;
@@ -79,7 +79,7 @@ SEXP ffi_restart(SEXP flow, SEXP state, SEXP settings) {
 SEXP ffi_score(SEXP flow, SEXP rows, SEXP state, SEXP positions, SEXP settings) {
   const scan_call call = read_call(flow, rows, state, settings);
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"value", "log_density", ""}));
-  SET_VECTOR_ELT(result, 0, column_matrix(&call, positions));
+  SET_VECTOR_ELT(result, 0, column_matrix(&call, positions, 1));
   SET_VECTOR_ELT(result, 1, Rf_allocMatrix(REALSXP, call.rows.n_rows, call.flow.n_columns));
   sg_scan_score(&call.flow, &call.rows, REAL(VECTOR_ELT(result, 0)), REAL(VECTOR_ELT(result, 1)),
                 &call.host);
@@ -89,8 +89,11 @@ SEXP ffi_score(SEXP flow, SEXP rows, SEXP state, SEXP positions, SEXP settings) 
 
 SEXP ffi_invert(SEXP flow, SEXP rows, SEXP state, SEXP uniforms, SEXP settings) {
   const scan_call call = read_call(flow, rows, state, settings);
-  SEXP result = PROTECT(column_matrix(&call, uniforms));
-  sg_scan_invert(&call.flow, &call.rows, REAL(result), &call.host);
+  const R_xlen_t each = (R_xlen_t)call.rows.n_rows * call.flow.n_columns;
+  const int sets =
+      each > 0 && Rf_xlength(uniforms) > each ? (int)(ffi_length(uniforms, "uniforms") / each) : 1;
+  SEXP result = PROTECT(column_matrix(&call, uniforms, sets));
+  sg_scan_invert(&call.flow, &call.rows, REAL(result), sets, &call.host);
   UNPROTECT(1);
   return result;
 }

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "vectors.h"
+
 /* Futures are ranked in buckets that span this many standard deviations on each side, and at random
    within a bucket. Were the ranking exact, two cells that rank the futures alike would get uniforms
    that depend on each other. */
@@ -100,55 +102,6 @@ void sg_spread_uniforms(const sg_spreading *job, const sg_host *host) {
   }
 }
 
-/* Moves the values below `pivot` to the front, without a branch to mispredict. Gives their end. */
-static int partition(double *x, int from, int to, double pivot) {
-  int end = from;
-  for (int i = from; i < to; i++) {
-    const double value = x[i];
-    x[i] = x[end];
-    x[end] = value;
-    end += value < pivot;
-  }
-  return end;
-}
-
-static double median_of_three(double a, double b, double c) {
-  return fmax(fmin(a, b), fmin(fmax(a, b), c));
-}
-
-/* Puts the value of `rank` in its place within `from` to `to`, with none larger before it and none
-   smaller after it. */
-static double select_rank(double *x, int from, int to, int rank) {
-  while (to - from > 1) {
-    const int quarter = (to - from) / 4;
-    const double pivot =
-        median_of_three(x[from + quarter], x[from + (to - from) / 2], x[to - 1 - quarter]);
-    int end = partition(x, from, to, pivot);
-    if (end == from) {
-      /* The pivot is the smallest value, so its ties are in place once they are at the front. */
-      end = pivot < INFINITY ? partition(x, from, to, nextafter(pivot, INFINITY)) : to;
-      if (rank < end)
-        break;
-    }
-    if (rank < end)
-      to = end;
-    else
-      from = end;
-  }
-  return x[rank];
-}
-
-/* The same for rising ranks, at halving strides so that each splits the range of others. */
-static void select_ranks(double *x, int from, int to, const int *ranks, int count) {
-  int stride = 1;
-  while (stride <= count / 2)
-    stride *= 2;
-  for (; stride > 0; stride /= 2)
-    for (int k = stride - 1; k < count; k += 2 * stride)
-      select_rank(x, k >= stride ? ranks[k - stride] + 1 : from,
-                  k + stride < count ? ranks[k + stride] : to, ranks[k]);
-}
-
 static int draws_beyond(sg_reach reach, int on_side) {
   return on_side - (int)fmax(1, floor(reach.share * on_side));
 }
@@ -162,9 +115,9 @@ static double side_reach(const sg_summarising *job, double *x, int middle, bool 
   if (on_side == 0)
     return 0;
   const int body = draws_beyond(job->body, on_side), spikes = draws_beyond(job->spikes, on_side);
-  const double near = select_rank(x, from, to, above ? to - 1 - body : body);
-  const double far = above ? select_rank(x, to - 1 - body, to, to - 1 - spikes)
-                           : select_rank(x, 0, body + 1, spikes);
+  const double near = sg_select_rank(x, from, to, above ? to - 1 - body : body);
+  const double far = above ? sg_select_rank(x, to - 1 - body, to, to - 1 - spikes)
+                           : sg_select_rank(x, 0, body + 1, spikes);
   return fmax(job->body.multiple * fabs(near - x[middle]),
               fmin(job->spikes.multiple * fabs(far - x[middle]), job->span));
 }
@@ -179,13 +132,13 @@ static void summarise(const sg_summarising *job, double *x, double *figures) {
       figures[(size_t)k * job->n_forecasts] = NAN;
     return;
   }
-  const double median = select_rank(x, 0, count, middle);
+  const double median = sg_select_rank(x, 0, count, middle);
   int below = 0;
   while (below < job->n_ranks && job->ranks[below] < middle)
     below++;
   const int placed = below + (below < job->n_ranks && job->ranks[below] == middle);
-  select_ranks(x, 0, middle, job->ranks, below);
-  select_ranks(x, middle + 1, count, job->ranks + placed, job->n_ranks - placed);
+  sg_select_ranks(x, 0, middle, job->ranks, below);
+  sg_select_ranks(x, middle + 1, count, job->ranks + placed, job->n_ranks - placed);
   for (int k = 0; k < job->n_ranks; k++)
     figures[(size_t)(k + 1) * job->n_forecasts] = x[job->ranks[k]];
   const double lowest = -side_reach(job, x, middle, false);

@@ -16,6 +16,8 @@
 
 /* Rough operations that take a small part of a second. */
 #define SG_WORK_BETWEEN_POLLS 2e8
+/* Fewer operations than this are over before a second thread could wake up. */
+#define SG_WORTH_A_THREAD 1e6
 
 typedef enum { SG_OK = 0, SG_INVALID, SG_NUMERICAL } sg_status;
 

@@ -4,6 +4,7 @@
 #include "ffi_model.h"
 #include "ffi_network.h"
 #include "ffi_signature.h"
+#include "ffi_vectors.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -15,7 +16,8 @@
   ENTRY(ffi_unload, 0)                                                                             \
   FFI_FORECAST_ENTRIES(ENTRY)                                                                      \
   FFI_GRAPH_ENTRIES(ENTRY)                                                                         \
-  FFI_SIGNATURE_ENTRIES(ENTRY) FFI_NETWORK_ENTRIES(ENTRY) FFI_MODEL_ENTRIES(ENTRY)
+  FFI_MODEL_ENTRIES(ENTRY)                                                                         \
+  FFI_NETWORK_ENTRIES(ENTRY) FFI_SIGNATURE_ENTRIES(ENTRY) FFI_VECTOR_ENTRIES(ENTRY)
 
 static const R_CallMethodDef entries[] = {ALL_ENTRIES{NULL, NULL, 0}};
 

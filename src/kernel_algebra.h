@@ -2,6 +2,8 @@
 #ifndef SG_KERNEL_ALGEBRA_H
 #define SG_KERNEL_ALGEBRA_H
 
+#include <string.h>
+
 #include "kernels.h"
 #include "simd_math.h"
 
@@ -26,12 +28,74 @@ SG_INLINE void inline_add_multiple(double *to, double factor, const double *from
     to[i] += factor * from[i];
 }
 
+/* For short runs whose length it can bound, gcc makes memcpy a string instruction, which is slow.
+ */
+SG_KERNEL void copy(double *to, const double *from, size_t size) {
+  memcpy(to, from, size * sizeof(double));
+}
+
 SG_KERNEL double dot(const double *a, const double *b, size_t size) {
   return inline_dot(a, b, size);
 }
 
 SG_KERNEL void add_multiple(double *to, double factor, const double *from, size_t size) {
   inline_add_multiple(to, factor, from, size);
+}
+
+enum { DOT_LEFT = 4, DOT_RIGHT = 3 };
+
+SG_INLINE void add_dot_tile(const double *const *a, const double *const *b, const int n_b,
+                            int first, int rows, double sums[DOT_RIGHT][DOT_LEFT]) {
+  vec tile[DOT_RIGHT][DOT_LEFT] = {{{0}}};
+  int i = 0;
+  for (; i + SG_LANES <= rows; i += SG_LANES) {
+    SG_UNROLL for (int k = 0; k < DOT_LEFT; k++) {
+      const vec x = vload(a[k] + i);
+      SG_UNROLL for (int j = 0; j < n_b; j++) tile[j][k] += x * vload(b[j] + first + i);
+    }
+  }
+  SG_UNROLL for (int j = 0; j < n_b; j++)
+      vadd_sums(sums[j], tile[j][0], tile[j][1], tile[j][2], tile[j][3]);
+  for (; i < rows; i++)
+    for (int j = 0; j < n_b; j++)
+      for (int k = 0; k < DOT_LEFT; k++)
+        sums[j][k] += a[k][i] * b[j][first + i];
+}
+
+SG_KERNEL void add_dots(const double *const *a, int n_a, const double *const *b, int n_b, int first,
+                        int rows, double *result, size_t pitch) {
+  for (int j = 0, width = 0; j < n_b; j += width) {
+    width = n_b - j < DOT_RIGHT ? 1 : DOT_RIGHT;
+    for (int k = 0; k < n_a; k += DOT_LEFT) {
+      const double *left[DOT_LEFT];
+      for (int i = 0; i < DOT_LEFT; i++)
+        left[i] = a[k + i < n_a ? k + i : k];
+      double sums[DOT_RIGHT][DOT_LEFT] = {{0}};
+      if (width == DOT_RIGHT)
+        add_dot_tile(left, b + j, DOT_RIGHT, first, rows, sums);
+      else
+        add_dot_tile(left, b + j, 1, first, rows, sums);
+      for (int column = 0; column < width; column++)
+        for (int i = 0; i < DOT_LEFT && k + i < n_a; i++)
+          result[(j + column) * pitch + k + i] += sums[column][i];
+    }
+  }
+}
+
+SG_KERNEL void log_sums(const double *x, size_t size, double factor, double sums[2]) {
+  vec logs = vset(0), inverses = vset(0);
+  size_t i = 0;
+  for (; i + SG_LANES <= size; i += SG_LANES) {
+    const vec spread = 1.0 + factor * vload(x + i);
+    logs += vlog(spread);
+    inverses += 1.0 / spread;
+  }
+  sums[0] = vsum(logs);
+  sums[1] = vsum(inverses);
+  for (; i < size; i++) {
+    sums[0] += log(1 + factor * x[i]);
+    sums[1] += 1 / (1 + factor * x[i]);
+  }
 }
 
 /* Overwrites x by a v, of squared length 2 or 0, such that I - v v' maps x to a multiple of its

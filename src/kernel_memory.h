@@ -2,6 +2,8 @@
 #ifndef SG_KERNEL_MEMORY_H
 #define SG_KERNEL_MEMORY_H
 
+#include <string.h>
+
 #include "kernel_chen.h"
 #include "kernels.h"
 #include "simd_math.h"
@@ -53,6 +55,21 @@ SG_KERNEL void history_rows(const sg_node *node, const sg_frame *frame, int rows
     state[k] = signature[k][0];
 }
 
+/* Lags of values that are all finite are a shift, which need not go row by row. */
+SG_INLINE bool shift_rows(const sg_node *node, const sg_frame *frame, int rows, double *state) {
+  const double *in = sg_signal(frame, node->inputs[0]);
+  vec spoilt = vset(0 * *state);
+  for (int i = 0; i < frame->count; i += SG_LANES)
+    spoilt += 0.0 * vload(in + i);
+  if (isnan(vsum(spoilt)))
+    return false;
+  double *out = sg_signal(frame, node->first);
+  out[0] = *state;
+  memcpy(out + 1, in, (rows - 1) * sizeof(double));
+  *state = in[rows - 1];
+  return true;
+}
+
 /* Rows depend on each other, so here the lanes hold different outputs of the node. */
 SG_KERNEL void remember_rows(const sg_node *node, const sg_frame *frame, int rows, double *state) {
   const int width = node->width;
@@ -61,6 +78,8 @@ SG_KERNEL void remember_rows(const sg_node *node, const sg_frame *frame, int row
     return;
   }
   const bool fades = node->op == OP_FADE;
+  if (fades && width == 1 && node->params[1] == 0 && shift_rows(node, frame, rows, state))
+    return;
   for (int first = 0; first < width; first += SG_LANES) {
     const double *in[SG_LANES];
     const double *gap[SG_LANES];

@@ -31,7 +31,13 @@ typedef struct {
   void (*add_moments)(const double *x, const double *weights, int count, sg_moments *moments);
   void (*to_singles)(const double *x, double origin, int count, float *result);
 
+  void (*copy)(double *to, const double *from, size_t size);
   double (*dot)(const double *a, const double *b, size_t size);
+  /* Adds the dot of each of `a` with each of `b`, from its row `first`, to a column of `result`. */
+  void (*add_dots)(const double *const *a, int n_a, const double *const *b, int n_b, int first,
+                   int rows, double *result, size_t pitch);
+  /* The sums of the logarithms and of the inverses of 1 + factor * x. */
+  void (*log_sums)(const double *x, size_t size, double factor, double sums[2]);
   void (*add_multiple)(double *to, double factor, const double *from, size_t size);
   /* c = a b, of rows x columns. Every matrix has its rows contiguous; `a` is given as its transpose
      if `transposed`. */

@@ -34,7 +34,7 @@ void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *c
       count = end - row < SG_SCAN_ROWS ? end - row : SG_SCAN_ROWS;
       frame.count = sg_padded(count);
       for (int k = 0; k < flow->n_inputs; k++)
-        memcpy(sg_signal(&frame, k), rows->inputs[k] + row, count * sizeof(double));
+        kernels->copy(sg_signal(&frame, k), rows->inputs[k] + row, count);
       compute_rows(flow, kernels, &frame, count, state);
       visit(context, &frame, row, count);
       unpolled += (flow->cost + flow->n_inputs) * frame.count;
@@ -51,7 +51,8 @@ typedef struct {
   const sg_kernels *kernels;
   size_t n_rows;
   const int *signals;
-  int n_signals;
+  int n_signals, n_sets;
+  const double **inputs;
   double *const *columns;
   double *result, *log_density;
 } scan_job;
@@ -93,19 +94,25 @@ void sg_scan_score(const sg_flow *flow, const sg_rows *rows, double *uniform, do
 static void invert_rows(void *context, const sg_frame *frame, int first_row, int count) {
   const scan_job *job = context;
   double drawn[SG_SCAN_ROWS] = {0};
-  for (int j = 0; j < job->flow->n_columns; j++) {
-    double *result = job->result + j * job->n_rows + first_row;
-    double *value = sg_signal(frame, j);
-    memcpy(drawn, result, count * sizeof(double));
-    sg_column_invert(&job->flow->columns[j], job->kernels, frame, drawn);
-    for (int i = 0; i < count; i++)
-      result[i] = value[i] = isnan(result[i]) ? value[i] : drawn[i];
-    sg_compute_stage(job->flow, job->kernels, frame, j + 1);
-  }
+  double *result = job->result + first_row;
+  for (int set = 0; set < job->n_sets; set++)
+    for (int j = 0; j < job->flow->n_columns; j++, result += job->n_rows) {
+      const double *observed = job->inputs[j] + first_row;
+      double *value = sg_signal(frame, j);
+      memcpy(drawn, result, count * sizeof(double));
+      sg_column_invert(&job->flow->columns[j], job->kernels, frame, drawn);
+      for (int i = 0; i < count; i++)
+        result[i] = value[i] = isnan(result[i]) ? observed[i] : drawn[i];
+      if (j + 1 < job->flow->n_columns)
+        sg_compute_stage(job->flow, job->kernels, frame, j + 1);
+    }
 }
 
-void sg_scan_invert(const sg_flow *flow, const sg_rows *rows, double *value, const sg_host *host) {
+void sg_scan_invert(const sg_flow *flow, const sg_rows *rows, double *value, int n_sets,
+                    const sg_host *host) {
   scan_job job = {.flow = flow, .kernels = sg_kernels_for(host), .n_rows = rows->n_rows};
   job.result = value;
+  job.inputs = rows->inputs;
+  job.n_sets = n_sets;
   sg_scan(flow, rows, invert_rows, &job, host);
 }

@@ -25,7 +25,9 @@ void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const int *signal
    positions to take within jumps. */
 void sg_scan_score(const sg_flow *flow, const sg_rows *rows, double *uniform, double *log_density,
                    const sg_host *host);
-/* Replaces uniforms by quantiles given the observed rows before; NaN keeps the observed value. */
-void sg_scan_invert(const sg_flow *flow, const sg_rows *rows, double *value, const sg_host *host);
+/* Replaces uniforms by quantiles given the observed rows before; NaN keeps the observed value.
+   Several sets of uniforms, one after another, share the scan. */
+void sg_scan_invert(const sg_flow *flow, const sg_rows *rows, double *value, int n_sets,
+                    const sg_host *host);
 
 #endif
