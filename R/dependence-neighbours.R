@@ -22,7 +22,7 @@ link_columns <- function(context, states) {
   signals <- vapply(states, function(state) state$move_score %||% state$score, 0L)
   scores <- signal_values(context$graph, signals)
   scores[is.na(scores)] <- 0
-  closeness <- crossprod(scores)
+  closeness <- cross_product(scores)
   closest <- function(j, among) sort(among[utils::head(order(-abs(closeness[j, among])), 2)])
   context$neighbours <- lapply(columns, function(j) closest(j, columns[-j]))
   context$parents <- lapply(columns, function(j) closest(j, seq_len(j - 1)))

@@ -100,7 +100,12 @@ successive_rows <- function(y, starts) {
   list(before = seen[-length(seen)][same_path], after = seen[-1][same_path])
 }
 
+# For each value, the mean of those in its path. Paths come in order.
+path_means <- function(x, path) {
+  if (path[1] == path[length(path)]) rep(mean(x), length(x)) else stats::ave(x, path)
+}
+
 # The mean absolute value, never zero.
 typical_size <- function(x) {
-  max(mean(abs(x), na.rm = TRUE), 1e-10, na.rm = TRUE)
+  max(mean_size(x), 1e-10, na.rm = TRUE)
 }

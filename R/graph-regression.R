@@ -7,9 +7,17 @@ new_features <- function(signal = integer(), name = character(), penalty = 1, cl
 }
 
 join_features <- function(..., sets = list()) {
-  sets <- c(list(new_features(), ...), sets)
-  part <- function(name) unlist(lapply(sets, `[[`, name), use.names = FALSE)
-  list(signal = part("signal"), name = part("name"), penalty = part("penalty"), clamped = part("clamped"))
+  signal <- integer()
+  name <- character()
+  penalty <- numeric()
+  clamped <- logical()
+  for (set in c(list(...), sets)) {
+    signal <- c(signal, set$signal, use.names = FALSE)
+    name <- c(name, set$name, use.names = FALSE)
+    penalty <- c(penalty, set$penalty, use.names = FALSE)
+    clamped <- c(clamped, set$clamped, use.names = FALSE)
+  }
+  list(signal = signal, name = name, penalty = penalty, clamped = clamped)
 }
 
 pick_features <- function(features, keep = seq_along(features$signal), penalty = 1) {
@@ -164,7 +172,7 @@ damped_signal <- function(graph, signal, limits, slopes) {
 }
 
 widened_range <- function(values, margin) {
-  ends <- range(values, na.rm = TRUE)
+  ends <- c(min(values, na.rm = TRUE), max(values, na.rm = TRUE))
   ends + c(-1, 1) * margin * (ends[2] - ends[1])
 }
 

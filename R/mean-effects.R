@@ -43,7 +43,7 @@ fit_effects <- function(context, values) {
     rows <- even_sample(length(design$y), most_validation_rows)
     size <- typical_size(design$y[rows] * design$weight[rows])
     bounded <- tanh(design$y[rows] * design$weight[rows] / (4 * size))
-    found <- evident_terms(lapply(design$x, `[`, rows), term, cbind(bounded))[[1]]
+    found <- evident_terms(design$x, rows, term, cbind(bounded))[[1]]
     events <- which(vapply(context$season_terms, function(term) isTRUE(term$event), NA))
     terms <- intersect(terms, c(found, events))
   }
@@ -62,20 +62,18 @@ fit_effects <- function(context, values) {
 # the column wanders or not. Each path's `weight` is the inverse of its own scale.
 whitened_design <- function(graph, values, signals, pairs) {
   x <- lapply(signals, stored_values, graph = graph)
-  differences <- function(x, keep, at = TRUE) x[pairs$after[at]] - keep * x[pairs$before[at]]
+  differences <- function(x, keep) x[pairs$after] - keep * x[pairs$before]
   path <- findInterval(pairs$after, graph$starts)
-  sizes <- stats::ave(abs(differences(values, 1)), path)
+  sizes <- path_means(abs(differences(values, 1)), path)
   weight <- 1 / (sizes + 0.1 * min(sizes[sizes > 0], 1))
   at <- even_sample(length(path), 2000)
-  sample <- function(keep) {
-    cbind(1 - keep, vapply(x, differences, numeric(length(at)), keep = keep, at = at)) * weight[at]
-  }
+  sample <- function(rows) cbind(1, vapply(x, `[`, numeric(length(at)), rows[at])) * weight[at]
   ridge <- function(design, y) {
-    gram <- crossprod(design)
-    solve(gram + diag(1e-3 * diag(gram) + 1e-12 * mean(diag(gram)), ncol(gram)), crossprod(design, y))
+    gram <- cross_product(design)
+    solve(gram + diag(1e-3 * diag(gram) + 1e-12 * mean(diag(gram)), ncol(gram)), cross_product(design, y))
   }
-  after <- sample(0)
-  before <- after - sample(1)
+  after <- sample(pairs$after)
+  before <- sample(pairs$before)
   slopes <- ridge(after, values[pairs$after[at]] * weight[at])
   now <- values[pairs$after[at]] * weight[at] - after %*% slopes
   last <- values[pairs$before[at]] * weight[at] - before %*% slopes
@@ -101,14 +99,13 @@ solve_effects <- function(context, design, features, used) {
 }
 
 # For each column of `values`, the terms that a score test at 0.1 % finds in it. `x` is a list of
-# features, each of some `term`.
-evident_terms <- function(x, term, values) {
+# features, each of some `term`, and `values` belong to some of their `rows`.
+evident_terms <- function(x, rows, term, values) {
   values <- values - rep(colMeans(values), each = nrow(values))
-  explained <- vapply(x, function(feature) {
-    feature <- feature - mean(feature)
-    drop(crossprod(feature, values))^2 / (sum(feature^2) + 1e-8)
-  }, numeric(ncol(values)))
-  explained <- rowsum(matrix(explained, ncol = ncol(values), byrow = TRUE), term)
+  last <- ncol(values)
+  sums <- cross_product(x, cbind(values, 1), rows, squares = TRUE)
+  variation <- pmax(sums[, last + 2] - sums[, last + 1]^2 / length(rows), 0)
+  explained <- rowsum(sums[, seq_len(last), drop = FALSE]^2 / (variation + 1e-8), term)
   limits <- outer(stats::qchisq(0.999, c(table(term))), colMeans(values^2))
   lapply(seq_len(ncol(values)), function(k) sort(unique(term))[explained[, k] > limits[, k]])
 }

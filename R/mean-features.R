@@ -25,7 +25,7 @@ past_features <- function(context, state) {
 # Hinge terms let the swing pull harder when it is high or low.
 hinge_features <- function(context, state, signal, name) {
   values <- stored_values(context$graph, signal)
-  knots <- stats::quantile(values, c(0, 0.1, 0.5, 0.9, 1), na.rm = TRUE, names = FALSE)
+  knots <- quantiles_of(values, c(0, 0.1, 0.5, 0.9, 1))
   if (!is.null(state$change) && feature_room(sum(!is.na(values))) >= 25) {
     new_features(
       clamp_signal(context$graph, signal, knots[c(1, 3, 4)], knots[c(2, 5, 5)]),

@@ -54,8 +54,8 @@ seasons_of_size <- function(context, standard, rows) {
     return(unique(seasons$term))
   }
   rows <- which(blocked_folds(rows) > 0)
-  waves <- lapply(context$graph$values[seasons$features$signal], `[`, rows)
-  evident_terms(waves, seasons$term, cbind(tanh(abs(standard[rows]) / 2)))[[1]]
+  waves <- context$graph$values[seasons$features$signal]
+  evident_terms(waves, rows, seasons$term, cbind(tanh(abs(standard[rows]) / 2)))[[1]]
 }
 
 season_features <- function(context, terms) {

@@ -15,9 +15,9 @@ fit_student <- function(residual, near = 8) {
   gradient <- NULL
   loss <- function(p) {
     df <- exp(p[2])
-    spread <- 1 + squares * (exp(-2 * p[1]) / df)
-    logs <- sum(log(spread))
-    pull <- (df + 1) * (n - sum(1 / spread))
+    sums <- log_and_inverse_sums(squares, exp(-2 * p[1]) / df)
+    logs <- sums[1]
+    pull <- (df + 1) * (n - sums[2])
     prior <- c(0.1 * p[1], p[2] - log(near))
     shape <- digamma(df / 2) - digamma((df + 1) / 2) + 1 / df
     gradient <<- c(n - pull, (df * (n * shape + logs) - pull) / 2) + prior * c(0.1, 1)

@@ -42,7 +42,7 @@ marginal_layer <- function(sorted, count) {
 # Pass a partial through its own marginal distribution function. Gives the longer partial, with
 # `optimism`: the nats a row by which its fit flatters it.
 fit_marginal <- function(graph, partial, counts) {
-  sorted <- sort(partial$value)
+  sorted <- sorted_values(partial$value)
   best <- NULL
   for (count in counts[counts == counts[1] | counts^2 <= length(sorted)]) {
     trial <- extend_partial(graph, partial, marginal_layer(sorted, count), new_layer("logistic"))
@@ -58,7 +58,7 @@ fit_marginal <- function(graph, partial, counts) {
 
 # Add the normal scores of a signal, held to their training range.
 score_signal <- function(graph, signal) {
-  sorted <- sort(stored_values(graph, signal))
+  sorted <- sorted_values(stored_values(graph, signal))
   if (length(sorted) < 2 || sorted[1] == sorted[length(sorted)]) {
     return(clamp_signal(graph, signal, 0, 0))
   }

@@ -4,7 +4,7 @@
 # `atoms`; and `limits`, the open interval of the continuous part before rounding.
 find_support <- function(x, bounds = NULL, discrete = TRUE) {
   x <- x[!is.na(x)]
-  runs <- rle(sort(x))
+  runs <- rle(sorted_values(x))
   lattice <- if (discrete) find_lattice(runs$values, x) else c(0, 0)
   bounds <- reachable_bounds(bounds %||% guess_bounds(runs$values, lattice, runs$lengths), runs$values)
   on_bound <- runs$values %in% bounds
@@ -32,7 +32,7 @@ reachable_bounds <- function(bounds, values) {
 find_lattice <- function(values, x) {
   span <- values[length(values)] - values[1]
   step <- span / round(span / min(diff(values)))
-  move <- min(mean(abs(diff(x))), mean(abs(x - stats::median(x))))
+  move <- min(mean(abs(diff(x))), mean_size(x - median_of(x)))
   steps <- (values - values[1]) / step
   telling <- length(x) - max(tabulate(match(x, values))) >= least_repeats
   if (telling && isTRUE(move <= coarse_steps * step && all(abs(steps - round(steps)) < 1e-3))) {

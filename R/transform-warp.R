@@ -9,8 +9,8 @@ warp_chain <- function(graph, x, limits, knee = Inf) {
   } else {
     x
   }
-  centre <- stats::median(warped, na.rm = TRUE)
-  spread <- mean(abs(warped - centre), na.rm = TRUE)
+  centre <- median_of(warped)
+  spread <- mean_size(warped - centre)
   layer <- new_layer("warp", c(limits, knee, centre, if (spread > 0) spread else 1))
   extend_partial(graph, new_partial(x), layer)
 }
@@ -46,7 +46,7 @@ try_knees <- function(state, starts) {
   path <- findInterval(pairs$after, starts)
   before <- distance[pairs$before]
   after <- distance[pairs$after]
-  middle <- stats::median(after)
+  middle <- median_of(after)
   # Were the knee far below a usual step, one step across it would underflow to the limit.
   step <- min(middle, mean(abs(after - before)))
   knees <- c(Inf, middle, max(min(after) / 16, step))
@@ -57,7 +57,7 @@ try_knees <- function(state, starts) {
     x <- x - mean(x)
     slope <- sum(x * y) / max(sum(x^2), 1e-300)
     error <- y - mean(y) - slope * x
-    scale <- stats::ave(abs(error), path) + 1e-3 * typical_size(error)
+    scale <- path_means(abs(error), path) + 1e-3 * typical_size(error)
     log_slope <- -bend(after) - if (is.finite(knee)) log(knee) else 0
     c(mean(log_slope - log(scale) - 3 * log1p((error / scale)^2 / 5)), slope)
   }, numeric(2))
