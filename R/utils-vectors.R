@@ -3,7 +3,7 @@
 
 # `stats::quantile()` without names or missing values.
 quantiles_of <- function(x, probs) {
-  .Call(ffi_quantiles, as.double(x), as.double(probs), host_settings())
+  .Call(ffi_quantiles, as.double(x), as.double(probs))
 }
 
 median_of <- function(x) {

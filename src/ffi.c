@@ -120,12 +120,18 @@ SEXP ffi_unload(void) {
   return R_NilValue;
 }
 
+sg_host ffi_plain_host(void) {
+  reuse_block();
+  return (sg_host){allocate, poll_for_interrupt, 1, cpu_has_avx2()};
+}
+
 sg_host ffi_host(SEXP settings) {
   const int *setting = ffi_integers(settings, 2, "host settings");
   ffi_require(setting[0] >= 0 && setting[0] <= 1024, "number of threads");
-  reuse_block();
-  return (sg_host){allocate, poll_for_interrupt, usable_threads(setting[0]),
-                   setting[1] && cpu_has_avx2()};
+  sg_host host = ffi_plain_host();
+  host.threads = usable_threads(setting[0]);
+  host.avx2 = host.avx2 && setting[1];
+  return host;
 }
 
 const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what) {

@@ -15,6 +15,8 @@ void ffi_require(bool holds, const char *what);
 void ffi_remember_process(void);
 /* Once in each call: it takes back the memory of the host before. */
 sg_host ffi_host(SEXP settings);
+/* The same for work that needs only memory. */
+sg_host ffi_plain_host(void);
 
 /* A negative `length` accepts any. */
 const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what);

@@ -4,8 +4,8 @@
 #include "ffi_flow.h"
 #include "vectors.h"
 
-SEXP ffi_quantiles(SEXP x, SEXP probs, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_quantiles(SEXP x, SEXP probs) {
+  const sg_host host = ffi_plain_host();
   const double *wanted = ffi_doubles(probs, -1, "probability");
   const int count = ffi_length(probs, "probability");
   for (int k = 0; k < count; k++)

@@ -3,12 +3,12 @@
 
 #include "ffi.h"
 
-SEXP ffi_quantiles(SEXP x, SEXP probs, SEXP settings);
+SEXP ffi_quantiles(SEXP x, SEXP probs);
 SEXP ffi_mean_size(SEXP x);
 SEXP ffi_cross_product(SEXP x, SEXP y, SEXP rows, SEXP squares, SEXP settings);
 SEXP ffi_log_sums(SEXP x, SEXP factor, SEXP settings);
 
 #define FFI_VECTOR_ENTRIES(ENTRY)                                                                  \
-  ENTRY(ffi_quantiles, 3) ENTRY(ffi_mean_size, 1) ENTRY(ffi_cross_product, 5) ENTRY(ffi_log_sums, 3)
+  ENTRY(ffi_quantiles, 2) ENTRY(ffi_mean_size, 1) ENTRY(ffi_cross_product, 5) ENTRY(ffi_log_sums, 3)
 
 #endif
