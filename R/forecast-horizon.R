@@ -66,11 +66,12 @@ run_horizon <- function(model, horizon, paths, uniforms = NULL, given = NULL,
   }
 }
 
+# Origins may share states, if the horizon gives the `place` of each among them.
 run_flow <- function(model, horizon, paths, uniforms, given, keep_state = FALSE) {
   job <- list(
     steps = as.integer(horizon$steps), paths = as.integer(paths),
     state = flow_state(model$coding, horizon$state), known = horizon$known, uniforms = uniforms,
-    given = given, keep_state = as.integer(keep_state)
+    given = given, place = horizon[["place"]], keep_state = as.integer(keep_state)
   )
   run <- .Call(ffi_sample, model$flow, job, host_settings())
   if (keep_state) {

@@ -23,7 +23,7 @@ next_goal <- function(task, particles, from, to, guided) {
   }
   for (step in to - unique(ceiling((to - from) / c(2, 8)))) {
     early <- run_to(from, step)
-    pilot$state <- early$state
+    pilot <- with_states(pilot, early$state)
     late <- run_to(step, to)
     guide <- list(step = step, columns = columns, coding = task$model$coding, forms = forms)
     lowest <- mapply(min, guided_values(guide, early), guided_values(guide, late))
@@ -107,7 +107,7 @@ guide_log_density <- function(task, particles, guide, run) {
   if (is.null(guide)) {
     return(0)
   }
-  particles$state <- run$state
+  particles <- with_states(particles, run$state)
   spread <- guide_spread(guide, guide_width(task, particles, guide))
   miss <- cbind(1, guide_values(guide, run)) %*% guide$weights / spread
   tails <- (guide_df + ncol(miss)) / 2 * log1p(rowSums(miss^2) / (guide_df - 2))

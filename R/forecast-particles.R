@@ -2,8 +2,9 @@
 # leave too few particles joins by degrees, with resampling and Metropolis moves in between.
 #
 # Particles are a list: `uniforms` (cell x particle, the flow's column fastest), their `origin` and
-# `log_weight`; the flow's `state` after the step `anchor`, before which no move reaches; and the
-# `excess` of each cell. `lineage` has each particle's ancestor at every resampling so far.
+# `log_weight`; their `place` among the flow's states after the step `anchor`, before which no move
+# reaches; and the `excess` of each cell. `lineage` has each particle's ancestor at every resampling
+# so far.
 
 most_temperatures <- 40
 # Steps that moves reach back, and values that they may draw at a temperature. The fixed steps
@@ -135,6 +136,12 @@ run_span <- function(task, particles, uniforms, from, to, keep_state = FALSE) {
   shared <- task$horizon[c("steps", "known", "targets")]
   span <- horizon_part(shared, particles$origin, seq(from + 1, to))
   span$state <- particles$state
+  if (is.null(span$targets) && length(task$model$coding$lagged) == 0) {
+    span$place <- particles$place
+  } else {
+    # Targets and last values are read for each origin.
+    span$state <- span$state[, particles$place, drop = FALSE]
+  }
   count <- length(particles$origin)
   given <- task$given[, seq(from + 1, to), drop = FALSE]
   given <- if (!all(is.na(given))) lapply(matrix_columns(t(given)), rep.int, count)
@@ -147,15 +154,22 @@ run_span <- function(task, particles, uniforms, from, to, keep_state = FALSE) {
 
 pick_particles <- function(particles, some) {
   particles$uniforms <- particles$uniforms[, some, drop = FALSE]
-  particles$state <- particles$state[, some, drop = FALSE]
+  particles$place <- particles$place[some]
   particles$score <- particles$score[some, , drop = FALSE]
   particles$origin <- particles$origin[some]
   particles$lineage <- rbind(particles$lineage[, some, drop = FALSE], some, deparse.level = 0)
   particles
 }
 
+# States run to thousands of numbers, so particles point to theirs and never copy it.
+with_states <- function(particles, state, place = seq_len(ncol(state))) {
+  particles$state <- state
+  particles$place <- place
+  particles
+}
+
 rewind <- function(task, particles) {
-  particles$state <- task$horizon$state[, particles$origin, drop = FALSE]
+  particles <- with_states(particles, task$horizon$state, particles$origin)
   particles$anchor <- 0
   particles
 }
@@ -164,7 +178,8 @@ rewind <- function(task, particles) {
 move_anchor <- function(task, particles, to) {
   if (to > particles$anchor) {
     uniforms <- particles$uniforms[step_cells(task, particles$anchor, to), , drop = FALSE]
-    particles$state <- run_span(task, particles, uniforms, particles$anchor, to, TRUE)$state
+    run <- run_span(task, particles, uniforms, particles$anchor, to, TRUE)
+    particles <- with_states(particles, run$state)
     particles$anchor <- to
   }
   particles
@@ -187,7 +202,7 @@ score_particles <- function(task, particles, stage,
     run <- run_span(task, particles, uniforms[old, , drop = FALSE], anchor, stage$from, TRUE)
     shared <- run$log_weight
     before <- before + shared + guide_log_density(task, particles, stage$before, run)
-    particles$state <- run$state
+    particles <- with_states(particles, run$state)
     uniforms <- uniforms[-old, , drop = FALSE]
   }
   run <- run_span(task, particles, uniforms, stage$from, stage$to, !is.null(stage$after))

@@ -37,6 +37,11 @@ static sg_sampling read_job(SEXP job, const sg_flow *flow, const sg_host *host) 
   result.n_steps = ffi_integer(ffi_element(job, "steps"), 1, INT_MAX, "number of steps");
   result.n_paths = ffi_integer(ffi_element(job, "paths"), 1, INT_MAX / 2, "number of paths");
   result.state = ffi_matrix(ffi_element(job, "state"), &n_state, &result.n_origins, "state");
+  SEXP place = ffi_element(job, "place");
+  if (!Rf_isNull(place)) {
+    result.place = ffi_indices(place, result.n_origins, "place of a state", host);
+    result.n_origins = ffi_length(place, "place of a state");
+  }
   ffi_require(n_state == flow->n_state && result.n_origins > 0 && flow->n_columns > 0, "state");
   const double most = (double)result.n_steps * fmax(result.n_paths, result.n_origins);
   ffi_require(most <= INT_MAX && most * flow->n_columns <= (double)R_XLEN_T_MAX,

@@ -52,8 +52,10 @@ static void choose_paths(bundle *b, size_t first) {
 
 static void load_state(const bundle *b) {
   const double *state[BUNDLE] = {NULL};
-  for (int lane = 0; lane < b->frame.count; lane++)
-    state[lane] = b->job->state + b->origin[lane] * b->flow->n_state;
+  for (int lane = 0; lane < b->frame.count; lane++) {
+    const size_t place = b->job->place ? (size_t)b->job->place[b->origin[lane]] : b->origin[lane];
+    state[lane] = b->job->state + place * b->flow->n_state;
+  }
   for (int i = 0; i < b->flow->n_nodes; i++) {
     const sg_node *node = &b->flow->nodes[i];
     if (node->op == OP_FILTERS)

@@ -9,6 +9,7 @@
 typedef struct {
   int n_steps, n_paths, n_origins;
   const double *state;  /* n_state for each origin */
+  const int *place;     /* or for each place, if this gives the place of each origin */
   const double **known; /* the flow's inputs after its columns: steps x origins */
   const double **given; /* for each column, steps x origins with NaN where free; or NULL */
   double **values;      /* for each column, steps x paths: uniforms in, draws out */

@@ -26,7 +26,7 @@ parts <- named_parts(arguments[3], c(names(experiments), "ica"))
 experiments <- experiments[names(experiments) %in% parts]
 seeds <- seq_len(if (is.na(arguments[4])) 10 else as.integer(arguments[4]))
 
-options(warn = 1)
+options(warn = 1, cli.progress_show_after = Inf)
 run <- list2env(list(output = if (is.na(arguments[2])) tempfile() else arguments[2]))
 dir.create(file.path(run$output, "cache"), showWarnings = FALSE, recursive = TRUE)
 results <- Map(experiments, names(experiments), f = function(experiment, name) {

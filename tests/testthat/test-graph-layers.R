@@ -163,7 +163,7 @@ test_that("sampling in its own order of nodes draws what a scan scores, on any f
     state <- .Call(ffi_advance, flow, plain_rows(as.list(numeric(columns))), NULL, host_settings())
     job <- list(
       steps = 7L, paths = 9L, state = state, known = list(), uniforms = uniforms, given = NULL,
-      keep_state = 1L
+      place = NULL, keep_state = 1L
     )
     drawn <- .Call(ffi_sample, flow, job, host_settings())
     rows <- plain_rows(drawn$values, 7L * 0:8 + 1L)
