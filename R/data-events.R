@@ -4,7 +4,8 @@
 #   easter   Easter Sunday of the Western churches
 #   listed   the given `days`, under their `name`
 
-# A day's shape on an event is learnt from few days, so it gets few harmonics.
+# A day's shape on one event is learnt from few days, so it gets few harmonics. That of all holidays
+# together gets as many as a weekend's, which a missing morning rush needs.
 event_harmonics <- 3
 # Further names count only as "any holiday", so that a name for each date cannot swamp the model.
 most_holiday_names <- 50
@@ -46,14 +47,15 @@ event_terms <- function(calendar, series, waves, search) {
     names <- sprintf("week of %s", vapply(events, event_phrase, ""))
   }
   # Named holidays share the daily shape of "any holiday", which comes first.
-  shaped <- seq_along(events) == 1 | seq_along(events) > length(offered)
-  Map(function(event, name, shaped) {
+  harmonics <- rep(event_harmonics, length(events))
+  harmonics[seq_along(offered)] <- most_harmonics[["day_at_weekends"]] * (seq_along(offered) == 1)
+  Map(function(event, name, harmonics) {
     sets <- list(c(list(cycle = "event", event = event, label = name), frame))
-    if (shaped && !is.null(waves$day)) {
-      sets[[2]] <- c(fewer_harmonics(waves$day, event_harmonics), constant = TRUE)
+    if (harmonics > 0 && !is.null(waves$day)) {
+      sets[[2]] <- c(fewer_harmonics(waves$day, harmonics), constant = TRUE)
     }
     list(name = name, period = Inf, waves = sets, event = TRUE)
-  }, events, make.unique(names, sep = " "), shaped)
+  }, events, make.unique(names, sep = " "), harmonics)
 }
 
 # How rows meet days: the `zone` and `lead` in which days begin, and the days that a row stands for.

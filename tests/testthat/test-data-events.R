@@ -78,3 +78,12 @@ test_that("a yearly peak and the first of the month are forecast", {
   forecast <- predict(model, h = 35, probs = 0.5)
   expect_lt(max(abs(forecast$q50 / level(forecast$day) - 1)), 0.2)
 })
+
+test_that("the day's shape on holidays can follow a missing morning rush", {
+  time <- hours_from("2021-01-04", 24 * 60, "UTC")
+  holidays <- as.Date("2021-01-06") + 9 * 0:5
+  y <- with_seed(1, rnorm(length(time)))
+  columns <- season_matrix(event_terms_of(data.frame(time, y), holidays = holidays)[1], time)
+  rush <- exp(-(as.POSIXlt(time)$hour - 8)^2 / 3) * as.Date(time) %in% holidays
+  expect_lt(sum(qr.resid(qr(columns), rush)^2) / sum(rush^2), 0.02)
+})
