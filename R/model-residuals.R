@@ -1,7 +1,7 @@
 # Half the number of points over which a row's mean is taken.
 mean_pairs <- 128L
 # Rows are taken in blocks that hold about this many values at all those points.
-mean_block_values <- 5e6
+mean_block_values <- 2e6
 
 #' One-step conditional means
 #'
@@ -62,15 +62,15 @@ row_blocks <- function(series, size) {
 }
 
 block_means <- function(model, rows, state, terms, points, noise) {
-  draws <- lapply(seq_len(nrow(points)), function(k) {
-    u <- matrix(points[k, ], rows$n, ncol(points), byrow = TRUE)
-    values <- .Call(ffi_invert, model$flow, rows, state, u, host_settings())
-    decode_rows(model$coding, matrix_columns(values), terms, rep(noise[k, ], each = rows$n))
-  })
-  spans <- observed_spans(model$coding)
-  means <- lapply(seq_along(spans), function(j) {
-    draw_figures(unlist(lapply(draws, `[[`, j)), numeric(), spans[j], length(draws))[, 1]
-  })
+  count <- nrow(points)
+  uniforms <- matrix(rep(c(t(points)), each = rows$n), rows$n)
+  values <- .Call(ffi_invert, model$flow, rows, state, uniforms, host_settings())
+  columns <- lapply(split(seq_along(points), seq_len(ncol(points))), function(at) c(values[, at]))
+  noise <- if (is_reduced(model$coding)) rep(c(noise), each = rows$n) else 0
+  draws <- decode_rows(model$coding, unname(columns), lapply(terms, rep, count), noise)
+  means <- Map(function(draws, span) {
+    draw_figures(draws, numeric(), span, count)[, 1]
+  }, draws, observed_spans(model$coding))
   do.call(cbind, reconcile_rows(model$coding, means, terms))
 }
 
