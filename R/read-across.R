@@ -1,33 +1,4 @@
-# Tables that need turning or trimming to have one row for each time.
-
-# From the longest to the shortest. A thirteenth month stands for the whole year.
-period_patterns <- c(
-  year = "^(?:[12]\\d{3}|(?:[12]\\d{3} ?)?M13)$", quarter = "^(?:[12]\\d{3}[- ]?)?Q0?[1-4]$",
-  month = "^(?:[12]\\d{3}[- ](?:[A-Za-z]{3}|\\d\\d)|(?:[12]\\d{3}[- ]?)?M(?:0\\d|1[0-2]))$"
-)
-
-# Offices list a series' years and quarters in the same column as its months.
-drop_longer_periods <- function(table, rules) {
-  possible <- matches(table$cells[1, ], paste(period_patterns, collapse = "|"))
-  for (j in which(possible & !table$names %in% rules$text)) {
-    kind <- integer(nrow(table$cells))
-    for (k in seq_along(period_patterns)) {
-      kind[matches(table$cells[, j], period_patterns[[k]])] <- k
-    }
-    kept <- kind == max(kind)
-    if (min(kind) > 0 && !all(kept) && mean(kept) > 0.5) {
-      guess <- paste(
-        "Left out", counted(sum(!kept), "row"), "for longer periods than a",
-        names(period_patterns)[max(kind)]
-      )
-      mention_guess(guess, table$names[j], "text", rules)
-      table$cells <- table$cells[kept, , drop = FALSE]
-      table$lines <- table$lines[kept]
-      return(table)
-    }
-  }
-  table
-}
+# Tables that need turning to have one row for each time.
 
 # The names of a header as times: years stay numbers. Gives `NA` for other names.
 header_times <- function(names) {
@@ -62,7 +33,7 @@ times_into_rows <- function(table, rules) {
     return(table)
   }
   if (are_times_across(table$names)) {
-    return(transpose_table(table, rules))
+    table <- transpose_table(table, rules)
   }
   stack_months(name_twelve_months(table), rules)
 }
@@ -138,7 +109,7 @@ stack_months <- function(table, rules) {
   words <- sub("^(?:qtr|quarter) ?", "q", name_words(table$names))
   months <- replace(month_number(words), !matches(words, "^[a-z]"), NA)
   across <- which(!is.na(months))
-  is_year <- function(j) all(matches(table$cells[, j], "^[12]\\d{3}$"))
+  is_year <- function(j) all(matches(table$cells[, j], year_pattern))
   year <- Find(is_year, seq_len(min(across, length(words)) - 1))
   whole <- identical(as.double(months[across]), as.double(1:12)) ||
     identical(words[across], paste0("q", 1:4))

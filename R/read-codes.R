@@ -67,7 +67,8 @@ decode_times <- function(numbers, name, rules) {
 }
 
 decode_day_numbers <- function(numbers, name, rules) {
-  named <- matches(name_words(name), "^(date|datum|fecha|date ?time|time ?stamp)$")
+  names <- "(^| )(date|datum|fecha)$|^(date ?time|time ?stamp|month|week (of|[a-z]+ing))$"
+  named <- matches(name_words(name), names)
   if (named && !is.null(rules$day_zero) && all(are_day_numbers(numbers), na.rm = TRUE)) {
     seconds <- round(seconds_per_day * (numbers + as.double(rules$day_zero)))
     list(time = clock_times(seconds, rules), label = "a spreadsheet's day numbers")

@@ -9,9 +9,11 @@ number_readings <- function(text, marks = c(".", ",")) {
   lapply(rlang::set_names(marks), function(mark) numbers_with_mark(text, mark))
 }
 
-# Offices flag estimates and provisional figures with a sign or a letter after the number.
+flag_pattern <- " ?(?:[*#\u2020]+|[([](?:[a-zA-Z]|[Nn]ote ?\\d+)[])])$"
+
+# Offices flag estimates and provisional figures with a sign, a letter or a note after the number.
 remove_flags <- function(text) {
-  text <- sub("(?<=[\\d%]) ?(?:[*#\u2020]+|[([][a-zA-Z][])])$", "", text, perl = TRUE)
+  text <- sub(paste0("(?<=[\\d%])", flag_pattern), "", text, perl = TRUE)
   lettered <- matches(text, "^[-+]?[\\d.,]+ [bdeprsuEPR]{1,3}$")
   # After every one of some whole numbers, a letter is more likely part of a label.
   if (!all(lettered) || any(matches(text, "[.,]"))) {

@@ -7,20 +7,21 @@
 #'
 #' @section Layout:
 #' Cells may be separated by commas, semicolons, tabs or bars, or aligned by spaces. Empty rows are
-#' dropped. Titles, rows of units, field widths or notes on the columns, a footer and any later
-#' table are skipped. So is a table of up to five rows above one ten times as long, which usually
-#' describes the station or the source. A name that repeats is joined to the heading above it, or
-#' else to the name before it. A row with more cells than the header is an error, and one with fewer
-#' gives a warning.
+#' dropped. Titles, rows of units, field widths or notes on the columns, rows of totals, a footer
+#' and any later table are skipped. So is a table of up to five rows above one ten times as long,
+#' which usually describes the station or the source. A name that repeats is joined to the heading
+#' above it, or else to the name before it. A heading that spans columns is joined to their names
+#' below it. A row with more cells than the header is an error, and one with fewer gives a warning.
 #'
 #' Where one column lists a series' years and quarters as well as its months, only the shortest
-#' periods are kept.
+#' periods are kept. A year that is written once, above or beside its months or quarters, holds for
+#' all of them.
 #'
 #' If years or dates run across the header, they become the rows. Each row of the file then becomes
 #' a column, named by the first label that tells the rows apart, and columns of flags between the
 #' times are dropped. A table with a row for each year and a column for each month or quarter
-#' becomes the two columns `date` and `value`. So does one without a header that has twelve numbers
-#' beside each year.
+#' becomes the two columns `date` and `value`. So does one with years across and months down, or one
+#' without a header that has twelve numbers beside each year.
 #'
 #' An unnamed column is called `date` if it holds times, is dropped if it is empty or only numbers
 #' the rows, and is otherwise called `V1`, `V2` and so on.
@@ -37,10 +38,10 @@
 #' such as `#N/A` are missing. Among numbers, so are the markers `x`, `/`, `M`, `MM`, `Ice`, `Eqp`
 #' and `Ssn`, with a message. Any other word among numbers or dates is an error that gives its line.
 #'
-#' A flag after a number or a date, as in `93.8*`, `93.8 p` or `93.8 (e)`, is dropped. A code such
-#' as -999, -9.99 or 9999 is missing if it lies far outside the other values of its column, or if
-#' the file's notes mention it and it lies outside them at all. The code 99 must also occur more
-#' than once. Name any other code in `na`.
+#' A flag after a number or a date, as in `93.8*`, `93.8 p`, `93.8 (e)` or `93.8 [note 1]`, is
+#' dropped. A code such as -999, -9.99 or 9999 is missing if it lies far outside the other values of
+#' its column, or if the file's notes mention it and it lies outside them at all. The code 99 must
+#' also occur more than once. Name any other code in `na`.
 #'
 #' A column such as `1,234` or `1.234` takes its decimal mark from the other columns. Failing
 #' that, `1.234` is a fraction in a comma-separated file, and all else needs `decimal`.
@@ -52,9 +53,9 @@
 #' `2021-S1`) become their first day, and a column of fiscal years such as `2021/22` is timed by
 #' 1 January of the first year. `20210129` and `202101` are dates in the first column, or under a
 #' name such as `date`. Bare years stay numbers. A two-digit year is the latest such year at most
-#' ten years from now, unless the rows run on from an earlier century. A column named `date` that
-#' holds a spreadsheet's day numbers is converted, with a message. With several rows a day, an
-#' unclear order of day and month is the one in which the days run on.
+#' ten years from now, unless the rows run on from an earlier century. A column with a name like
+#' `date` that holds a spreadsheet's day numbers is converted, with a message. With several rows a
+#' day, an unclear order of day and month is the one in which the days run on.
 #'
 #' An ISO week (`2022-W52`, or `202252` under a name such as `week`) becomes its Monday. A period
 #' written as `from - to` is timed by its start. Under a name such as `time` or `timestamp`, seconds
@@ -125,6 +126,7 @@ read_series <- function(file, ..., decimal = NULL, date_order = NULL, encoding =
   grid <- read_grid(local_path(file), rules)
   table <- grid |>
     find_table(rules) |>
+    carry_years_down(rules) |>
     drop_longer_periods(rules) |>
     times_into_rows(rules)
   rules <- add_file_rules(rules, grid, table)

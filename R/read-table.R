@@ -1,7 +1,7 @@
 # Find the first table in a grid. Gives a list of its `names` (`""` for none), its `cells`, the
 # `header_line`, the `lines` of its rows, and the `notes` that stand around it.
 find_table <- function(grid, rules) {
-  grid <- drop_ruled_rows(grid)
+  grid <- join_years_above(drop_ruled_rows(grid))
   rows <- describe_rows(grid, rules$na)
   found <- locate_table(rows, grid$cells, detect = is.null(rules$skip))
   header <- found$header
@@ -9,7 +9,7 @@ find_table <- function(grid, rules) {
   if (length(body) == 0) {
     fail_no_table()
   }
-  names <- if (header > 0) header_names(grid$cells, header) else character(ncol(grid$cells))
+  names <- if (header > 0) header_names(grid$cells, header, body) else character(ncol(grid$cells))
   cells <- grid$cells[body, , drop = FALSE]
   if (header > 0) {
     check_row_lengths(grid, header, body)
@@ -55,17 +55,31 @@ locate_table <- function(rows, cells, detect) {
 
 # Names that repeat are told apart by their groups, each of which is named once: in the row above,
 # or by the column before, as in "price, change, volume, change".
-header_names <- function(cells, header) {
+header_names <- function(cells, header, body) {
   names <- cells[header, ]
+  if (!(header + 1) %in% body) {
+    names <- with_subheadings(names, cells[header + 1, ])
+  }
   repeated <- nzchar(names) & names %in% names[duplicated(names)]
   for (groups in if (any(repeated)) list(cells[header - 1, ], replace(names, repeated, ""))) {
-    groups <- groups[pmax(cummax(seq_along(groups) * nzchar(groups)), 1)]
-    joined <- trimws(paste(groups, names))[repeated]
+    joined <- trimws(paste(fill_blanks(groups), names))[repeated]
     if (!anyDuplicated(joined) && all(joined != names[repeated])) {
       return(replace(names, repeated, joined))
     }
   }
   names
+}
+
+# A name that spans several columns is joined to their names in the row below it.
+with_subheadings <- function(names, below) {
+  spanned <- names == "" & nzchar(below) & cumsum(nzchar(names)) > 0
+  spanned <- spanned | c(spanned[-1], FALSE) & nzchar(below)
+  replace(names, spanned, paste(fill_blanks(names), below)[spanned])
+}
+
+# A merged cell holds its text in the first of the cells that it spans.
+fill_blanks <- function(text) {
+  c("", text)[cummax(seq_along(text) * nzchar(text)) + 1]
 }
 
 # Rules of dashes, and rows of field widths such as "5s 15s 20d", stand above or below the data.
@@ -152,7 +166,7 @@ describe_rows <- function(grid, na) {
   key <- columns[1]
   undated <- !value[, key]
   first <- cells[cbind(seq_along(filled), max.col(cells != "", "first"))]
-  total <- matches(first, "(?i)^(grand )?(totals?|sum|summe|average|mean):?$")
+  total <- matches(first, "(?i)^(grand |sub-?)?(totals?|sum|summe|average|mean)(:?$| \\w*\\d)")
   list(
     key = cells[, key], filled = filled, valued = valued, values = rowSums(value),
     undated = undated, total = total & undated,
@@ -239,6 +253,6 @@ find_body <- function(rows, header) {
   described <- length(labels) > 1 && !all(rows$valued[labels])
   units <- row < start & (text | rows$key == "" | header == 0 | described)
   repeated <- heading & rows$wide & rows$key %in% rows$key[header]
-  skipped <- rows$filled == 0 | units | rows$comment | repeated
+  skipped <- rows$filled == 0 | units | rows$comment | repeated | rows$total
   which(row > header & row < min(end, footer) & !skipped)
 }

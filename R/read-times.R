@@ -41,7 +41,7 @@ split_clock <- function(text) {
   # Grid operators name the zone only where the clock changes, which the rows' order shows too.
   text <- gsub(" \\([cew]es?t\\)", "", fold_case(text), perl = TRUE)
   # Offices flag a provisional period as they do a number.
-  text <- period_start(sub("(?<=\\w) ?(?:\\*+|\\([pre]\\))$", "", text, perl = TRUE))
+  text <- period_start(sub(paste0("(?<=\\w)", flag_pattern), "", text, perl = TRUE))
   text <- sub("^(\\d{8})[t _](\\d\\d)(\\d\\d)(\\d\\d)(?!\\d)", "\\1 \\2:\\3:\\4", text, perl = TRUE)
   parts <- captures(text, paste0(
     "^(.+?)(?:t|,? | at )(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?(?:([ap])\\.?m\\.?)?",

@@ -18,7 +18,7 @@ workbook_grid <- function(path, rules) {
   best <- list(rank = -1)
   for (sheet in seq_along(book$sheets)) {
     grid <- sheet_grid(book, sheet, rules)
-    rank <- table_rank(grid)
+    rank <- table_rank(grid, book$sheets[sheet])
     if (rank > best$rank) best <- list(rank = rank, grid = grid, sheet = sheet)
     if (rank == 2) break
   }
@@ -33,13 +33,16 @@ workbook_grid <- function(path, rules) {
 }
 
 # 2 for a table of data, 1 for the few numbers or dates of a cover or a list of contents, else 0.
-table_rank <- function(grid) {
+table_rank <- function(grid, name) {
   cells <- utils::head(grid$cells, 2000)
   values <- array(look_like_values(cells), dim(cells))
   per_row <- rowSums(values)
   only_numbers <- sum(per_row == 1 & rowSums(cells != "") == 1)
   is_table <- sum(per_row >= 2) >= 3 || sum(values) >= 30 || only_numbers >= 10
-  any(values) + is_table
+  # An index of series gives the same first and last dates for most of them.
+  lists_series <- matches(name_words(name), "^(index|(table of )?contents?|inhalt|sommaire)$") &&
+    length(unique(cells[values])) <= sum(values) / 2
+  any(values) + (is_table && !lists_series)
 }
 
 open_workbook <- function(path, max_bytes) {

@@ -32,14 +32,6 @@ test_that("numbers that only look like years are left where they are", {
   expect_named(read_saved(c("id,a,b,c", "x,2001,2002,2003", "y,5,6,7")), c("id", "a", "b", "c"))
 })
 
-test_that("years and quarters that are listed among months are left out", {
-  expected <- data.frame(date = months_from("2020-01-01", 4), x = c(3, 4, 5, 6))
-  periods <- c("2020", "2020 Q1", paste(2020, toupper(month.abb[1:4])))
-  expect_identical(read_quietly(c("date,x", paste0(periods, ",", 1:6))), expected)
-  lines <- c("year,period,x", paste0("2020,M", c("01", "02", "03", "04", "13"), ",", 3:7))
-  expect_identical(read_quietly(lines), expected)
-})
-
 test_that("columns of flags between the times are dropped", {
   expected <- data.frame(year = c(2001, 2002, 2003), A = c(5, 6, 7), B = c(8, 9, 1))
   rows <- c("A,5,e,6,e,7,p", "B,8,,9,e,1,")
@@ -61,4 +53,10 @@ test_that("twelve numbers beside each year are months, even without a header", {
     data.frame(date = months_from("2001-01-01", 36), value = c(1:35 / 10, NA))
   )
   expect_length(read_quietly(rows, across = FALSE), 13)
+})
+
+test_that("months down and years across are one series", {
+  lines <- c("month,2001,2002,2003", paste(month.name, 1:12, 13:24, 25:36, sep = ","))
+  expected <- data.frame(date = months_from("2001-01-01", 36), value = as.double(1:36))
+  expect_identical(read_quietly(lines), expected)
 })

@@ -89,3 +89,19 @@ test_that("the row of series ids is the header among rows that describe the seri
   lines <- c("Source,Bank,Exchange", "Series ID,price,change", price_lines[-1])
   expect_named(read_quietly(lines), c("Series ID", "price", "change"))
 })
+
+test_that("a heading that spans columns is joined to their names below it", {
+  lines <- c("year,Exports,,Imports", ",goods,services,EUR", "2001,1,2,3", "2002,4,5,6")
+  expect_named(read_quietly(lines), c("year", "Exports goods", "Exports services", "Imports"))
+})
+
+test_that("subtotals among the rows are skipped, and a dated total is not", {
+  expect_identical(read_quietly(append(price_lines, "Total 2020,7,8", 2)), price_frame)
+  dated <- paste0(c("region,", "North,", "Total,"), price_lines)
+  expect_identical(read_quietly(dated)$region, c("North", "Total"))
+})
+
+test_that("a reference to a note is a flag", {
+  lines <- c("year,rate", "2001,1.5 [note 2]", "2002,2", "2003 [note 1],3")
+  expect_identical(read_quietly(lines), data.frame(year = 2001:2003 + 0, rate = c(1.5, 2, 3)))
+})

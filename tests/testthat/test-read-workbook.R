@@ -69,3 +69,19 @@ test_that("a workbook that is damaged or too large is refused", {
   )
   expect_error(read_from_bytes(zip_bytes(list(a.csv = price_lines))), "Unpack")
 })
+
+test_that("an index of series is passed over, but not a sheet of data with that name", {
+  skip_if_not_installed("readxl")
+  data <- c(price_rows(), list(list(date_cell(44226), 1, 2)))
+  index <- lapply(letters[1:3], list, date_cell(44224), date_cell(44226))
+  expect_message(read_from_bytes(workbook_bytes(list(Index = index, Data = data))), "`Data`")
+  expect_message(read_from_bytes(workbook_bytes(list(Index = data, Data = data))), "`Index`")
+})
+
+test_that("day numbers are dates under other names for a date", {
+  for (name in c("Trade Date", "Week ending")) {
+    rows <- price_rows(44224:44225)
+    rows[[1]][[1]] <- name
+    expect_identical(read_sheet(rows)[[name]], price_frame$date)
+  }
+})
