@@ -75,8 +75,8 @@
 #'   * `fits`: each fit's window `from` and `to`, its `rows`, and whether it chose `afresh`.
 #' @seealso [compare_backtests()], [plot.sigspline_backtest()], `vignette("risk")`.
 #' @examples
-#' prices <- EuStockMarkets[, c("DAX", "FTSE")]
-#' backtest(sigspline_spec(), prices, initial = 1500, refit_every = 180)
+#' prices <- EuStockMarkets[1:600, c("DAX", "FTSE")]
+#' backtest(sigspline_spec(), prices, initial = 400, refit_every = 100)
 #'
 #' # A portfolio's 10-day value at risk, from prices and from log returns
 #' backtest(sigspline_spec(), prices,

@@ -74,7 +74,7 @@
 #' @seealso [plot.sigspline_paths()] for simulations and comparisons.
 #' @examples
 #' model <- sigspline(window(EuStockMarkets[, c("DAX", "FTSE")], end = 1995))
-#' plot(model)
+#' plot(model, h = 20)
 #' plot(model, "density", at = 1994.5)
 #'
 #' # One step ahead, on later rows

@@ -136,8 +136,8 @@ the tasks run on it. A seed gives the same result under any plan.
 }
 
 \examples{
-prices <- EuStockMarkets[, c("DAX", "FTSE")]
-backtest(sigspline_spec(), prices, initial = 1500, refit_every = 180)
+prices <- EuStockMarkets[1:600, c("DAX", "FTSE")]
+backtest(sigspline_spec(), prices, initial = 400, refit_every = 100)
 
 # A portfolio's 10-day value at risk, from prices and from log returns
 backtest(sigspline_spec(), prices,

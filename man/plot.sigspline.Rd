@@ -129,7 +129,7 @@ unless it is given several values of \code{lambda}, and a refit has none.
 
 \examples{
 model <- sigspline(window(EuStockMarkets[, c("DAX", "FTSE")], end = 1995))
-plot(model)
+plot(model, h = 20)
 plot(model, "density", at = 1994.5)
 
 # One step ahead, on later rows

@@ -49,7 +49,8 @@ its times go in \code{times}.}
 \item{times}{Vector of future times. By default the history's calendar goes on.}
 
 \item{start}{String. \code{"continue"} goes on from the end of the history. \code{"new"} starts each
-future from the first row of a training path, drawn at random.}
+future from the first row of a training path, drawn at random, with the scale, drift and season
+that were learnt on it.}
 
 \item{summarise}{Function or \code{NULL}. It is called on each chunk of paths, a data frame like the
 usual result.}
