@@ -110,7 +110,7 @@ scoreboard: install
 	$(WITH_PACKAGE) Rscript inst/bench/scoreboard.R "$(SIGSPLINES_DATA)" build/scoreboard
 
 paper: install
-	$(WITH_PACKAGE) Rscript inst/bench/paper.R "$(SIGSPLINES_DATA)" build/paper $(MODELS)
+	$(WITH_PACKAGE) Rscript inst/bench/paper.R "$(SIGSPLINES_DATA)" build/paper "$(PARTS)" $(SEEDS)
 
 sweep: install
 	@$(WITH_PACKAGE) Rscript tools/sweep.R $(SEEDS)

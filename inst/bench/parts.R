@@ -2,7 +2,7 @@
 #' @param argument String with commas between the names, or `NA` for all.
 #' @param known Character vector: the names of all parts.
 named_parts <- function(argument, known) {
-  parts <- if (is.na(argument)) known else strsplit(argument, ",", fixed = TRUE)[[1]]
+  parts <- if (argument %in% c(NA, "")) known else strsplit(argument, ",", fixed = TRUE)[[1]]
   if (!all(parts %in% known)) {
     stop("The parts are ", toString(known), ", not ", toString(setdiff(parts, known)), call. = FALSE)
   }

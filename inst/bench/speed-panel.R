@@ -1,5 +1,3 @@
-# Usage: Rscript speed-panel.R
-#
 # How the time and memory of a fit and a forecast grow with the units of a panel. Peak memory is
 # read from /proc, so this needs Linux.
 
@@ -23,11 +21,10 @@ sales_panel <- function(units, rows = 100) {
 #' @param cases Not used.
 table_panel <- function(cases = NULL) {
   work <- function(panel) {
-    seconds <- function(code) sum(system.time(code)[c("user.self", "sys.self")])
     ids <- c("store", "item")
     sigsplines::sigspline(panel[1:500, ], id = ids)
-    fit <- seconds(model <- sigsplines::sigspline(panel, id = ids))
-    c(fit = fit, forecast = seconds(predict(model, h = 12)))
+    fit <- seconds_of(model <- sigsplines::sigspline(panel, id = ids))
+    c(fit = fit, forecast = seconds_of(predict(model, h = 12)))
   }
   units <- c(1000, 10000)
   costs <- lapply(units, function(count) in_new_process(work, sales_panel(count)))
@@ -41,13 +38,4 @@ table_panel <- function(cases = NULL) {
   }, units, costs)
   note <- "Units of 100 months, each forecast 12 steps. Times are CPU seconds on one thread."
   markdown_table("Panels", note, rows)
-}
-
-# speed.R reads this file too.
-if (sys.nframe() == 0) {
-  script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
-  bench <- dirname(gsub("~+~", " ", script, fixed = TRUE))
-  source(file.path(bench, "scoreboard-support.R"))
-  source(file.path(bench, "speed-support.R"))
-  writeLines(table_panel())
 }

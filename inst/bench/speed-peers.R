@@ -1,17 +1,15 @@
 # Our time beside each peer's, in one run.
 
-#' One row of the table
+#' One row of a table, or `NULL` if the peer was not run
 #' @param work,peer Strings.
 #' @param ours,theirs Numbers of seconds.
-#' @param target Number: how many times faster we must be, or `NA`.
-peer_row <- function(work, ours, peer, theirs, target) {
-  ratio <- theirs / ours
-  outcome <- if (!is.na(ratio + target)) paste0(", ", verdict(ratio >= target))
-  c(
-    Work = work, Ours = duration(ours), Peer = peer, `Peer's time` = duration(theirs),
-    `Times faster` = if (is.na(ratio)) "" else format(signif(ratio, 3)),
-    Target = if (is.na(target)) "" else paste0(signif(target, 3), outcome)
-  )
+peer_row <- function(work, ours, peer, theirs) {
+  if (!is.na(theirs)) {
+    c(
+      Work = work, Ours = duration(ours), Peer = peer, `Peer's time` = duration(theirs),
+      `Peer's time / ours` = two_digits(theirs / ours)
+    )
+  }
 }
 
 #' The published model's ridge path, to an objective no worse than glmnet's at any penalty
@@ -43,8 +41,8 @@ ridge_path_row <- function(values) {
     message("Our objectives less glmnet's: ", toString(signif(fit$curve - objectives, 2)))
     stopifnot(all(fit$curve <= objectives))
   }
-  seconds <- median_seconds(list(ours, theirs))
-  peer_row("Published model, path of 7 ridges", seconds[1], "glmnet", seconds[2], 8)
+  seconds <- median_seconds(list(ours, theirs), 5)
+  peer_row("Published model, path of 7 ridges", seconds[1], "glmnet", seconds[2])
 }
 
 #' A function that fits rmgarch's DCC-t, or `NULL` without rmgarch
@@ -61,10 +59,10 @@ dcc_fitter <- function(values) {
 #' @inheritParams ridge_path_row
 #' @param name String.
 default_fit_row <- function(values, name) {
-  ours <- on_threads(2, function() sigsplines::sigspline(values))
+  ours <- function() sigsplines::sigspline(values)
   seconds <- median_seconds(list(ours, dcc_fitter(values)))
-  work <- paste0("Default fit of ", name, ", 2 threads")
-  peer_row(work, seconds[1], "rmgarch DCC-t", seconds[2], 2)
+  work <- paste("Fit of", name)
+  peer_row(work, seconds[1], "rmgarch DCC-t", seconds[2])
 }
 
 #' Sampling 10,000 paths of 250 steps
@@ -80,18 +78,16 @@ sampling_row <- function(values) {
     batch <- function(k) suppressWarnings(rmgarch::dccsim(peer, 250, m.sim = 50, rseed = k + 1:50))
     theirs <- median_seconds(list(function() lapply(50 * 0:199, batch)), 1)
   }
-  peer_row("10,000 paths of 250 steps", ours, "rmgarch", theirs, 10)
+  peer_row("10,000 paths of 250 steps", ours, "rmgarch", theirs)
 }
 
 #' The table of peers
 #' @inheritParams table_threads
 table_peers <- function(cases) {
   values <- lapply(cases[c("spot", "europe")], training_values)
-  signatures <- bench_signatures()
-  rows <- c(
-    list(ridge_path_row(cases$spot$values)),
-    Map(default_fit_row, values, names(values)), list(sampling_row(values$spot)),
-    Map(peer_row, signatures$work, signatures$ours, "pySigLib", signatures$peer, signatures$target)
-  )
-  markdown_table("Beside the peers", "One thread unless stated.", unname(rows))
+  rows <- list(ridge_path_row(cases$spot$values))
+  if (requireNamespace("rmgarch", quietly = TRUE)) {
+    rows <- c(rows, Map(default_fit_row, values, names(values)), list(sampling_row(values$spot)))
+  }
+  markdown_table("Ridge paths and GARCH", "CPU time on one thread.", unname(rows))
 }

@@ -1,5 +1,6 @@
 # This build beside the first release, which is built from the repository's history.
 
+# Version 0.1.0.
 release_commit <- "b7d9171"
 
 #' The library that holds the release, built on first use
@@ -42,7 +43,7 @@ large_tables <- function(data_dir) {
 #' The training parts of evenly spread monthly M3 series
 #' @inheritParams large_tables
 #' @param count Whole number.
-monthly_series <- function(data_dir, count = 50) {
+monthly_series <- function(data_dir, count = 100) {
   all <- read.csv(file.path(data_dir, "collections.csv.gz"))
   monthly <- all[all$set == "m3_monthly", ]
   lapply(round(seq(1, nrow(monthly), length.out = count)), function(k) {
@@ -56,12 +57,11 @@ monthly_series <- function(data_dir, count = 50) {
 #' @param rounds Whole number of timings to take the median of.
 #' @param nsim,h Whole numbers: paths and steps; no paths are drawn if `nsim` is 0.
 fit_and_draw_seconds <- function(data, rounds = 1, nsim = 0, h = 1) {
-  seconds <- function(code) sum(system.time(code)[c("user.self", "sys.self")])
   sigsplines::sigspline(diff(log(EuStockMarkets[1:500, 1:2])))
   timings <- replicate(rounds, {
-    fit <- seconds(model <- sigsplines::sigspline(data))
-    draw <- if (nsim > 0) seconds(simulate(model, nsim, 1, h = h)) else NA
-    c(fit = fit, draw = draw, rnorm = seconds(rnorm(nsim * h * NCOL(data))))
+    fit <- seconds_of(model <- sigsplines::sigspline(data))
+    draw <- if (nsim > 0) seconds_of(simulate(model, nsim, 1, h = h)) else NA
+    c(fit = fit, draw = draw, rnorm = seconds_of(rnorm(nsim * h * NCOL(data))))
   })
   apply(timings, 1, median)
 }
@@ -76,15 +76,15 @@ forecast_seconds <- function(series, method = "sigspline") {
     ets = function(y) forecast::forecast(forecast::ets(y), h = 18)
   )
   lapply(head(series, 2), run)
-  sum(system.time(lapply(series, run))[c("user.self", "sys.self")]) / length(series)
+  seconds_of(lapply(series, run)) / length(series)
 }
 
 #' A row of a table beside the release
 #' @param seconds List from `on_both_builds()`.
 #' @param part String or number: which of its timings.
 #' @inheritParams peer_row
-release_row <- function(work, seconds, part, target) {
-  peer_row(work, seconds$ours[[part]], release_commit, seconds$release[[part]], target)
+release_row <- function(work, seconds, part) {
+  peer_row(work, seconds$ours[[part]], "Version 0.1.0", seconds$release[[part]])
 }
 
 release_table <- function(title, rows) {
@@ -95,10 +95,10 @@ release_table <- function(title, rows) {
 #' @inheritParams table_threads
 table_hourly <- function(cases) {
   tables <- large_tables(cases$folder)
-  fit <- function(table) on_both_builds(fit_and_draw_seconds, table)
+  fit <- function(table) on_both_builds(fit_and_draw_seconds, table, rounds = 3)
   release_table("Hourly tables", list(
-    release_row("Fit of the transformer, 17,420 x 7", fit(tables$hourly), "fit", 5),
-    release_row("Fit of Victoria, 26,304 x 2", fit(tables$victoria), "fit", 5)
+    release_row("Fit of the transformer, 17,420 x 7", fit(tables$hourly), "fit"),
+    release_row("Fit of Victoria, 26,304 x 2", fit(tables$victoria), "fit")
   ))
 }
 
@@ -111,9 +111,9 @@ table_short <- function(cases) {
   peers <- lapply(c("thetaf", "ets"), function(method) {
     installed <- nzchar(system.file(package = "forecast"))
     theirs <- if (installed) in_new_process(forecast_seconds, series, method)$value else NA
-    peer_row(work, seconds$ours, paste0("`", method, "()`"), theirs, NA)
+    peer_row(work, seconds$ours, paste0("`", method, "()`"), theirs)
   })
-  release_table("Short series", c(list(release_row(work, seconds, 1, 4)), peers))
+  release_table("Short series", c(list(release_row(work, seconds, 1)), peers))
 }
 
 #' The table of 300 columns
@@ -121,8 +121,8 @@ table_short <- function(cases) {
 table_wide <- function(cases) {
   seconds <- on_both_builds(fit_and_draw_seconds, factor_returns(1000, 300), nsim = 1000, h = 20)
   release_table("A wide table", list(
-    release_row("Fit of 1,000 x 300", seconds, "fit", 5),
-    release_row("1,000 paths of 20 steps", seconds, "draw", 5)
+    release_row("Fit of 1,000 x 300", seconds, "fit"),
+    release_row("1,000 paths of 20 steps", seconds, "draw")
   ))
 }
 
@@ -133,8 +133,8 @@ table_spot <- function(cases) {
   seconds <- on_both_builds(fit_and_draw_seconds, values, rounds = 5, nsim = 10000, h = 250)
   ours <- seconds$ours
   release_table("Daily returns", list(
-    release_row("Fit of spot", seconds, "fit", 1),
-    release_row("10,000 paths of 250 steps", seconds, "draw", NA),
-    peer_row("10,000 paths of 250 steps", ours[["draw"]], "`rnorm()`", ours[["rnorm"]], 1 / 6)
+    release_row("Fit of spot", seconds, "fit"),
+    release_row("10,000 paths of 250 steps", seconds, "draw"),
+    peer_row("10,000 paths of 250 steps", ours[["draw"]], "`rnorm()`", ours[["rnorm"]])
   ))
 }

@@ -1,13 +1,12 @@
-# Times path_signature() on one thread beside pySigLib. Source this file and call
-# bench_signatures(), with SIGSPLINES_PYSIGLIB naming the file of pySigLib's built CPU library.
+# Times path_signature() on one thread beside the first release, and beside pySigLib if
+# SIGSPLINES_PYSIGLIB names the file of its built CPU library.
 #
 # Ours is the whole exported call: checks, allocation, garbage collection and names. The peer is
 # its C function alone, on input in its own layout, into a result that R allocates for each call
 # as it does ours.
 
 signature_work <- data.frame(
-  paths = c(4096, 32, 1), points = c(4, 128, 10000), channels = c(3, 4, 5), depth = c(4, 6, 5),
-  target = c(1, 1.5, 1.5)
+  paths = c(4096, 32, 1), points = c(4, 128, 10000), channels = c(3, 4, 5), depth = c(4, 6, 5)
 )
 
 # R cannot pass arguments by value, so a few lines of C stand between it and the peer.
@@ -53,34 +52,38 @@ median_call_seconds <- function(contenders, rounds, calls = 100) {
   apply(matrix(seconds, length(contenders)), 1, stats::median)
 }
 
-#' Time the signature benchmarks
-#' @param peer String: the file of pySigLib's CPU library, or "" to time ours alone.
-#' @param rounds Whole number of timings to take the median of.
-#' @return Data frame: `work`, seconds for `ours` and the `peer`, their `ratio` (how many times
-#'   faster ours is), and the `target` for that ratio.
-bench_signatures <- function(peer = Sys.getenv("SIGSPLINES_PYSIGLIB"), rounds = 11) {
-  old <- options(sigsplines.threads = 1)
-  on.exit(options(old))
-  pysiglib <- if (nzchar(peer)) load_pysiglib(peer)
+#' The rows for one shape of paths
+#' @param work A row of `signature_work`.
+#' @param pysiglib Function from `load_pysiglib()`, or `NULL`.
+signature_rows <- function(work, pysiglib) {
   set.seed(1)
-  rows <- lapply(split(signature_work, seq_len(nrow(signature_work))), function(work) {
-    shape <- c(work$points, work$channels, work$paths)
-    steps <- array(stats::rnorm(prod(shape), sd = 1 / sqrt(work$points)), shape)
-    paths <- apply(steps, 2:3, cumsum)
-    contenders <- list(ours = function() sigsplines::path_signature(paths, work$depth))
-    if (!is.null(pysiglib)) {
-      by_point <- aperm(paths, c(2, 1, 3))
-      contenders$peer <- function() pysiglib(by_point, work$depth)
-      stopifnot(max(abs(t(contenders$ours()) - contenders$peer()[-1, ])) < 1e-9)
-    }
-    seconds <- median_call_seconds(contenders, rounds)
-    data.frame(
-      work = sprintf(
-        "Signatures: %d x %d points, %d channels, depth %d",
-        work$paths, work$points, work$channels, work$depth
-      ),
-      ours = seconds[1], peer = seconds[2], ratio = seconds[2] / seconds[1], target = work$target
-    )
-  })
-  do.call(rbind, unname(rows))
+  shape <- c(work$points, work$channels, work$paths)
+  paths <- apply(array(stats::rnorm(prod(shape), sd = 1 / sqrt(work$points)), shape), 2:3, cumsum)
+  depth <- work$depth
+  name <- sprintf(
+    "%s x %s points, %d channels, depth %d",
+    format(work$paths, big.mark = ","), format(work$points, big.mark = ","), work$channels, depth
+  )
+  alone <- function(paths, depth, timer) {
+    timer(list(function() sigsplines::path_signature(paths, depth)), 5)
+  }
+  rows <- list(release_row(name, on_both_builds(alone, paths, depth, median_call_seconds), 1))
+  if (is.null(pysiglib)) {
+    return(rows)
+  }
+  by_point <- aperm(paths, c(2, 1, 3))
+  ours <- function() sigsplines::path_signature(paths, depth)
+  theirs <- function() pysiglib(by_point, depth)
+  stopifnot(max(abs(t(ours()) - theirs()[-1, ])) < 1e-9)
+  seconds <- median_call_seconds(list(ours, theirs), 11)
+  c(rows, list(peer_row(name, seconds[1], "pySigLib", seconds[2])))
+}
+
+#' The table of signatures
+#' @param cases Not used.
+table_signatures <- function(cases) {
+  peer <- Sys.getenv("SIGSPLINES_PYSIGLIB")
+  works <- split(signature_work, seq_len(nrow(signature_work)))
+  rows <- lapply(works, signature_rows, if (nzchar(peer)) load_pysiglib(peer))
+  release_table("Signatures", unname(unlist(rows, recursive = FALSE)))
 }

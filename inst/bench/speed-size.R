@@ -14,36 +14,56 @@ factor_returns <- function(rows, columns) {
   crossprod(shocks[1:3, ], loadings) + 0.8 * t(shocks[-(1:3), ])
 }
 
-#' The seconds of a default fit in a new process, and that process's peak memory
-#' @param values Numeric matrix.
-#' @param rounds Whole number of fits to take the median of.
-fit_cost <- function(values, rounds = 1) {
-  work <- function(values, rounds) {
-    sigsplines::sigspline(values[1:500, 1:2])
-    median(replicate(rounds, system.time(sigsplines::sigspline(values))[["elapsed"]]))
+#' Two hourly columns with daily, weekly and yearly cycles
+#' @param rows Whole number.
+hourly_table <- function(rows) {
+  set.seed(1)
+  hour <- seq_len(rows)
+  noise <- function(memory) c(stats::filter(rt(rows, 6), memory, "recursive"))
+  heat <- 15 + 4 * sinpi(hour / 12) + 6 * sinpi(hour / 4383) + 0.5 * noise(0.97)
+  cycles <- 0.15 * sinpi(hour / 12) + 0.05 * cospi(hour / 6) - 0.1 * (hour %% 168 < 48)
+  data.frame(
+    time = as.POSIXct("2000-01-01", tz = "UTC") + 3600 * hour, heat = heat,
+    load = exp(8 + cycles + 0.002 * (heat - 17)^2 + 0.01 * noise(0.9))
+  )
+}
+
+#' The CPU seconds of a default fit in a new process, and that process's peak memory
+#' @param values A table.
+fit_cost <- function(values) {
+  work <- function(values) {
+    sigsplines::sigspline(EuStockMarkets[1:500, 1:2])
+    seconds_of(sigsplines::sigspline(values))
   }
-  in_new_process(work, values, rounds)
+  in_new_process(work, values)
 }
 
 #' The table of growth with rows
 #' @inheritParams table_threads
 table_rows <- function(cases) {
-  values <- factor_returns(1e6, 2)
-  rows <- lapply(10^(4:6), function(count) {
-    cost <- fit_cost(values[seq_len(count), ], if (count < 1e6) 3 else 1)
-    c(
-      Rows = format(count, big.mark = ",", scientific = FALSE), Time = duration(cost$value),
-      `Microseconds a row` = figure(1e6 * cost$value / count, 0), `Peak GiB` = figure(cost$peak, 2)
-    )
+  kinds <- list(
+    "2 columns of returns" = list(make = function(rows) factor_returns(rows, 2), rows = 10^(4:6)),
+    "2 hourly columns" = list(make = hourly_table, rows = c(26000, 260000)),
+    "300 columns of returns" = list(make = function(rows) factor_returns(rows, 300), rows = 10^(3:4))
+  )
+  rows <- Map(names(kinds), kinds, f = function(name, kind) {
+    t(vapply(kind$rows, FUN.VALUE = character(5), function(count) {
+      cost <- fit_cost(kind$make(count))
+      c(
+        Table = name, Rows = format(count, big.mark = ",", scientific = FALSE),
+        Fit = duration(cost$value), `Time for 1,000 rows` = duration(1000 * cost$value / count),
+        `Peak GiB` = figure(cost$peak, 2)
+      )
+    }))
   })
   sample <- function(model, nsim) c(object.size(simulate(model, nsim, 1, h = 250))) / 2^30
   model <- sigsplines::sigspline(training_values(cases$spot))
   runs <- lapply(c(1, 40000), function(nsim) in_new_process(sample, model, nsim))
   note <- sprintf(
-    "Two columns. Sampling %.2f GiB of paths raises the peak by %.2f times that.",
+    "Generated tables. Drawing %.2f GiB of paths raises the peak by %.2f times that.",
     runs[[2]]$value, (runs[[2]]$peak - runs[[1]]$peak) / runs[[2]]$value
   )
-  markdown_table("Rows", note, rows)
+  markdown_table("Rows", note, unname(rows))
 }
 
 #' The table of growth with columns
@@ -51,7 +71,7 @@ table_rows <- function(cases) {
 table_columns <- function(cases) {
   rows <- lapply(c(10, 30, 100), function(count) {
     values <- factor_returns(4000, count)
-    cost <- fit_cost(values, if (count < 100) 3 else 1)
+    cost <- fit_cost(values)
     gain <- ""
     if (count < 100) {
       ours <- sigsplines::log_density(sigsplines::sigspline(values[1:3000, ]), values)

@@ -1,10 +1,18 @@
 # Timing, and the pieces of work that several speed tables share.
 
-#' Median elapsed seconds of each function. They take turns, so that they meet the same noise.
+#' The seconds that some code takes
+#' @param code Code.
+#' @param clock String: "cpu" or "elapsed".
+seconds_of <- function(code, clock = "cpu") {
+  sum(system.time(code)[if (clock == "cpu") c("user.self", "sys.self") else "elapsed"])
+}
+
+#' Median seconds of each function. They take turns, so that they meet the same noise.
 #' @param contenders Named list of functions without arguments; `NULL` gives `NA`.
 #' @param rounds Whole number of timings of each.
-median_seconds <- function(contenders, rounds = 3) {
-  once <- function(work) if (is.null(work)) NA_real_ else system.time(work())[["elapsed"]]
+#' @inheritParams seconds_of
+median_seconds <- function(contenders, rounds = 3, clock = "cpu") {
+  once <- function(work) if (is.null(work)) NA_real_ else seconds_of(work(), clock)
   seconds <- matrix(replicate(rounds, vapply(contenders, once, 0)), length(contenders))
   setNames(apply(seconds, 1, median), names(contenders))
 }
@@ -21,17 +29,17 @@ on_threads <- function(threads, work) {
 }
 
 #' Run a function in a new R process
-#' @param work Function, which may use no global variable.
+#' @param work Function, which may use no global variable but `seconds_of()`.
 #' @param ... Its arguments.
 #' @param env Character vector of "name=value" for the process.
 #' @return List: its `value`, and the process's `peak` resident memory in GiB.
 in_new_process <- function(work, ..., env = character()) {
   file <- tempfile(fileext = ".rds")
-  saveRDS(list(work = work, arguments = list(...)), file, compress = FALSE)
+  saveRDS(list(work = work, arguments = list(...), timer = seconds_of), file, compress = FALSE)
   code <- c(
     "options(sigsplines.threads = 1, cli.progress_show_after = Inf)",
     "library(sigsplines)", "file <- commandArgs(TRUE)", "job <- readRDS(file)",
-    "value <- do.call(job$work, job$arguments)",
+    "seconds_of <- job$timer", "value <- do.call(job$work, job$arguments)",
     "peak <- grep('^VmHWM', readLines('/proc/self/status'), value = TRUE)",
     "saveRDS(list(value = value, peak = as.numeric(gsub('[^0-9]', '', peak)) / 2^20), file)"
   )
@@ -46,7 +54,13 @@ duration <- function(seconds) {
   if (is.na(seconds)) {
     return("not run")
   }
-  if (seconds < 0.1) sprintf("%.2f ms", 1000 * seconds) else sprintf("%.2f s", seconds)
+  if (seconds < 0.1) paste(two_digits(1000 * seconds), "ms") else paste(two_digits(seconds), "s")
+}
+
+#' A number to two digits, which is all that timings repeat to
+#' @param x Number.
+two_digits <- function(x) {
+  sprintf("%.*f", as.integer(max(0, 1 - floor(log10(signif(x, 2))))), signif(x, 2))
 }
 
 #' The training rows of a case, as a matrix
@@ -65,11 +79,12 @@ training_values <- function(case) {
 second_column_regression <- function(values, ...) {
   inside <- asNamespace("sigsplines")
   spec <- sigsplines::sigspline_spec(lambda = 1, lags = 2, ...)
-  study <- inside$new_study(inside$as_series(values[1:4098, ]), spec, list(), list(NULL, NULL))
-  tracks <- inside$new_tracks(study)
-  study <- inside$link_columns(study, tracks)
-  route <- inside$column_routes(study, tracks, 2, NULL)$direct
-  regression <- inside$spline_regression(study, tracks, 2, route, inside$first_shape(study))
+  context <- inside$new_context(inside$as_series(values[1:4098, ]), spec, list(), list(NULL, NULL))
+  context$progress <- function() NULL
+  states <- inside$column_states(context)
+  context <- inside$link_columns(context, states)
+  route <- inside$column_routes(context, states, 2, NULL)$direct
+  regression <- inside$spline_regression(context, states, 2, route, inside$first_shape(context))
   # The intercepts go free, as in glmnet.
   regression$problem$cost[1] <- 0
   rows <- regression$used
@@ -77,6 +92,6 @@ second_column_regression <- function(values, ...) {
   list(
     solve = function(lambdas, ...) inside$run_regression(regression, lambdas, fold, ...),
     bin = regression$problem$response[rows] + 1,
-    features = function() inside$signal_values(study$graph, regression$features$signal)[rows, ]
+    features = function() inside$signal_values(context$graph, regression$features$signal)[rows, ]
   )
 }
