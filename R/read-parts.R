@@ -61,7 +61,19 @@ part_names <- function(columns) {
   if (!is.na(day) && any(part_numbers("day_of_year", columns[[day]]) > 31, na.rm = TRUE)) {
     words[day] <- "doy"
   }
+  period <- match("period", words)
+  if (!is.na(period) && is_plain_number(columns[[period]])) {
+    words[period] <- numbered_period(columns[[period]])
+  }
   name_leading_parts(words, columns)
+}
+
+# Bare numbers under the name "period" are months or quarters only if they go round as those do.
+numbered_period <- function(numbers) {
+  count <- max(numbers, 0, na.rm = TRUE)
+  steps <- diff(rle(numbers)$values) %% count
+  cycles <- isTRUE(mean(steps %in% c(1, count - 1)) > 0.9)
+  if (cycles && count == 12) "month" else if (cycles && count == 4) "quarter" else "other"
 }
 
 # Unnamed columns at the start of a table are a year, a month and a day if they count on as such.

@@ -64,3 +64,16 @@ test_that("other offices' names and flags for times are read", {
   }
   expect_identical(read_quietly(sprintf("%.4f;%d", 2020 + (1:14 - 0.5) / 12, 1:14))$date, months)
 })
+
+test_that("numbered periods are months or quarters only if they go round as such", {
+  read_periods <- function(period) {
+    year <- 2020 + cumsum(c(0, diff(period) < 0))
+    read_quietly(c("year,period,y", paste(year, period, 1, sep = ",")))
+  }
+  months <- months_from("2020-01-01", 24)
+  expect_identical(read_periods(rep(1:12, 2))$date, months)
+  expect_identical(read_periods(rep(1:4, 2))$date, months[3 * 1:8 - 2])
+  for (period in list(rep(1:13, 2), rep(1:2, 4), c(1, 12, 7, 1, 4))) {
+    expect_named(read_periods(period), c("year", "period", "y"))
+  }
+})
