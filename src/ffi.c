@@ -63,11 +63,20 @@ static void reuse_block(void) {
   block_used = 0;
 }
 
-static void *allocate(size_t count, size_t size) {
+static size_t bytes_in(size_t count, size_t size) {
   ffi_require(size > 0 && count <= (SIZE_MAX / 4) / size, "size of a workspace");
-  const size_t bytes = count * size;
+  return count * size;
+}
+
+static void *allocate_fresh(size_t count, size_t size) {
+  const size_t bytes = bytes_in(count, size);
+  return memset(aligned(R_alloc(bytes + ALIGNMENT, 1)), 0, bytes);
+}
+
+static void *allocate(size_t count, size_t size) {
+  const size_t bytes = bytes_in(count, size);
   if (bytes + block_used >= BLOCK_BYTES)
-    return memset(aligned(R_alloc(bytes + ALIGNMENT, 1)), 0, bytes);
+    return allocate_fresh(count, size);
   char *memory = aligned((char *)RAW(VECTOR_ELT(block_holder, 0))) + block_used;
   block_used += (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
   return memset(memory, 0, bytes);
@@ -125,13 +134,20 @@ sg_host ffi_plain_host(void) {
   return (sg_host){allocate, poll_for_interrupt, 1, cpu_has_avx2()};
 }
 
-sg_host ffi_host(SEXP settings) {
+static sg_host with_settings(sg_host host, SEXP settings) {
   const int *setting = ffi_integers(settings, 2, "host settings");
   ffi_require(setting[0] >= 0 && setting[0] <= 1024, "number of threads");
-  sg_host host = ffi_plain_host();
   host.threads = usable_threads(setting[0]);
-  host.avx2 = host.avx2 && setting[1];
+  host.avx2 = setting[1] && cpu_has_avx2();
   return host;
+}
+
+sg_host ffi_host(SEXP settings) {
+  return with_settings(ffi_plain_host(), settings);
+}
+
+sg_host ffi_fresh_host(SEXP settings) {
+  return with_settings((sg_host){allocate_fresh, R_CheckUserInterrupt, 1, false}, settings);
 }
 
 const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what) {

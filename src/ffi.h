@@ -17,6 +17,8 @@ void ffi_remember_process(void);
 sg_host ffi_host(SEXP settings);
 /* The same for work that needs only memory. */
 sg_host ffi_plain_host(void);
+/* For calls that stand alone, and so should leave no memory behind. */
+sg_host ffi_fresh_host(SEXP settings);
 
 /* A negative `length` accepts any. */
 const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what);

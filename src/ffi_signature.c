@@ -82,7 +82,7 @@ static SEXP allocate_result(sg_signature_job *job) {
 }
 
 SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+  const sg_host host = ffi_fresh_host(settings);
   const sg_augmentation with = read_augmentation(options);
   const int channels = with.columns * (with.lead_lag ? 2 : 1) + with.time;
   sg_signature_job job = {.levels = read_levels(channels, ffi_element(options, "depth")),
@@ -105,7 +105,7 @@ SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options, SEXP settings) {
 }
 
 SEXP ffi_signature_product(SEXP first, SEXP second, SEXP channels, SEXP depth, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+  const sg_host host = ffi_fresh_host(settings);
   sg_signature_job job = {.levels =
                               read_levels(ffi_integer(channels, 1, INT_MAX, "channels"), depth)};
   int rows[2], terms[2];
@@ -123,7 +123,7 @@ SEXP ffi_signature_product(SEXP first, SEXP second, SEXP channels, SEXP depth, S
 }
 
 SEXP ffi_lyndon_words(SEXP channels, SEXP depth, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+  const sg_host host = ffi_fresh_host(settings);
   const sg_levels levels = read_levels(ffi_integer(channels, 1, INT_MAX, "channels"), depth);
   const sg_lyndon_basis basis = sg_lyndon_words(&levels, &host);
   SEXP result = Rf_allocMatrix(INTSXP, 3, (int)basis.count);
