@@ -110,7 +110,8 @@ sg_frame sg_frame_new(const sg_flow *flow, int cells, const sg_host *host) {
                     .bank_work = sg_doubles(host, flow->bank_work),
                     .column_work = sg_doubles(host, SG_COLUMN_WORK * stride),
                     .stride = stride,
-                    .count = sg_padded(cells)};
+                    .count = sg_padded(cells),
+                    .threads = host->threads};
 }
 
 void sg_initial_state(const sg_flow *flow, double *state) {

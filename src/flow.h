@@ -75,7 +75,8 @@ enum { SG_PAD = 8, SG_MAX_ATOMS = 8 };
 typedef struct {
   double *signals, *work, *bank_work, *column_work;
   size_t stride;
-  int count; /* a multiple of SG_PAD */
+  int count;   /* a multiple of SG_PAD */
+  int threads; /* that a scan may use */
 } sg_frame;
 
 static inline double *sg_signal(const sg_frame *frame, int signal) {

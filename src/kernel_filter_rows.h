@@ -77,6 +77,19 @@ SG_KERNEL void filter_block(const sg_bank *bank, const row_block *block, size_t 
     results_at(bank, block, i, k)[RESULT_FACTOR] = variances[i];
 }
 
+typedef struct {
+  const sg_bank *bank;
+  const row_block *block;
+  double *state;
+} block_job;
+
+SG_KERNEL void filter_group(void *context, int group, int thread) {
+  const block_job *job = context;
+  (void)thread;
+  for (size_t lane = 0; lane < BANK_GROUP; lane += SG_LANES)
+    filter_block(job->bank, job->block, (size_t)group * BANK_GROUP + lane, job->state);
+}
+
 /* A row's sums and their origin, and the total of its grown weights: 0 if they do not grow. */
 enum { ROW_ORIGIN = SUMS, ROW_DOUBT, ROW_GROWN, ROW_FIELDS };
 
@@ -159,8 +172,10 @@ SG_KERNEL void filter_rows(const sg_node *node, const sg_frame *frame, int rows,
        block.first += BANK_LANES) {
     block.count = rows - block.first < BANK_LANES ? rows - block.first : BANK_LANES;
     read_block(node, frame, &bank, &block, state);
-    for (size_t k = 0; k < bank.filters; k += SG_LANES)
-      filter_block(&bank, &block, k, state);
+    const double work =
+        (double)block.count * (4 * (double)bank.covariance_size + 200 * (double)bank.filters);
+    sg_parallel(work < SG_WORTH_A_THREAD ? 1 : frame->threads, (int)bank.filters / BANK_GROUP,
+                filter_group, &(block_job){&bank, &block, state});
     mix_block(node, frame, &bank, &block, state);
   }
 }
