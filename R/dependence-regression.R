@@ -67,9 +67,15 @@ dependence_scale_features <- function(context, state, own, near, all) {
 
 # What later columns see of a location-scale model, so that the rest can be freed: its own and its
 # final residual, its log scale, and its squared residual in that scale.
-as_parent <- function(graph, model) {
+as_parent <- function(graph, model, state) {
   own <- model$own
   joint <- model$joint
+  if (!is.null(state$atom_move)) {
+    # An atom is news to later columns, not a missing value.
+    own$raw <- difference_signal(graph, state$atom_move, own$location$signal)
+    own$standard <- ratio_signal(graph, own$raw, own$size)
+    joint <- NULL
+  }
   standard <- own$standard
   if (!is.null(joint)) {
     standard <- product_signal(graph, joint$residual, exp_signal(graph, joint$scale$signal, -1))

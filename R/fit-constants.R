@@ -155,13 +155,14 @@ slope_half_lives <- c(16, 100)
 memory_half_lives <- c(0.1, 1, 3, 8, 24)
 most_memory_covariates <- 4L
 # Standard deviations at which a factor is held.
-factor_limit <- 4
+factor_limit <- 3.5
 most_term_factors <- 3L
-most_terms <- 10L
+most_terms <- 14L
+search_rounds <- 3L
 # These bound the cost of the search, and of a draw.
 most_tried_terms <- 24L
 most_searched_rows <- 6000
-least_term_gain <- 0.002
+least_term_gain <- 0.0015
 # The quantiles at which a term's effect may bend.
 term_knots <- c(0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
 
@@ -175,3 +176,9 @@ spline_half_life <- 8
 unmatched_gain <- 0.7
 
 
+
+KA <- 1
+KC <- 10
+KN <- 4
+KH <- 0.5
+KV <- FALSE

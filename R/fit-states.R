@@ -60,7 +60,12 @@ add_dynamics <- function(context, state) {
     layer_signal(graph, state$observed, state$warped$layers[[1]])
   }
   state <- add_trend(context, state)
-  state$move_score <- score_signal(graph, filled_moves(graph, state))
+  if (state$observed != state$input) {
+    # The errors in which an atom counts as the value that it stands for.
+    error <- difference_signal(graph, state$level, state$mean)
+    state$atom_move <- ratio_signal(graph, error, state$spread)
+  }
+  state$move_score <- score_signal(graph, state$atom_move %||% state$move)
   state$past <- past_features(context, state)
   last <- ewma_signal(graph, state$level, 0, NA)
   state$persistent <- stats::median(graph$values[[state$spread]], na.rm = TRUE) < 1
@@ -83,14 +88,6 @@ off_atoms <- function(graph, state) {
     signal <- product_signal(graph, signal, ratio_signal(graph, off, off))
   }
   signal
-}
-
-# A column's errors, in which an atom counts as the value that it stands for.
-filled_moves <- function(graph, state) {
-  if (state$observed == state$input) {
-    return(state$move)
-  }
-  ratio_signal(graph, difference_signal(graph, state$level, state$mean), state$spread)
 }
 
 # Pairs of observed rows that follow each other in a path.

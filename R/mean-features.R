@@ -46,6 +46,7 @@ location_features <- function(context, states, j) {
   })
   sets <- c(
     list(state$past, context$spreads[[j]], context$market, seasonal_lag_features(context, state)),
+    list(seasonal_step_features(context, state)),
     list(atom_share_features(context, state), moving_lag_features(context, state)), others
   )
   # Each set's first features come before any set's later ones.
@@ -115,4 +116,14 @@ moving_lag_features <- function(context, state) {
   slope <- ewma_slopes(graph, last, state$move_score, max(slope_half_lives))
   signal <- product_signal(graph, slope, lag_signals(graph, state$held_move, 1))
   new_features(signal, paste(state$name, "error by EWMA autocorrelation"), penalty = 0.01)
+}
+
+# The step that steady seasons alone would take. A river rises in winter through storms, and not a
+# little each day.
+seasonal_step_features <- function(context, state) {
+  effects <- state$trend$effects
+  if (length(effects$terms) > 0 && state$persistent) {
+    step <- difference_signal(context$graph, effects$signal, ewma_signal(context$graph, effects$signal, 0, NA))
+    new_features(ratio_signal(context$graph, step, state$anchor$spread), paste(state$name, "seasonal step"))
+  }
 }

@@ -19,10 +19,7 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   least <- max(2 * (chance + least_gain), 2 * least_term_gain * length(rows))
   standard <- target[rows] / model$student$scale
   terms <- if (is.null(earlier)) {
-    list(
-      location = find_terms(factors$values, paired, tanh(standard / 2), most, least),
-      scale = find_terms(factors$values, paired, log1p(standard^2), most %/% 2, least)
-    )
+    search_terms(factors$values, paired, standard, most, least)
   } else {
     lapply(earlier$choices$terms, function(terms) {
       Filter(function(term) !anyNA(term), lapply(terms, match, factors$name))
@@ -42,7 +39,7 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
     standardised = FALSE,
     location = join_features(
       term_features(graph, factors, terms$location), below("location", "location"),
-      first_features(states[[j]]$past, 4)
+      pick_features(first_features(states[[j]]$past, KN), penalty = KC)
     ),
     scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
   )
@@ -54,6 +51,7 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   gain <- fit$held_out - student_log_density(target, model$student)
   gain <- gain - chance * sum(lengths(terms)) / length(rows)
   fit$gain <- mean(gain, na.rm = TRUE)
+  if (KV) cat(states[[j]]$name, lengths(terms), round(sum(gain, na.rm=TRUE)), round(sd(gain, na.rm=TRUE)*sqrt(length(gain))), fit$location$lambda, fit$scale$lambda, "\n")
   if (is_clear_gain(gain, 2)) fit
 }
 
@@ -80,7 +78,7 @@ term_features <- function(graph, factors, terms) {
     curved <- if (identical(bent, term)) signal else product(bent)
     pieces <- clamp_signal(graph, curved, knots[-length(knots)], knots[-1])
     join_features(
-      new_features(signal, describe_term(factors$name[term]), penalty = 0.1),
+      new_features(signal, describe_term(factors$name[term]), penalty = KA),
       new_features(pieces, paste0(describe_term(factors$name[bent]), spans))
     )
   }))

@@ -1,32 +1,64 @@
 # Of the thousands of terms that a fading signature offers, a few may move the mean or the size of a
 # column's residuals. Score tests find them, one after another.
 
+# The terms of a location, and then those of the size of what it leaves.
+search_terms <- function(values, count, standard, most, least) {
+  paired <- paired_factors(values, count)
+  location <- find_terms(values, paired, tanh(standard / 2), most, least)
+  basis <- location$basis[, -1, drop = FALSE]
+  left <- standard - drop(basis %*% crossprod(basis, 4 * tanh(standard / 4)))
+  scale <- find_terms(values, paired, log1p(left^2), most %/% 2, least)
+  list(location = location$terms, scale = scale$terms)
+}
+
 # A term is a product of factors, given by their columns in `values`; the first `paired` of them may
-# be multiplied. Gives the terms that explain `response`, the strongest first.
+# be multiplied. Gives the `terms` that explain `response`, the strongest first, and
+# the `basis` that spans them.
 find_terms <- function(values, paired, response, most, least) {
   n <- length(response)
   search <- list(
     response = (response - mean(response)) / stats::sd(response), terms = list(),
     basis = matrix(1 / sqrt(n), n)
   )
-  base <- cbind(1, values[, seq_len(paired), drop = FALSE])
-  squares <- base^2
-  alone <- drop(crossprod(values, search$response))^2 / colSums(values^2)
-  pool <- unique(c(
-    strongest(alone, least),
-    leading_products(base, squares, base, c(list(NULL), seq_len(paired)), search$response, least)
-  ))
-  while (length(pool) > 0 && length(search$terms) < most) {
-    known <- length(search$terms)
-    search <- forward_selection(search, values, pool, most, least)
+  for (round in seq_len(search_rounds)) {
+    known <- search$terms
+    response <- search$response / sqrt(mean(search$response^2))
+    alone <- drop(crossprod(values, response))^2 / n
     # A term that was found may be multiplied again, which is how the depth grows.
-    stems <- utils::tail(search$terms, length(search$terms) - known)
-    stems <- stems[lengths(stems) < most_term_factors]
-    pool <- if (length(stems) > 0) {
-      leading_products(base, squares, term_values(values, stems), stems, search$response, least)
+    stems <- known[lengths(known) < most_term_factors]
+    pool <- unique(c(
+      strongest(alone, least, most_tried_terms / 2),
+      leading_products(paired, paired$products, response, least),
+      if (length(stems) > 0) {
+        leading_products(paired, new_products(paired, term_values(values, stems), stems), response, least)
+      }
+    ))
+    if (length(pool) > 0) {
+      search <- forward_selection(search, values, pool, most, least)
+    }
+    if (length(search$terms) %in% c(length(known), most)) {
+      break
     }
   }
-  search$terms
+  search
+}
+
+# The first `count` factors, ready to be multiplied by each other.
+paired_factors <- function(values, count) {
+  values <- values[, seq_len(count), drop = FALSE]
+  paired <- list(values = values, squares = values^2)
+  paired$products <- list(
+    values = values, terms = as.list(seq_len(count)),
+    variation = crossprod(paired$squares) - crossprod(values)^2 / nrow(values)
+  )
+  paired
+}
+
+# The products of the paired factors with some terms, and the sum of squares of each about its mean.
+new_products <- function(paired, values, terms) {
+  sums <- crossprod(paired$values, values)
+  variation <- crossprod(paired$squares, values^2) - sums^2 / nrow(values)
+  list(values = values, terms = terms, variation = variation)
 }
 
 strongest <- function(score, least, most = most_tried_terms) {
@@ -34,17 +66,15 @@ strongest <- function(score, least, most = most_tried_terms) {
   as.list(utils::head(passing[order(-score[passing])], most))
 }
 
-# The products of a column of `base` with one of `stems` that pass a score test, the strongest
-# first. `terms` holds the factors of each stem.
-leading_products <- function(base, squares, stems, terms, response, least) {
-  n <- length(response)
-  variation <- crossprod(squares, stems^2) - crossprod(base, stems)^2 / n
-  score <- crossprod(base, stems * response)^2 / (variation + 1e-6 * n)
-  products <- lapply(strongest(score, least, 2 * most_tried_terms), function(at) {
-    factor <- (at - 1L) %% ncol(base)
-    sort.int(c(terms[[(at - 1L) %/% ncol(base) + 1L]], factor[factor > 0]), method = "quick")
+# The products that pass a score test, the strongest first.
+leading_products <- function(paired, products, response, least) {
+  sums <- crossprod(paired$values, products$values * response)
+  score <- sums^2 / (products$variation + 1e-6 * length(response))
+  terms <- lapply(strongest(score, least, 2 * most_tried_terms), function(at) {
+    factor <- (at - 1L) %% nrow(score) + 1L
+    sort.int(c(products$terms[[(at - 1L) %/% nrow(score) + 1L]], factor), method = "quick")
   })
-  utils::head(unique(products), most_tried_terms)
+  utils::head(unique(terms), most_tried_terms)
 }
 
 term_values <- function(values, terms) {
@@ -72,7 +102,7 @@ forward_selection <- function(search, values, pool, most, least) {
     response <- search$response
     # An effect that differs between the early and the late rows is unlikely to last.
     sums <- crossprod(x, cbind(response, response * halves))^2
-    score <- (sums[, 1] - sums[, 2]) / (colSums(x^2) + 1e-6 * nrow(x)) / mean(response^2)
+    score <- (sums[, 1] - KH * sums[, 2]) / (colSums(x^2) + 1e-6 * nrow(x)) / mean(response^2)
     best <- which.max(score)
     if (!isTRUE(score[best] > least)) {
       break
