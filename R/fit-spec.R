@@ -54,6 +54,8 @@
 #'   column that returns to its mean, `"random_walk"` for one that wanders with no drift, or
 #'   `"trend"` for one with a drift. One string serves all columns; a named character vector or list
 #'   sets some.
+#' @param signature Logical: may the terms of a fading signature move the location and the scale?
+#'   Validation leaves them out where they gain nothing. The paper's preset has no such layer.
 #' @return A list of class `sigspline_spec`.
 #' @section Limits:
 #' A model may have 1,000 columns, 1,000 lags and 1,024 bins. Each spline may have 20,000 features
@@ -70,7 +72,7 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
                            season = NULL, reduce = NULL, preset = NULL, ..., components = NULL,
                            restore = NULL, smooth = NULL, alpha = 0.5, tolerance = 1e-5,
                            max_iterations = 5000, seed = 1, holidays = NULL, constraints = NULL,
-                           trend = NULL) {
+                           trend = NULL, signature = TRUE) {
   check_no_dots(...)
   check_choice(conditioner, "conditioner", c("signature", "neural"))
   preset <- preset %||% if (conditioner == "neural") "paper" else "default"
@@ -80,7 +82,7 @@ sigspline_spec <- function(depth = NULL, lags = NULL, bins = NULL, carrier = NUL
     penalty = penalty, lambda = lambda, bounds = bounds, season = season, reduce = reduce,
     preset = preset, components = components, restore = restore, smooth = smooth, alpha = alpha,
     tolerance = tolerance, max_iterations = max_iterations, seed = seed, holidays = holidays,
-    constraints = constraints, trend = trend
+    constraints = constraints, trend = trend, signature = signature
   )
   defaults <- preset_defaults(preset, has_lambda = !is.null(lambda))
   unset <- names(defaults)[vapply(spec[names(defaults)], is.null, NA)]
@@ -111,6 +113,7 @@ print.sigspline_spec <- function(x, ...) {
   }, "")
   text <- c(text, reduce = x$reduce, bounds = if (!is.null(x$bounds)) "given")
   text <- c(text, trend = if (!is.null(x$trend)) toString(trimws(paste(names(x$trend), x$trend))))
+  text <- c(text, signature = if (isFALSE(x$signature)) "FALSE")
   text <- c(text, holidays = if (!is.null(x$holidays)) counted(nrow(x$holidays), "date"))
   text <- c(text, constraints = describe_constraints(x$constraints))
   writeLines(c("Sig-spline specification", paste0("  ", format(names(text)), "  ", text)))
@@ -146,6 +149,7 @@ checked_spec <- function(spec) {
   }
   check_flag(spec$restore, "restore")
   check_flag(spec$smooth, "smooth")
+  check_flag(spec$signature %||% TRUE, "signature")
   check_bounds(spec$bounds)
   check_settings_agree(spec)
   spec

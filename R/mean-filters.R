@@ -6,7 +6,7 @@ plain_filters <- local({
   grid <- expand.grid(shape = seq_len(nrow(filter_shapes)), drift = seq_len(nrow(filter_drifts)))
   grid <- grid[grid$drift == 1 | filter_shapes$push[grid$shape] == 0, ]
   prior <- filter_shapes$prior[grid$shape] + filter_drifts$prior[grid$drift]
-  cbind(shape = grid$shape, drift = grid$drift, season = 1, prior = exp(prior))
+  cbind(shape = grid$shape, drift = grid$drift, season = 1, prior = exp(prior), unit = 1)
 })
 
 with_seasons <- function(filters) {
@@ -72,31 +72,47 @@ filter_node <- function(series, filters) {
   push <- shape$push^2 / (1 - shape$momentum^2)
   both <- shape$persistence * shape$momentum
   swing <- (shape$swing + push * (1 + both) / (1 - both)) / (1 - shape$persistence^2)
-  params <- c(
-    settings, filters[, "prior"], shape$noise, clip, ifelse(pushed, shape$momentum, drift$damping),
-    shape$persistence, pushed, 0 * pushed,
+  variances <- c(
     shape$level, drift$step^2 + shape$push^2, shape$swing,
     outer(season$step^2, waves$share * waves$pace), numeric(covariates),
     drift$start^2 + push, swing,
     outer(season$start^2, waves$share), rep(series$covariate_variance, covariates)
   )
+  params <- c(
+    settings, filters[, "prior"], shape$noise * filters[, "unit"], clip,
+    ifelse(pushed, shape$momentum, drift$damping), shape$persistence, pushed, 0 * pushed,
+    variances * filters[, "unit"]
+  )
   inputs <- c(series$inputs, waves$signal, series$covariates)
   new_node("filters", inputs, params, 4L)
 }
 
-# The log weight of each filter after each of some paths, with a column for each path.
-filter_evidence <- function(graph, series, filters, paths) {
+# Runs filters over some paths. Gives their log `weights` at the end, with a column for each path,
+# and each filter's `unit`: its squared scale over that of the first guess.
+run_filters <- function(graph, series, filters, paths) {
   node <- filter_node(series, filters)
   inputs <- lapply(node$inputs, stored_values, graph = graph)
   node$inputs <- seq_along(inputs)
   flow <- list(n_inputs = length(inputs), nodes = list(node), columns = list())
   ends <- c(graph$starts[-1] - 1L, graph$n)
-  vapply(paths, function(path) {
+  # docs/format.md lays out the state.
+  k <- seq_len(nrow(filters)) - 1
+  scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
+  states <- vapply(paths, function(path) {
     rows <- if (length(ends) == 1) inputs else lapply(inputs, `[`, graph$starts[path]:ends[path])
-    state <- .Call(ffi_advance, flow, plain_rows(rows), NULL, host_settings())
-    weights <- if (state[1] > 0) state[4 + seq_len(nrow(filters))] else filters[, "prior"]
-    log(weights) + state[3]
-  }, numeric(nrow(filters)))
+    .Call(ffi_advance, flow, plain_rows(rows), NULL, host_settings())[c(1:3, 5 + k, scales)]
+  }, numeric(3 + 2 * length(k)))
+  weights <- states[4 + k, , drop = FALSE]
+  weights[, states[1, ] == 0] <- filters[, "prior"]
+  errors <- states[1, ] - 1
+  told <- errors > 0
+  scales <- states[4 + length(k) + k, told, drop = FALSE] + series$least_variance
+  logs <- log(scales / rep(states[2, told], each = length(k)) + 1e-6)
+  list(
+    weights = log(weights) + rep(states[3, ], each = length(k)),
+    # The logarithm of a mean of n squares falls short by about 1 / n.
+    unit = exp((drop(logs %*% errors[told]) + sum(told)) / (sum(errors[told]) + 1))
+  )
 }
 
 # The weight of each filter on each scale: after the rows of a single path, or for a panel the prior
@@ -107,7 +123,8 @@ weigh_filters <- function(graph, scales, filters) {
     filters[, "prior"] <- proportions(filters[, "prior"]) * series$prior
     filters
   })
-  evidence <- do.call(rbind, Map(filter_evidence, list(graph), scales, banks, list(paths)))
+  runs <- Map(run_filters, list(graph), scales, banks, list(paths))
+  evidence <- do.call(rbind, lapply(runs, `[[`, "weights"))
   posterior <- exp(evidence - rep(apply(evidence, 2, max), each = nrow(evidence)))
   filters <- do.call(rbind, banks)
   prior <- filters[, "prior"]
@@ -117,6 +134,7 @@ weigh_filters <- function(graph, scales, filters) {
   }
   scale <- rep(seq_along(scales), each = nrow(filters) / length(scales))
   filters[, "prior"] <- prior
+  filters[, "unit"] <- unlist(lapply(runs, `[[`, "unit"))
   cbind(filters, weight = weight, scale = scale)
 }
 

@@ -13,7 +13,8 @@ add_trend <- function(context, state) {
   kept <- which(shares > 1 - kept_filter_weight)
   banks <- lapply(kept, function(k) {
     filters <- weighed[weighed[, "scale"] == k, , drop = FALSE]
-    add_bank(graph, scales[[k]], thin_filters(filters, most_filters / (1 + (shares[k] < 0.3)), kind))
+    filters <- thin_filters(filters, most_filters / (1 + (shares[k] < 0.3)), kind)
+    fitted_bank(graph, scales[[k]], filters)
   })
   forecast <- if (length(banks) == 1) banks[[1]] else mixed_banks(graph, banks[[1]], banks[[2]])
   state$mean <- forecast$mean
@@ -139,6 +140,18 @@ rounding_variance <- function(graph, state, scale) {
   }
   slope <- exp(state$warped$log_slope + stored_values(graph, scale$log_slope))
   (step * stats::quantile(slope, 0.1, na.rm = TRUE, names = FALSE))^2 / 12
+}
+
+# A bank that starts from the scales that its filters found. A long series holds them fixed, since
+# the scale regression follows its volatility, and two scales that feed each other run away.
+fitted_bank <- function(graph, series, filters) {
+  unit <- exp(stats::weighted.mean(log(filters[, "unit"]), filters[, "weight"]))
+  filters[, "unit"] <- pmin(pmax(filters[, "unit"] / unit, 1e-3), 1e6)
+  series$inputs[3] <- mix_signal(graph, series$inputs[3], a = sqrt(unit))
+  if (length(graph$starts) == 1) {
+    series$guess_rows <- max(series$guess_rows, graph$n * (graph$n / shown_scale_rows)^2)
+  }
+  add_bank(graph, series, filters)
 }
 
 # A bank's forecast on the column's own scale: its `mean`, its `spread`, and its `swing` in units of

@@ -74,11 +74,12 @@ static inline bool sg_bank_is_running(const double *head) {
 }
 
 /* What all filters share in a cell. A filter's squared scale is SLOW times its mean over all rows,
-   RECENT times its EWMA, and REST: the first guess, which a few rows outweigh, and the least
-   variance. Predictions show another blend than the one that scores a value. */
+   RECENT times its EWMA, and REST: the first guess and the least variance.
+   Predictions show another blend than the one that scores a value. */
 enum {
   CELL_SHOWN_SLOW,
   CELL_SHOWN_RECENT,
+  CELL_SHOWN_REST,
   CELL_SLOW,
   CELL_RECENT,
   CELL_REST,

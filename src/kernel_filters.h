@@ -11,12 +11,16 @@ SG_INLINE void find_terms(const sg_bank *bank, vec seen, vec guess, vec terms[CE
   const vec errors = seen - 1.0, rate = 1.0 / seen;
   const vec quartered = vexp_bounded(vmin(errors, vset(30)) * -1.3862943611198906);
   const vec rows = settings[BANK_GUESS_ROWS] + VSELECT(errors < 30.0, quartered, vset(0));
-  const vec guessed = rows / (rows + errors);
-  terms[CELL_SHOWN_SLOW] = (1.0 - guessed) * (1 - settings[BANK_RECENT_SHOWN]);
-  terms[CELL_SHOWN_RECENT] = (1.0 - guessed) * settings[BANK_RECENT_SHOWN];
-  terms[CELL_SLOW] = (1.0 - guessed) * (1 - settings[BANK_RECENT_SHARE]);
-  terms[CELL_RECENT] = (1.0 - guessed) * settings[BANK_RECENT_SHARE];
-  terms[CELL_REST] = (guessed + 1e-12) * guess + settings[BANK_LEAST_VARIANCE];
+  /* However many rows the guess is worth, the recent scale remembers only a few. */
+  const vec few = vmin(rows, vset(1 / settings[BANK_RECENT_RATE]));
+  const vec slow = errors / (rows + errors), recent = errors / (few + errors);
+  SG_UNROLL for (int shown = 0; shown < 2; shown++) {
+    const double share = settings[shown ? BANK_RECENT_SHOWN : BANK_RECENT_SHARE];
+    vec *blend = terms + (shown ? CELL_SHOWN_SLOW : CELL_SLOW);
+    blend[0] = slow * (1 - share);
+    blend[1] = recent * share;
+    blend[2] = (1.0 - blend[0] - blend[1] + 1e-12) * guess + settings[BANK_LEAST_VARIANCE];
+  }
   terms[CELL_DOUBT] = 1.0 + settings[BANK_DOUBT] * rate;
   terms[CELL_DF] = vmin(errors, vset(settings[BANK_DF]));
   terms[CELL_RATE] = rate;
@@ -75,7 +79,8 @@ SG_INLINE prediction predict_value(const lane_use use, const sg_bank *bank,
   if (bank->states > STATE_EFFECTS)
     mean += sum_effects(use, bank, filter);
   const vec scale = terms[CELL_SHOWN_SLOW] * *entry(filter->own, OWN_SCALE) +
-                    terms[CELL_SHOWN_RECENT] * *entry(filter->own, OWN_RECENT) + terms[CELL_REST];
+                    terms[CELL_SHOWN_RECENT] * *entry(filter->own, OWN_RECENT) +
+                    terms[CELL_SHOWN_REST];
   return (prediction){mean, scale * gain(use, filter, GAIN_VARIANCE), x[STATE_SWING]};
 }
 
