@@ -182,3 +182,16 @@ KC <- 10
 KN <- 4
 KH <- 0.5
 KV <- FALSE
+
+KB <- TRUE
+KL <- TRUE
+KP <- 2
+KM <- 1
+KE <- Inf
+
+KF <- 0
+KG <- 0
+KS <- 0
+KT <- 0.4
+KO <- TRUE
+KQ <- 0.995

@@ -46,7 +46,7 @@ location_features <- function(context, states, j) {
   })
   sets <- c(
     list(state$past, context$spreads[[j]], context$market, seasonal_lag_features(context, state)),
-    list(seasonal_step_features(context, state)),
+    list(seasonal_step_features(context, state), if (KO) join_features(state$hinges)),
     list(atom_share_features(context, state), moving_lag_features(context, state)), others
   )
   # Each set's first features come before any set's later ones.
@@ -98,7 +98,7 @@ expected_return <- function(context, signal) {
   filters[, "prior"] <- ifelse(filter_shapes$level[filters[, "shape"]] == 1, 0.97, 0.01)
   guess <- typical_size(diff(stored_values(graph, signal)))
   series <- list(
-    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0,
+    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0, disagreement = 1,
     least_variance = 0, guess_rows = 0, covariate_variance = 0
   )
   bank <- add_bank(graph, series, filters)

@@ -66,7 +66,7 @@ filter_node <- function(series, filters) {
   settings <- c(
     nrow(filters), evidence_power, least_filter_weight, evidence_df, recent_scale_rate,
     recent_scale_share, series$shown, scale_outlier, scale_doubt, series$least_variance,
-    series$guess_rows
+    series$guess_rows, series$disagreement
   )
   pushed <- shape$push > 0
   push <- shape$push^2 / (1 - shape$momentum^2)

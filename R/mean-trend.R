@@ -16,7 +16,7 @@ add_trend <- function(context, state) {
     filters <- thin_filters(filters, most_filters / (1 + (shares[k] < 0.3)), kind)
     fitted_bank(graph, scales[[k]], filters)
   })
-  forecast <- if (length(banks) == 1) banks[[1]] else mixed_banks(graph, banks[[1]], banks[[2]])
+  forecast <- if (length(banks) == 1) banks[[1]] else mixed_banks(graph, banks[[1]], banks[[2]], context$lead)
   state$mean <- forecast$mean
   state$spread <- forecast$spread
   state$swing <- forecast$swing
@@ -37,7 +37,8 @@ add_trend <- function(context, state) {
   moving <- sum(weighed[weighed[, "season"] > 1, "weight"]) > 0.5
   state$anchor <- banks[[which.max(shares[kept])]]$anchor
   state$seasons <- union(effects$terms, if (moving) context$cycle$term)
-  state$stationary <- trend_beliefs(weighed)[["stationary"]] > 0.5
+  state$returns <- trend_beliefs(weighed)[["stationary"]]
+  state$stationary <- state$returns > 0.5
   state
 }
 
@@ -53,7 +54,7 @@ filter_scales <- function(context, state) {
   zero <- constant_signal(graph, 0)
   params <- state$warped$layers[[1]]$params
   own <- list(name = "linear", value = state$continuous, log_slope = zero, prior = 1)
-  if (sum(is.finite(params[1:2])) != 1) {
+  if (sum(is.finite(params[1:2])) != 1 || KL && is.finite(params[3])) {
     return(list(own))
   }
   bound <- params[1:2][is.finite(params[1:2])]
@@ -99,7 +100,7 @@ filtered_series <- function(scale, context, state) {
     waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
     least_variance = rounding_variance(graph, state, scale),
-    shown = context$shown
+    shown = shown_scale_share * context$lead, disagreement = if (KB) context$lead else 1
   ))
 }
 
@@ -194,7 +195,7 @@ on_own_scale <- function(graph, series, bank) {
 }
 
 # The mean and spread of two banks' mixture, which leans to the one with more evidence so far.
-mixed_banks <- function(graph, first, second) {
+mixed_banks <- function(graph, first, second, lead) {
   odds <- difference_signal(graph, second$evidence, first$evidence)
   weight <- layer_signal(graph, odds, new_layer("logistic"))
   squares <- product_signal(graph, c(first$spread, second$spread), c(first$spread, second$spread))
@@ -203,6 +204,6 @@ mixed_banks <- function(graph, first, second) {
   moved <- product_signal(graph, apart, weight)
   mixed <- mix_signal(graph, from, moved, 1, 1)
   between <- product_signal(graph, moved[1], difference_signal(graph, apart[1], moved[1]))
-  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, 1))
+  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, if (KB) lead else 1))
   list(mean = mixed[1], spread = spread, swing = mixed[2])
 }

@@ -77,10 +77,10 @@ fit_location <- function(graph, stage, scale, solve) {
     fit$record <- regression_record(fit)
     fit$weights <- fit$weights * unit
     fit$held_predictor <- fit$held_predictor * unit
-    fit$signal <- predictor_signal(graph, fit, margin = 1, complete = stage$complete)
+    fit$signal <- predictor_signal(graph, fit, margin = KF, complete = stage$complete)
     # The contemporaneous layer must follow a crash far beyond the data, but not without end: an
     # earlier column that was exactly predictable has residuals of no scale.
-    margin <- if (stage$complete) 3 else 0.5
+    margin <- if (stage$complete) 3 else KG
     limits <- widened_range(stored_values(graph, fit$signal)[stage$rows], margin)
     fit$signal <- clamp_signal(graph, fit$signal, limits[1], limits[2])
   }
@@ -111,10 +111,10 @@ fit_scale <- function(graph, stage, features, residual, df, solve) {
     last <- nrow(fit$weights)
     fit$weights[last] <- fit$weights[last] + log(unit)
     fit$held_predictor <- fit$held_predictor + log(unit)
-    signal <- predictor_signal(graph, fit, margin = 1)
-    seen <- stats::quantile(stored_values(graph, signal)[stage$rows], c(0, 0.995), names = FALSE)
+    signal <- predictor_signal(graph, fit, margin = KS)
+    seen <- stats::quantile(stored_values(graph, signal)[stage$rows], c(0, KQ), names = FALSE)
     # A scale that feeds on itself must slow down where the data give out, or long paths explode.
-    fit$signal <- damped_signal(graph, signal, seen, c(0.8, 0.4))
+    fit$signal <- damped_signal(graph, signal, seen, c(0.8, KT))
   }
   fit$scale <- exp(stored_values(graph, fit$signal))
   fit

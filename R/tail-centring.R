@@ -13,7 +13,7 @@ centring_component <- function(graph, state, rows, layers) {
   weights <- stats::dlogis(logits)
   expected <- sum(draws * weights) / sum(weights)
   slope <- sum((draws - expected) * weights * tanh(logits / 2)) / sum(weights)
-  error <- -expected * sum(rows) / (sum(rows) + prior_shocks)
+  error <- (KM * state$returns * mean(state$base$value[rows]) - expected) * sum(rows) / (sum(rows) + prior_shocks)
   shift <- max(-most_centring, min(error / max(slope, 1e-8), most_centring))
   new_component(
     list(new_layer("map", c(0, 1, 0, 1, exp(-shift), exp(shift)))),

@@ -26,6 +26,7 @@ enum {
   BANK_DOUBT,
   BANK_LEAST_VARIANCE,
   BANK_GUESS_ROWS,
+  BANK_DISAGREEMENT,
   BANK_SETTINGS
 };
 /* Then a run of BANK_SIZE for each of these, for each state's noise, and for its first variance. */

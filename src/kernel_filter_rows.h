@@ -131,7 +131,8 @@ SG_INLINE void mix_block(const sg_node *node, const sg_frame *frame, const sg_ba
   for (int i = 0; i < block->count; i += SG_LANES) {
     vec sums[SUMS];
     SG_UNROLL for (int s = 0; s < SUMS; s++) sums[s] = vload(found[s] + i);
-    const prediction all = mixture(sums, vload(found[ROW_ORIGIN] + i), vload(found[ROW_DOUBT] + i));
+    const prediction all =
+        mixture(bank, sums, vload(found[ROW_ORIGIN] + i), vload(found[ROW_DOUBT] + i));
     const vec added = added_evidence(bank, vload(found[ROW_GROWN] + i), vload(log_slope + i));
     for (int lane = 0; lane < SG_LANES && i + lane < block->count; lane++) {
       const int cell = block->first + i + lane;

@@ -132,10 +132,11 @@ SG_INLINE void add_prediction(const sg_bank *bank, vec sums[SUMS], vec weight, v
   sums[SUM_SWING] += weight * one.swing;
 }
 
-SG_INLINE prediction mixture(const vec sums[SUMS], vec origin, vec doubt) {
+SG_INLINE prediction mixture(const sg_bank *bank, const vec sums[SUMS], vec origin, vec doubt) {
   const vec share = 1.0 / sums[SUM_TOTAL];
   const vec shift = sums[SUM_FIRST] * share;
-  const vec between = vmax(sums[SUM_SECOND] * share - shift * shift, vset(0));
+  const vec between =
+      vmax(sums[SUM_SECOND] * share - shift * shift, vset(0)) * bank->settings[BANK_DISAGREEMENT];
   return (prediction){origin + shift, sums[SUM_WITHIN] * share * doubt * doubt + between,
                       sums[SUM_SWING] * share};
 }
