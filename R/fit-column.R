@@ -64,7 +64,7 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
     model$gains <- location_scale_gains(state, model, partial)
   }
   model$components <- list(
-    mean = mean_component(context, state, own, model$gains),
+    mean = mean_component(context, state, model),
     scale = scale_component(own, model$gains),
     dependence = dependence_component(joint, model$gains),
     memory = memory_component(model$memory),

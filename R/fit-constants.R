@@ -144,6 +144,14 @@ prior_shocks <- 30
 prior_df <- 8
 # Skew needs about this many rows to show.
 skew_rows <- 300
+# The taper starts past the largest distance seen, by this over the number of rows, and makes the
+# tails this many times as steep.
+taper_rows <- 20
+taper_steepness <- 6
+# Or it starts at these multiples of the recent distance, of the scale and of the contemporaneous
+# location, added up.
+taper_reach <- c(1.1, 2.5, 1)
+taper_half_life <- 6
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.4
 # The slope on an earlier column is an EWMA regression over these half-lives.

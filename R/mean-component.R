@@ -1,13 +1,14 @@
-mean_component <- function(context, state, own, gains) {
+mean_component <- function(context, state, model) {
+  own <- model$own
   trend <- state$trend
   fits <- Map(function(bank, series) {
     records <- list(filter_record(bank$filters), series$effects$record)
     stats::setNames(records, paste(series$name, c("filters", "effects")))
   }, trend$banks, trend$scales)
   new_component(
-    state$base$layers[-1],
+    if (context$has_memory) tapered_layers(context$graph, state, model),
     c(unlist(unname(fits), recursive = FALSE), list(location = own$location$record)),
-    gains["location"],
+    model$gains["location"],
     c(describe_trend(context, state), describe_location(own$location$record)),
     list(persistent = isFALSE(state$stationary), seasons = own$seasons)
   )

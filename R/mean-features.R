@@ -108,7 +108,7 @@ expected_return <- function(context, signal) {
 
 # The last error by its recent autocorrelation, which drifts as markets and habits change.
 moving_lag_features <- function(context, state) {
-  if (max(context$half_lives) < max(ewma_half_lives)) {
+  if (state$stationary || max(context$half_lives) < max(ewma_half_lives)) {
     return(NULL)
   }
   graph <- context$graph

@@ -33,6 +33,7 @@ typedef enum {
   /* Layers, which also serve as nodes. Their first input is the value to map. */
   OP_WARP,
   OP_AFFINE,
+  OP_TAPER,
   OP_MAP,
   OP_LOGISTIC,
   OP_SPLINE,

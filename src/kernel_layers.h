@@ -4,6 +4,7 @@
 
 #include "kernel_map.h"
 #include "kernel_spline.h"
+#include "kernel_taper.h"
 #include "kernel_warp.h"
 
 /* Location and log scale. Where either is missing the layer does nothing, so that a row with a
@@ -39,6 +40,8 @@ SG_INLINE void forward_cells(const sg_op op, const sg_node *layer, const sg_fram
       x -= affine_inputs(layer, frame, i, &change);
       change = -change;
       x *= vexp(change);
+    } else if (op == OP_TAPER) {
+      x = taper_forward(layer->params, x, vload(sg_signal(frame, layer->inputs[1]) + i), &change);
     } else if (op == OP_MAP) {
       x = map_forward(layer->params, layer->n_params / 3, x, &change);
     } else if (op == OP_LOGISTIC) {
@@ -65,6 +68,8 @@ SG_INLINE void inverse_cells(const sg_op op, const sg_node *layer, const sg_fram
       vec log_scale;
       const vec location = affine_inputs(layer, frame, i, &log_scale);
       x = location + x * vexp(log_scale);
+    } else if (op == OP_TAPER) {
+      x = taper_inverse(layer->params, x, vload(sg_signal(frame, layer->inputs[1]) + i));
     } else if (op == OP_MAP) {
       x = map_inverse(layer->params, layer->n_params / 3, x);
     } else if (op == OP_LOGISTIC) {

@@ -29,6 +29,7 @@ static const struct {
     [OP_FILTERS] = {"filters", -1, -1},
     [OP_WARP] = {"warp", 1, 5},
     [OP_AFFINE] = {"affine", 3, 0},
+    [OP_TAPER] = {"taper", 2, 3},
     [OP_MAP] = {"map", -1, -1},
     [OP_LOGISTIC] = {"logistic", 1, 0},
     [OP_SPLINE] = {"spline", -1, -1},

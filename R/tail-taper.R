@@ -1,0 +1,28 @@
+# Heavy tails are learnt mostly from calm rows, where a shock of many scales is still a small move.
+# At the largest scale they give moves far beyond any in the data, and those raise the scale again.
+# So a column's distance from its filters' level is tapered past the largest that was seen. That
+# leaves the training rows, and the chance of a new record, as they are.
+
+# The filters' layer in two steps, with the taper between them.
+tapered_layers <- function(graph, state, model) {
+  swing <- product_signal(graph, state$swing, state$spread)
+  level <- difference_signal(graph, state$mean, swing)
+  distance <- difference_signal(graph, state$continuous, level)
+  seen <- (state$warped$value - stored_values(graph, level))[model$rows]
+  largest <- c(-1, 1) * range(seen, 0)
+  largest <- (largest + 0.1 * max(largest)) * (1 + taper_rows / max(1, length(seen)))
+  # The threshold gives way to a lasting excursion, a storm, or a crash in an earlier column.
+  scale <- product_signal(graph, state$spread, model$own$size)
+  sizes <- c(
+    ewma_signal(graph, add_each(graph, "abs", list(distance)), taper_half_life), scale,
+    if (!is.null(model$joint)) {
+      product_signal(graph, scale, add_each(graph, "abs", list(model$joint$location$signal)))
+    }
+  )
+  reach <- linear_signal(graph, sizes, c(taper_reach[seq_along(sizes)], 0))
+  list(
+    new_layer("affine", inputs = c(level, constant_signal(graph, 0))),
+    new_layer("taper", c(largest, taper_steepness), reach),
+    new_layer("affine", inputs = c(swing, state$log_spread))
+  )
+}
