@@ -11,8 +11,9 @@ fit_column <- function(context, states, j, model, earlier) {
   )
   components <- components[lengths(components) > 0]
   if (context$has_memory && !is.null(components$mean)) {
-    layers <- component_layers(components[-(1:2)])
-    components$centring <- centring_component(context$graph, state, model$rows, layers)
+    added <- mean_corrections(context, states, j, model, component_layers(components[-(1:2)]))
+    components <- c(components[1:2], added["balance"], components[-(1:2)], added["centring"])
+    components <- components[lengths(components) > 0]
   }
   # A refit validates nothing, so it keeps the gains of the first fit.
   for (name in intersect(names(components), names(earlier))) {
@@ -35,7 +36,7 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
   stage <- list(
     target = state$base$value, signal = state$move, rows = rows, complete = FALSE,
     standardised = context$has_memory, location = location_features(context, states, j),
-    scale = setting_features(context, state)
+    scale = setting_features(context, state), familiar = state$familiar
   )
   own <- fit_location_scale(context, stage, earlier_stage(earlier$mean, earlier$scale))
   partial <- extend_partial(graph, state$base, own$layer)

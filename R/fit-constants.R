@@ -40,6 +40,10 @@ least_bound_atom_share <- 0.01
 # suits them over long paths.
 softplus_handicaps <- c(0.035, 0.12)
 
+# A location fades to its mean as the level's EWMA passes its training range by these shares of that range.
+familiar_half_life <- 10
+familiar_margins <- c(0, 0.15)
+
 # Filters ------------------------------------------------------------------------------------------
 
 # The bank crosses the rows of these three tables. `prior` is a log weight. The first table shares a
@@ -147,10 +151,10 @@ skew_rows <- 300
 # The taper starts past the largest distance seen, by this over the number of rows, and makes the
 # tails this many times as steep.
 taper_rows <- 20
-taper_steepness <- 6
+taper_steepness <- 4
 # Or it starts at these multiples of the recent distance, of the scale and of the contemporaneous
 # location, added up.
-taper_reach <- c(1.1, 2.5, 1)
+taper_reach <- c(1.3, 3, 1)
 taper_half_life <- 6
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.4
@@ -203,3 +207,10 @@ KS <- 0
 KT <- 0.4
 KO <- TRUE
 KQ <- 0.995
+
+KN1 <- 1
+KB1 <- 1e-3
+KX <- TRUE
+
+KZ <- 0
+KW <- 1.3

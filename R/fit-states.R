@@ -74,10 +74,23 @@ add_dynamics <- function(context, state) {
     state$expected_change <- difference_signal(graph, state$mean, last)
   }
   if (context$location_lags > 0 && state$stationary) {
+    state$familiar <- familiar_signal(graph, state$level)
     state$last <- new_features(last, paste(state$name, "level"))
     state$hinges <- hinge_features(context, state, last, "level")
   }
   state
+}
+
+# 1 while a level keeps to its training range, and 0 once it has settled outside. There the
+# regressions know nothing, and the filters alone decide whether a path returns.
+familiar_signal <- function(graph, level) {
+  recent <- ewma_signal(graph, level, familiar_half_life)
+  values <- stored_values(graph, recent)
+  inner <- widened_range(values, familiar_margins[1])
+  outer <- widened_range(values, familiar_margins[2])
+  width <- max(outer[2] - inner[2], 1e-8)
+  beyond <- clamp_signal(graph, recent, c(outer[1], inner[2]), c(inner[1], outer[2]))
+  mix_signal(graph, beyond[1], beyond[2], 1 / width, -1 / width, 1 + (inner[2] - inner[1]) / width)
 }
 
 # The column, missing where it is on an atom.

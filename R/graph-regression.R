@@ -171,6 +171,15 @@ damped_signal <- function(graph, signal, limits, slopes) {
   linear_signal(graph, parts, c(1, slopes, -sum(slopes * limits)), fill = NA)
 }
 
+# A signal that moves to its mean in some rows as `share` falls from 1 to 0.
+faded_signal <- function(graph, signal, share, rows) {
+  if (is.null(share)) {
+    return(signal)
+  }
+  mean <- mean(stored_values(graph, signal)[rows])
+  mix_signal(graph, product_signal(graph, mix_signal(graph, signal, shift = -mean), share), shift = mean)
+}
+
 widened_range <- function(values, margin) {
   ends <- c(min(values, na.rm = TRUE), max(values, na.rm = TRUE))
   ends + c(-1, 1) * margin * (ends[2] - ends[1])

@@ -36,7 +36,7 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   }
   stage <- list(
     target = target, signal = standard_signal(graph, model), rows = model$rows, complete = FALSE,
-    standardised = FALSE,
+    standardised = FALSE, least = KZ, familiar = states[[j]]$familiar,
     location = join_features(
       term_features(graph, factors, terms$location), below("location", "location"),
       pick_features(first_features(states[[j]]$past, KN), penalty = KC)

@@ -28,7 +28,7 @@ memory_channels <- function(context, states, j) {
   seen <- states[sort(c(j, context$neighbours[[j]]))]
   steady <- vapply(seen, `[[`, NA, "stationary")
   errors <- !steady | vapply(seen, `[[`, NA, "persistent")
-  part <- function(name, which) vapply(seen[which], `[[`, seen[[1]][[name]], name)
+  part <- function(name, which) vapply(seen[which], `[[`, if (name == "name") "" else 0L, name)
   covariates <- seq_len(min(length(context$filtered_covariates), most_memory_covariates))
   new_features(
     c(part("score", steady), part("move_score", errors), context$filtered_covariates[covariates]),

@@ -24,9 +24,9 @@ fit_location_scale <- function(context, stage, earlier = NULL) {
     earlier$seasons
   }
   stage$seasons <- season_features(context, seasons)
-  trusted_lambdas <- scale_lambdas[scale_lambdas >= min(1, (40 / rows)^2)]
+  trusted_lambdas <- scale_lambdas[scale_lambdas >= max(stage$least, min(1, (40 / rows)^2))]
   fit <- alternate(
-    context, stage, first, chosen(location_lambdas, earlier$location),
+    context, stage, first, chosen(location_lambdas[location_lambdas >= stage$least %||% 0], earlier$location),
     chosen(trusted_lambdas, earlier$scale)
   )
   fit$seasons <- seasons
@@ -65,7 +65,7 @@ fit_location <- function(graph, stage, scale, solve) {
   unit <- 1 / sqrt(mean((if (length(scale) > 1) scale[stage$rows] else scale)^-2))
   fit <- if (length(stage$location$signal) > 0) {
     solve(new_regression(
-      graph, stage$location, stage$target / unit, stage$rows, location_loss(),
+      graph, stage$location, stage$target / unit, stage$rows, location_loss(KW),
       multiplier = if (length(scale) > 1) unit / scale
     ))
   }
@@ -83,6 +83,7 @@ fit_location <- function(graph, stage, scale, solve) {
     margin <- if (stage$complete) 3 else KG
     limits <- widened_range(stored_values(graph, fit$signal)[stage$rows], margin)
     fit$signal <- clamp_signal(graph, fit$signal, limits[1], limits[2])
+    fit$signal <- faded_signal(graph, fit$signal, stage$familiar, stage$rows)
   }
   fit$residual <- stage$target - stored_values(graph, fit$signal)
   fit

@@ -1,22 +1,68 @@
 # Likelihood weighs calm rows most, so a model can score well and still misjudge the mean of its
-# shocks, and along a path the filters would take that error for a drift. This last layer shifts the
-# uniform on the logit scale, until the model's one-step draws have the mean of the data. Unlike a
-# shift of the values, that leaves a narrow peak where it is.
-centring_component <- function(graph, state, rows, layers) {
+# shocks. Along a path those errors add up, and the filters would take them for a drift. These two
+# components match the mean of the model's own one-step draws to the data.
+
+# `layers` follow the filters' own. Gives the components `balance` and `centring`.
+mean_corrections <- function(context, states, j, model, layers) {
+  graph <- context$graph
+  state <- states[[j]]
+  rows <- model$rows
   if (!any(rows)) {
-    return(NULL)
+    return(list())
   }
   # Each row's quadrature nodes are offset, so that the rows pool smoothly.
   logits <- outer((seq_len(graph$n) * (sqrt(5) - 1) / 2) %% 1, -3:2, `+`) * 3
-  draws <- invert_layers(graph, layers, stats::plogis(logits))[rows, , drop = FALSE]
-  logits <- logits[rows, , drop = FALSE]
   weights <- stats::dlogis(logits)
-  expected <- sum(draws * weights) / sum(weights)
-  slope <- sum((draws - expected) * weights * tanh(logits / 2)) / sum(weights)
-  error <- (KM * state$returns * mean(state$base$value[rows]) - expected) * sum(rows) / (sum(rows) + prior_shocks)
-  shift <- max(-most_centring, min(error / max(slope, 1e-8), most_centring))
+  weights <- weights / mean(rowSums(weights))
+  draws <- invert_layers(graph, layers, stats::plogis(logits))
+  middle <- draws[, 3] + (draws[, 4] - draws[, 3]) * logits[, 3] / -3
+  expected <- middle + rowSums((draws - middle) * weights)
+  # Chance leaves some mean in the errors of a column that wanders, which must not be repeated.
+  error <- state$base$value - expected - (1 - state$returns) * mean(state$base$value[rows])
+  slope <- mean(rowSums((draws - middle) * weights * tanh(logits / 2))[rows])
+  balance <- if (state$persistent && !is.null(state$hinges)) {
+    balance_component(context, states, j, model, error)
+  }
+  list(balance = balance, centring = if (is.null(balance)) centring_component(error[rows], slope))
+}
+
+# A shift of the uniform on the logit scale. Unlike a shift of the values, it leaves a narrow peak
+# where it is.
+centring_component <- function(error, slope) {
+  shift <- sum(error) / (length(error) + prior_shocks) / max(slope, 1e-8)
+  shift <- max(-most_centring, min(shift, most_centring))
   new_component(
     list(new_layer("map", c(0, 1, 0, 1, exp(-shift), exp(shift)))),
     list(centring = parameter_record(c("logit shift" = shift)))
+  )
+}
+
+# A column that returns slowly gets its spread and its season from the mean of rare jumps. This shift
+# leaves errors that are unrelated to the level, the last error and the season, as least squares
+# would. It is in proportion to the variance, which costs the least likelihood.
+balance_component <- function(context, states, j, model, error) {
+  graph <- context$graph
+  state <- states[[j]]
+  scales <- c(model$own$scale$signal, model$joint$scale$signal, model$memory$scale$signal)
+  variance <- exp_signal(graph, linear_signal(graph, scales, c(rep(1, length(scales)), 0)), 2)
+  highest <- stats::quantile(stored_values(graph, variance)[model$rows], 0.95, names = FALSE)
+  variance <- clamp_signal(graph, variance, 0, highest)
+  size <- stored_values(graph, variance)
+  features <- join_features(
+    sets = c(
+      lapply(states[c(j, context$neighbours[[j]])], `[[`, "last"),
+      list(first_features(state$past, KN1), season_features(context, state$seasons))
+    )
+  )
+  regression <- new_regression(
+    graph, features, error / size, model$rows, location_loss(1e3),
+    multiplier = sqrt(size / mean(size[model$rows]))
+  )
+  fit <- solve_regression(regression, KB1)
+  shift <- product_signal(graph, predictor_signal(graph, fit), variance)
+  shift <- faded_signal(graph, shift, state$familiar, model$rows)
+  new_component(
+    list(new_layer("affine", inputs = c(shift, constant_signal(graph, 0)))),
+    list(balance = regression_record(fit))
   )
 }
