@@ -19,12 +19,12 @@ half_lives_seen <- 12
 ewma_half_lives <- c(1, 4, 16, 64)
 most_lags <- 5L
 # The first penalty of each path is so large that it stands for a constant.
-location_lambdas <- c(1e7, 10^seq(1, -7, by = -1))
-scale_lambdas <- c(1e7, 10^seq(1, -4, by = -1))
+location_lambdas <- c(1e7, 10^c(1, 0.5, 0, -0.5, -1, -1.5, -2:-7))
+scale_lambdas <- c(1e7, 10^c(1, 0, -0.5, -1, -1.5, -2:-4))
 spline_lambdas <- 10^seq(1, -5, by = -0.5)
 atom_lambdas <- 10^seq(2, -4, by = -0.5)
 # The penalty factor of another column's past, relative to the column's own.
-other_column_penalty <- 10
+other_column_penalty <- 4
 
 # Support and transformation -----------------------------------------------------------------------
 
@@ -126,6 +126,12 @@ scale_outlier <- 3
 state_outlier <- 2
 # A scale from n errors is widened by this over n, as a Student-t's quantiles are.
 scale_doubt <- 0.8
+# A series must span a few of its swings to show that it returns. From this weight on, the
+# regressions may read its level.
+swings_seen <- 3
+firm_belief <- 0.7
+# A season is called steady when its steps are at most this share of its size.
+steady_season_step <- 0.005
 # A cycle that is settled is only tried with this many of the best filters.
 most_seasoned_filters <- 12
 # Paths carry at most this many filters on a scale, or as few as hold this share of the weight.
@@ -158,6 +164,7 @@ taper_reach <- c(1.3, 3, 1)
 taper_half_life <- 6
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.4
+balance_lambda <- 0.01
 # The slope on an earlier column is an EWMA regression over these half-lives.
 slope_half_lives <- c(16, 100)
 
@@ -189,28 +196,10 @@ unmatched_gain <- 0.7
 
 
 
-KA <- 1
-KC <- 10
-KN <- 4
-KH <- 0.5
-KV <- FALSE
 
-KB <- TRUE
-KL <- TRUE
-KP <- 2
-KM <- 1
-KE <- Inf
 
-KF <- 0
-KG <- 0
-KS <- 0
-KT <- 0.4
-KO <- TRUE
-KQ <- 0.995
 
-KN1 <- 1
-KB1 <- 1e-3
-KX <- TRUE
 
-KZ <- 0
-KW <- 1.3
+
+
+

@@ -30,8 +30,8 @@ new_context <- function(series, spec, seasons, bounds) {
     seasons_forced = !identical(spec$season, "auto"),
     bins = remembered(function(terms) new_bins(spec, terms))
   )
-  context$lead <- 1 / (1 + (max(lengths) / shown_scale_rows)^KP)
-  context$error_bound <- if (has_memory) least_error_bound + min(KE, 1 / (shown_scale_share * context$lead)) else Inf
+  context$lead <- 1 / (1 + (max(lengths) / shown_scale_rows)^2)
+  context$error_bound <- if (has_memory) least_error_bound + 1 / (shown_scale_share * context$lead) else Inf
   context$cycle <- filtered_cycle(context$seasons, seasons)
   context$searches_memory <- context$location_lags > 0 && !isFALSE(spec$signature)
   context$warm_up <- warm_up_rows(spec, has_memory)

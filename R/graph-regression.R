@@ -28,7 +28,7 @@ pick_features <- function(features, keep = seq_along(features$signal), penalty =
 
 # The losses that the core can minimise; src/design.h defines them.
 
-location_loss <- function(threshold = 1.3) {
+location_loss <- function(threshold = 1) {
   list(kind = 0L, shape = threshold, curvature = 0.7)
 }
 
@@ -122,14 +122,19 @@ finish_regression <- function(regression, validated) {
 }
 
 # Fits a regression, or gives it an infinite penalty and no slopes unless they validate. A refit
-# keeps the penalty of the `earlier` record.
-validated_or_constant <- function(regression, lambdas, earlier = NULL) {
+# keeps the penalty of the `earlier` record. Features that were picked on the same rows flatter
+# validation, so then the penalty is the largest that comes within their `optimism` of the best.
+validated_or_constant <- function(regression, lambdas, earlier = NULL, optimism = 0) {
   if (!is.null(earlier)) {
     return(if (is.finite(earlier$lambda)) solve_regression(regression, earlier$lambda, earlier))
   }
-  fit <- validate_regression(regression, lambdas)
-  if ((fit$curve[1] + fit$score) * fit$validated < needed_gain(fit$validated)) {
+  fit <- validate_regression(regression, lambdas, refit = optimism == 0)
+  behind <- (fit$curve + fit$score) * fit$validated
+  if (behind[1] < needed_gain(fit$validated)) {
     fit$lambda <- Inf
+  } else if (optimism > 0) {
+    fit$lambda <- lambdas[-1][which(behind[-1] <= optimism)[1]]
+    fit <- finish_regression(regression, fit)
   }
   fit
 }

@@ -28,9 +28,15 @@ filter_record <- function(filters) {
   new_record(filters[, "weight"], terms)
 }
 
-trend_beliefs <- function(weighed) {
+# The weight of each kind of long run. A swing that outlasts the `rows` has not been seen to return.
+trend_beliefs <- function(weighed, rows = Inf) {
   kinds <- filter_kinds(weighed)
-  vapply(stats::setNames(nm = trend_kinds), function(kind) sum(weighed[kinds == kind, "weight"]), 0)
+  shape <- weighed[, "shape"]
+  slowest <- pmax(filter_shapes$persistence[shape], filter_shapes$momentum[shape])
+  unseen <- (kinds == "stationary") * exp(-rows * (1 - slowest) / swings_seen)
+  weight <- weighed[, "weight"]
+  beliefs <- vapply(stats::setNames(nm = trend_kinds), function(kind) sum(weight[kinds == kind]), 0)
+  beliefs + c(-1, 1, 0) * sum(weight * unseen)
 }
 
 describe_trend <- function(context, state) {
@@ -40,7 +46,7 @@ describe_trend <- function(context, state) {
   }
   weighed <- trend$weighed
   beliefs <- stats::setNames(
-    trend_beliefs(weighed), c("returns to a mean", "wanders as a random walk", "follows a trend")
+    trend$beliefs, c("returns to a mean", "wanders as a random walk", "follows a trend")
   )
   names <- vapply(trend$scales, `[[`, "", "name")
   c(
@@ -75,11 +81,11 @@ describe_cycle <- function(context, weighed, settled) {
   }
   name <- context$season_terms[[term]]$name
   season <- weighed[, "season"]
-  moves <- filter_seasons$step[season] > 0
+  moves <- filter_seasons$step[season] > steady_season_step * filter_seasons$start[season]
   present <- season > 1 | term %in% settled
   beliefs <- drop(weighed[, "weight"] %*% cbind(!present, present & !moves, moves))
-  names(beliefs) <- c("is absent", "is steady", "changes over time")
-  paste0("Its ", name, " ", describe_beliefs(beliefs), ".")
+  names(beliefs) <- c("absent", "steady", "changing over time")
+  paste0("Its ", name, " is ", describe_beliefs(beliefs), ".")
 }
 
 describe_effects <- function(context, effects) {

@@ -46,7 +46,7 @@ location_features <- function(context, states, j) {
   })
   sets <- c(
     list(state$past, context$spreads[[j]], context$market, seasonal_lag_features(context, state)),
-    list(seasonal_step_features(context, state), if (KO) join_features(state$hinges)),
+    list(seasonal_step_features(context, state), pick_features(join_features(state$hinges), penalty = 10)),
     list(atom_share_features(context, state), moving_lag_features(context, state)), others
   )
   # Each set's first features come before any set's later ones.

@@ -32,13 +32,14 @@ add_trend <- function(context, state) {
   state$held_move <- clamp_signal(graph, state$move, -context$error_bound, context$error_bound)
   effects <- scales[[which.max(shares)]]$effects
   state$trend <- list(
-    weighed = weighed, banks = banks, scales = scales[kept], shares = shares, effects = effects
+    weighed = weighed, banks = banks, scales = scales[kept], shares = shares, effects = effects,
+    beliefs = trend_beliefs(weighed, if (is.null(kind)) context$longest_path else Inf)
   )
   moving <- sum(weighed[weighed[, "season"] > 1, "weight"]) > 0.5
   state$anchor <- banks[[which.max(shares[kept])]]$anchor
   state$seasons <- union(effects$terms, if (moving) context$cycle$term)
-  state$returns <- trend_beliefs(weighed)[["stationary"]]
-  state$stationary <- state$returns > 0.5
+  state$returns <- state$trend$beliefs[["stationary"]]
+  state$stationary <- state$returns > firm_belief
   state
 }
 
@@ -54,7 +55,7 @@ filter_scales <- function(context, state) {
   zero <- constant_signal(graph, 0)
   params <- state$warped$layers[[1]]$params
   own <- list(name = "linear", value = state$continuous, log_slope = zero, prior = 1)
-  if (sum(is.finite(params[1:2])) != 1 || KL && is.finite(params[3])) {
+  if (sum(is.finite(params[1:2])) != 1 || is.finite(params[3])) {
     return(list(own))
   }
   bound <- params[1:2][is.finite(params[1:2])]
@@ -100,7 +101,7 @@ filtered_series <- function(scale, context, state) {
     waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
     least_variance = rounding_variance(graph, state, scale),
-    shown = shown_scale_share * context$lead, disagreement = if (KB) context$lead else 1
+    shown = shown_scale_share * context$lead, disagreement = context$lead
   ))
 }
 
@@ -204,6 +205,6 @@ mixed_banks <- function(graph, first, second, lead) {
   moved <- product_signal(graph, apart, weight)
   mixed <- mix_signal(graph, from, moved, 1, 1)
   between <- product_signal(graph, moved[1], difference_signal(graph, apart[1], moved[1]))
-  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, if (KB) lead else 1))
+  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, lead))
   list(mean = mixed[1], spread = spread, swing = mixed[2])
 }

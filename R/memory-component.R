@@ -36,10 +36,10 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   }
   stage <- list(
     target = target, signal = standard_signal(graph, model), rows = model$rows, complete = FALSE,
-    standardised = FALSE, least = KZ, familiar = states[[j]]$familiar,
+    standardised = FALSE, optimism = chance * sum(lengths(terms)), familiar = states[[j]]$familiar,
     location = join_features(
       term_features(graph, factors, terms$location), below("location", "location"),
-      pick_features(first_features(states[[j]]$past, KN), penalty = KC)
+      pick_features(first_features(states[[j]]$past, 4), penalty = 10)
     ),
     scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
   )
@@ -51,7 +51,6 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   gain <- fit$held_out - student_log_density(target, model$student)
   gain <- gain - chance * sum(lengths(terms)) / length(rows)
   fit$gain <- mean(gain, na.rm = TRUE)
-  if (KV) cat(states[[j]]$name, lengths(terms), round(sum(gain, na.rm=TRUE)), round(sd(gain, na.rm=TRUE)*sqrt(length(gain))), fit$location$lambda, fit$scale$lambda, "\n")
   if (is_clear_gain(gain, 2)) fit
 }
 
@@ -78,7 +77,7 @@ term_features <- function(graph, factors, terms) {
     curved <- if (identical(bent, term)) signal else product(bent)
     pieces <- clamp_signal(graph, curved, knots[-length(knots)], knots[-1])
     join_features(
-      new_features(signal, describe_term(factors$name[term]), penalty = KA),
+      new_features(signal, describe_term(factors$name[term]), penalty = 1),
       new_features(pieces, paste0(describe_term(factors$name[bent]), spans))
     )
   }))

@@ -102,7 +102,7 @@ forward_selection <- function(search, values, pool, most, least) {
     response <- search$response
     # An effect that differs between the early and the late rows is unlikely to last.
     sums <- crossprod(x, cbind(response, response * halves))^2
-    score <- (sums[, 1] - KH * sums[, 2]) / (colSums(x^2) + 1e-6 * nrow(x)) / mean(response^2)
+    score <- (sums[, 1] - 0.5 * sums[, 2]) / (colSums(x^2) + 1e-6 * nrow(x)) / mean(response^2)
     best <- which.max(score)
     if (!isTRUE(score[best] > least)) {
       break

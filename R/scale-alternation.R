@@ -14,7 +14,7 @@ fit_location_scale <- function(context, stage, earlier = NULL) {
     function(regression) solve_regression(regression, lambda, tolerance = 1e-2)
   }
   chosen <- function(lambdas, earlier) {
-    function(regression) validated_or_constant(regression, lambdas, earlier)
+    function(regression) validated_or_constant(regression, lambdas, earlier, stage$optimism %||% 0)
   }
   first <- alternate(context, stage, NULL, light(2 / rows), light(1e-3 + 10 / rows))
   first$student <- fit_student(first$standard[stage$rows])
@@ -24,9 +24,9 @@ fit_location_scale <- function(context, stage, earlier = NULL) {
     earlier$seasons
   }
   stage$seasons <- season_features(context, seasons)
-  trusted_lambdas <- scale_lambdas[scale_lambdas >= max(stage$least, min(1, (40 / rows)^2))]
+  trusted_lambdas <- scale_lambdas[scale_lambdas >= min(1, (40 / rows)^2)]
   fit <- alternate(
-    context, stage, first, chosen(location_lambdas[location_lambdas >= stage$least %||% 0], earlier$location),
+    context, stage, first, chosen(location_lambdas, earlier$location),
     chosen(trusted_lambdas, earlier$scale)
   )
   fit$seasons <- seasons
@@ -65,7 +65,7 @@ fit_location <- function(graph, stage, scale, solve) {
   unit <- 1 / sqrt(mean((if (length(scale) > 1) scale[stage$rows] else scale)^-2))
   fit <- if (length(stage$location$signal) > 0) {
     solve(new_regression(
-      graph, stage$location, stage$target / unit, stage$rows, location_loss(KW),
+      graph, stage$location, stage$target / unit, stage$rows, location_loss(),
       multiplier = if (length(scale) > 1) unit / scale
     ))
   }
@@ -77,10 +77,10 @@ fit_location <- function(graph, stage, scale, solve) {
     fit$record <- regression_record(fit)
     fit$weights <- fit$weights * unit
     fit$held_predictor <- fit$held_predictor * unit
-    fit$signal <- predictor_signal(graph, fit, margin = KF, complete = stage$complete)
+    fit$signal <- predictor_signal(graph, fit, margin = 0.5, complete = stage$complete)
     # The contemporaneous layer must follow a crash far beyond the data, but not without end: an
     # earlier column that was exactly predictable has residuals of no scale.
-    margin <- if (stage$complete) 3 else KG
+    margin <- if (stage$complete) 3 else 0.25
     limits <- widened_range(stored_values(graph, fit$signal)[stage$rows], margin)
     fit$signal <- clamp_signal(graph, fit$signal, limits[1], limits[2])
     fit$signal <- faded_signal(graph, fit$signal, stage$familiar, stage$rows)
@@ -112,10 +112,10 @@ fit_scale <- function(graph, stage, features, residual, df, solve) {
     last <- nrow(fit$weights)
     fit$weights[last] <- fit$weights[last] + log(unit)
     fit$held_predictor <- fit$held_predictor + log(unit)
-    signal <- predictor_signal(graph, fit, margin = KS)
-    seen <- stats::quantile(stored_values(graph, signal)[stage$rows], c(0, KQ), names = FALSE)
+    signal <- predictor_signal(graph, fit, margin = 1)
+    seen <- stats::quantile(stored_values(graph, signal)[stage$rows], c(0, 0.995), names = FALSE)
     # A scale that feeds on itself must slow down where the data give out, or long paths explode.
-    fit$signal <- damped_signal(graph, signal, seen, c(0.8, KT))
+    fit$signal <- damped_signal(graph, signal, seen, c(0.8, 0.4))
   }
   fit$scale <- exp(stored_values(graph, fit$signal))
   fit

@@ -51,14 +51,14 @@ balance_component <- function(context, states, j, model, error) {
   features <- join_features(
     sets = c(
       lapply(states[c(j, context$neighbours[[j]])], `[[`, "last"),
-      list(first_features(state$past, KN1), season_features(context, state$seasons))
+      list(first_features(state$past, 1), season_features(context, state$seasons))
     )
   )
   regression <- new_regression(
     graph, features, error / size, model$rows, location_loss(1e3),
     multiplier = sqrt(size / mean(size[model$rows]))
   )
-  fit <- solve_regression(regression, KB1)
+  fit <- solve_regression(regression, balance_lambda)
   shift <- product_signal(graph, predictor_signal(graph, fit), variance)
   shift <- faded_signal(graph, shift, state$familiar, model$rows)
   new_component(
