@@ -12,6 +12,8 @@ least_event_days <- 60
 most_event_years <- 10
 # In a busy week, a rule of weekdays fits nearly as well as the dates do. It has to fit better.
 weekday_rule_handicap <- 0.85
+# A day that stands out this share as much as another has an effect of its own.
+least_rival_share <- 0.7
 
 # The events that stand out in some column, beyond those that are `known`. `day`: each row's day.
 screen_events <- function(series, day, span, known) {
@@ -82,22 +84,31 @@ clearest_event <- function(scores, search, events) {
   family <- families[rep(seq_along(families), lengths(statistics))]
   member <- sequence(lengths(statistics))
   statistics <- unlist(statistics)
-  event <- function(k) family[[k]]$event(member[k])
-  rows <- function(k) setdiff(family[[k]]$rows[, member[k]], length(search$days) + 1L)
-  is_new <- function(k) !is_among(event(k), events)
   passed <- which(statistics > 0)
-  passed <- passed[order(-statistics[passed] * vapply(family[passed], `[[`, 0, "handicap"))]
-  best <- Find(is_new, passed)
-  if (is.null(best)) {
-    return(NULL)
-  }
-  # No handicap holds against a rule that only adds days, as the last weekday does to the last day.
-  widens <- function(k) all(rows(best) %in% rows(k)) && is_new(k)
-  event(Find(widens, passed[statistics[passed] > statistics[best]]) %||% best)
+  found <- Map(function(family, member, statistic) {
+    rows <- setdiff(family$rows[, member], length(search$days) + 1L)
+    c(list(event = family$event(member), rows = rows, statistic = statistic), family["handicap"])
+  }, family[passed], member[passed], statistics[passed])
+  known <- vapply(events, event_name, "")
+  found <- Filter(function(candidate) !event_name(candidate$event) %in% known, found)
+  if (length(found) > 0) best_candidate(found, unlist(lapply(events, event_rows, search)))$event
 }
 
-is_among <- function(event, events) {
-  event_name(event) %in% vapply(events, event_name, "")
+# No handicap holds against a rule that only adds days to the best, as the last weekday does to the
+# last day, unless those days have a rule of their own, as in a busy week. `taken` are the rows of
+# earlier events.
+best_candidate <- function(found, taken) {
+  found <- found[order(-vapply(found, function(one) one$statistic * one$handicap, 0))]
+  best <- found[[1]]
+  mean_score <- function(one) one$statistic / sqrt(length(one$rows))
+  is_rival <- function(one) {
+    mean_score(one) > least_rival_share * mean_score(best) && !any(one$rows %in% best$rows)
+  }
+  explained <- c(taken, best$rows, unlist(lapply(Filter(is_rival, found), `[[`, "rows")))
+  widens <- function(one) {
+    one$statistic > best$statistic && all(best$rows %in% one$rows) && !all(one$rows %in% explained)
+  }
+  Find(widens, found) %||% best
 }
 
 # The size of each candidate's mean score in standard errors, or 0 if it does not pass the `limit`.

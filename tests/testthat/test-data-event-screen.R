@@ -93,3 +93,12 @@ test_that("the last weekday of the month is not mistaken for the last day", {
     expect_identical(events_in(sales(last, seed)[open, ]), "last weekday of the month")
   }
 })
+
+test_that("a run of busy dates stays one of dates where some weekdays have no rows", {
+  open <- shows("%u", 1:6) & !shows("%m%d", 1225:1226)
+  christmas <- day[shows("%m%d", 1225:1226)]
+  for (seed in 1:6) {
+    data <- sales(shows("%m%d", 1222:1224), seed)[open, ]
+    expect_setequal(events_in(data, holidays = christmas), paste(22:24, "December"))
+  }
+})
