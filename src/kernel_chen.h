@@ -7,16 +7,16 @@
 
 #include "simd.h"
 
-SG_INLINE void extend_levels(vec *signature, const vec *restrict step, const int channels,
-                             int depth, vec *work) {
-  for (int top = depth; top >= 1; top--) {
+SG_INLINE void extend_levels(vec *restrict signature, const vec *restrict step, const int channels,
+                             const int depth, vec *restrict work) {
+  SG_UNROLL_FEW for (int top = depth; top >= 1; top--) {
     vec *level = signature;
     size_t words = 1;
     work[0] = vset(1.0);
     /* Horner's rule; backwards, so that `work` can grow in place. */
-    for (int k = 1; k < top; k++) {
+    SG_UNROLL_FEW for (int k = 1; k < top; k++) {
       const double share = 1.0 / (top - k + 1);
-      for (size_t word = words; word-- > 0;) {
+      SG_UNROLL_FEW for (size_t word = words; word-- > 0;) {
         const vec prefix = work[word] * share;
         SG_UNROLL_FEW for (int letter = 0; letter < channels; letter++) {
           work[word * channels + letter] = level[word * channels + letter] + prefix * step[letter];
@@ -34,15 +34,25 @@ SG_INLINE void extend_levels(vec *signature, const vec *restrict step, const int
   }
 }
 
-/* Appends the segment `step` to `signature`. `work` holds channels^(depth - 1) vectors. With few
-   channels the loops over letters would cost more than their arithmetic, so they are unrolled. */
+SG_INLINE void extend_to_depth(vec *signature, const vec *step, const int channels, int depth,
+                               vec *work) {
+  if (depth == 2)
+    extend_levels(signature, step, channels, 2, work);
+  else if (depth == 3)
+    extend_levels(signature, step, channels, 3, work);
+  else
+    extend_levels(signature, step, channels, depth, work);
+}
+
+/* Appends the segment `step` to `signature`. `work` holds channels^(depth - 1) vectors. For a small
+   signature the loops would cost more than their arithmetic, so each has code of its own. */
 SG_KERNEL void chen_extend(vec *signature, const vec *step, int channels, int depth, vec *work) {
   if (channels == 2)
-    extend_levels(signature, step, 2, depth, work);
+    extend_to_depth(signature, step, 2, depth, work);
   else if (channels == 3)
-    extend_levels(signature, step, 3, depth, work);
+    extend_to_depth(signature, step, 3, depth, work);
   else if (channels == 4)
-    extend_levels(signature, step, 4, depth, work);
+    extend_to_depth(signature, step, 4, depth, work);
   else
     extend_levels(signature, step, channels, depth, work);
 }

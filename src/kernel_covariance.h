@@ -69,7 +69,7 @@ SG_INLINE transition unit_step(const sg_bank *bank, size_t k) {
 }
 
 /* A gap is a share of a unit step and then whole ones, so missing rows and a long gap agree. */
-SG_KERNEL transition step_over(const sg_bank *bank, size_t k, double gap) {
+SG_KERNEL transition step_over(const sg_bank *restrict bank, size_t k, double gap) {
   transition doubled = unit_step(bank, k);
   transition total = doubled;
   const double whole = floor(gap);
@@ -185,7 +185,8 @@ SG_INLINE void observe_covariance(const sg_bank *bank, double *p, double *gains,
 }
 
 /* Nothing is known of the level before the first value, so it is that value less the rest. */
-SG_KERNEL void start_covariances(const sg_bank *bank, double *covariances, const double *loading) {
+SG_KERNEL void start_covariances(const sg_bank *restrict bank, double *covariances,
+                                 const double *loading) {
   for (size_t k = 0; k < bank->filters; k += SG_LANES) {
     double *p = filter_at(covariances, bank->pairs, k);
     *pair(p, 0, 0) = field(bank, FILTER_NOISE, k);

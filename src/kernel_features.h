@@ -83,7 +83,7 @@ SG_INLINE bool sum_inputs(const sg_node *node, const sg_frame *frame, int cell, 
 }
 
 /* Missing inputs are rare, so they are only looked for once they have shown. */
-SG_KERNEL void compute_sum(const sg_node *node, const sg_frame *frame) {
+SG_KERNEL void compute_sum(const sg_node *restrict node, const sg_frame *restrict frame) {
   bool complete = true;
   int cell = 0;
   for (; cell + SUM_VECTORS * SG_LANES <= frame->count; cell += SUM_VECTORS * SG_LANES) {
@@ -95,7 +95,7 @@ SG_KERNEL void compute_sum(const sg_node *node, const sg_frame *frame) {
     sum_inputs(node, frame, cell, SG_PAD / SG_LANES, true);
 }
 
-SG_KERNEL void compute_linear(const sg_node *node, const sg_frame *frame) {
+SG_KERNEL void compute_linear(const sg_node *restrict node, const sg_frame *restrict frame) {
   if (node->width == 1) {
     compute_sum(node, frame);
     return;
@@ -120,7 +120,7 @@ SG_KERNEL void compute_linear(const sg_node *node, const sg_frame *frame) {
                          nothing_after(held)});
 }
 
-SG_KERNEL void compute_signature(const sg_node *node, const sg_frame *frame) {
+SG_KERNEL void compute_signature(const sg_node *restrict node, const sg_frame *restrict frame) {
   const int channels = (int)node->params[0];
   const int depth = (int)node->params[1];
   const int points = (int)node->params[2];
@@ -148,7 +148,8 @@ SG_KERNEL void compute_signature(const sg_node *node, const sg_frame *frame) {
     compute_elementwise(op, node, frame);                                                          \
     break
 
-SG_KERNEL void compute_node(const sg_node *node, const sg_frame *frame) {
+/* A vector may alias anything, so without `restrict` each store would have these read again. */
+SG_KERNEL void compute_node(const sg_node *restrict node, const sg_frame *restrict frame) {
   double *out = sg_signal(frame, node->first);
   switch (node->op) {
     ELEMENTWISE_CASE(OP_CONSTANT);

@@ -4,8 +4,8 @@
 
 #include "kernel_filters.h"
 
-SG_KERNEL void advance_leader(const sg_node *node, const sg_frame *frame,
-                              const sg_bank_paths *paths, int lane) {
+SG_KERNEL void advance_leader(const sg_node *restrict node, const sg_frame *restrict frame,
+                              const sg_bank_paths *restrict paths, int lane) {
   const sg_bank *bank = &paths->bank;
   const sg_bank_leader leader = sg_bank_leader_at(paths, lane);
   const double gap = read_cell(node, frame, lane, leader.loading);
@@ -22,7 +22,7 @@ SG_KERNEL void advance_leader(const sg_node *node, const sg_frame *frame,
   }
 }
 
-SG_KERNEL void observe_leader(const sg_bank_paths *paths, int lane) {
+SG_KERNEL void observe_leader(const sg_bank_paths *restrict paths, int lane) {
   const sg_bank *bank = &paths->bank;
   const sg_bank_leader leader = sg_bank_leader_at(paths, lane);
   if (!sg_bank_path_is_running(paths, lane)) {
@@ -138,7 +138,8 @@ SG_INLINE bool has_missing(const double *x, int count) {
   return isnan(vsum(total));
 }
 
-SG_KERNEL void predict_paths(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths) {
+SG_KERNEL void predict_paths(const sg_node *restrict node, const sg_frame *restrict frame,
+                             sg_bank_paths *paths) {
   for (int i = BANK_GAP; i < node->n_inputs; i++) {
     const double *input = sg_signal(frame, node->inputs[i]);
     if (is_constant(input, frame->count))
@@ -158,7 +159,8 @@ SG_KERNEL void predict_paths(const sg_node *node, const sg_frame *frame, sg_bank
   }
 }
 
-SG_KERNEL void observe_paths(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths) {
+SG_KERNEL void observe_paths(const sg_node *restrict node, const sg_frame *restrict frame,
+                             sg_bank_paths *paths) {
   const double *value = sg_signal(frame, node->inputs[BANK_VALUE]);
   const bool complete = !has_missing(value, frame->count);
   for (int lane = 1; !complete && lane < paths->count; lane++)

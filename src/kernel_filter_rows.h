@@ -41,7 +41,8 @@ SG_INLINE void read_block(const sg_node *node, const sg_frame *frame, const sg_b
   }
 }
 
-SG_KERNEL void filter_block(const sg_bank *bank, const row_block *block, size_t k, double *state) {
+SG_KERNEL void filter_block(const sg_bank *restrict bank, const row_block *restrict block, size_t k,
+                            double *state) {
   double gains[2][BANK_GROUP * (GAIN_STATES + BANK_MOST_STATES)];
   memset(gains[1], 0, BANK_GROUP * (GAIN_STATES + bank->states) * sizeof(double));
   transition step = unit_step(bank, k);
@@ -164,7 +165,8 @@ SG_INLINE int start_rows(const sg_node *node, const sg_frame *frame, const sg_ba
   return i;
 }
 
-SG_KERNEL void filter_rows(const sg_node *node, const sg_frame *frame, int rows, double *state) {
+SG_KERNEL void filter_rows(const sg_node *restrict node, const sg_frame *restrict frame, int rows,
+                           double *state) {
   const sg_bank bank = sg_bank_of(node);
   row_block block;
   block.loading = frame->bank_work;

@@ -82,8 +82,8 @@ SG_INLINE void inverse_cells(const sg_op op, const sg_node *layer, const sg_fram
 }
 
 /* Constant arguments in each branch let the compiler drop what that branch does not need. */
-SG_KERNEL void layer_forward(const sg_node *layer, const sg_frame *frame, double *value,
-                             double *log_slope) {
+SG_KERNEL void layer_forward(const sg_node *restrict layer, const sg_frame *restrict frame,
+                             double *value, double *log_slope) {
   if (layer->op == OP_WARP && !log_slope)
     forward_cells(OP_WARP, layer, frame, value, NULL);
   else if (layer->op == OP_MAP && !log_slope)
@@ -92,7 +92,8 @@ SG_KERNEL void layer_forward(const sg_node *layer, const sg_frame *frame, double
     forward_cells(layer->op, layer, frame, value, log_slope);
 }
 
-SG_KERNEL void layer_inverse(const sg_node *layer, const sg_frame *frame, double *value) {
+SG_KERNEL void layer_inverse(const sg_node *restrict layer, const sg_frame *restrict frame,
+                             double *value) {
   if (layer->op == OP_SPLINE)
     inverse_cells(OP_SPLINE, layer, frame, value);
   else

@@ -39,7 +39,8 @@ SG_INLINE void extend_history(const sg_node *node, vec *state, vec *step) {
   chen_extend(state, step, channels, depth, step + node->n_inputs);
 }
 
-SG_KERNEL void history_rows(const sg_node *node, const sg_frame *frame, int rows, double *state) {
+SG_KERNEL void history_rows(const sg_node *restrict node, const sg_frame *restrict frame, int rows,
+                            double *state) {
   vec *signature = (vec *)frame->work;
   vec *step = signature + node->width;
   for (int k = 0; k < node->width; k++)
@@ -71,7 +72,8 @@ SG_INLINE bool shift_rows(const sg_node *node, const sg_frame *frame, int rows, 
 }
 
 /* Rows depend on each other, so here the lanes hold different outputs of the node. */
-SG_KERNEL void remember_rows(const sg_node *node, const sg_frame *frame, int rows, double *state) {
+SG_KERNEL void remember_rows(const sg_node *restrict node, const sg_frame *restrict frame, int rows,
+                             double *state) {
   const int width = node->width;
   if (node->op >= OP_HISTORY) {
     history_rows(node, frame, rows, state);
@@ -109,7 +111,7 @@ SG_KERNEL void remember_rows(const sg_node *node, const sg_frame *frame, int row
   }
 }
 
-SG_KERNEL void history_paths(const sg_node *node, const sg_frame *frame) {
+SG_KERNEL void history_paths(const sg_node *restrict node, const sg_frame *restrict frame) {
   vec *signature = (vec *)frame->work;
   vec *step = signature + node->width;
   for (int i = 0; i < frame->count; i += SG_LANES) {
@@ -123,7 +125,7 @@ SG_KERNEL void history_paths(const sg_node *node, const sg_frame *frame) {
   }
 }
 
-SG_KERNEL void remember_paths(const sg_node *node, const sg_frame *frame) {
+SG_KERNEL void remember_paths(const sg_node *restrict node, const sg_frame *restrict frame) {
   const int count = frame->count;
   if (node->op >= OP_HISTORY) {
     history_paths(node, frame);
