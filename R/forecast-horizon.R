@@ -3,8 +3,8 @@
 default_steps <- 20L
 
 # The number of steps that the arguments ask for.
-horizon_steps <- function(h, xreg, times, least = 0L, paths = 1L, id = NULL) {
-  steps <- check_whole(h %||% implied_steps(xreg, times, least, paths, id), "h", 1, limits$steps)
+horizon_steps <- function(h, xreg, times, least = 0L, id = NULL) {
+  steps <- check_whole(h %||% implied_steps(xreg, times, least, id), "h", 1, limits$steps)
   if (steps < least) {
     fail(
       "scenario",
@@ -17,10 +17,10 @@ horizon_steps <- function(h, xreg, times, least = 0L, paths = 1L, id = NULL) {
 }
 
 # The number of steps when `h` is left out.
-implied_steps <- function(xreg, times, least, paths, id) {
+implied_steps <- function(xreg, times, least, id) {
   rows <- if (is.list(xreg) && !is.data.frame(xreg)) max(0, lengths(xreg)) else NROW(xreg)
   if (any(id %in% names(xreg))) {
-    rows <- rows %/% paths
+    rows <- max(0, tabulate(first_seen(table_ids(xreg, id, "xreg"))))
   }
   # One row of covariates serves for all the steps of a scenario.
   implied <- c(length(times), if (rows == 1) max(1, least) else rows, max(default_steps, least))
@@ -115,6 +115,13 @@ horizon_times <- function(calendar, origin, steps, times) {
   list(time = times_like(join("time"), origin$time), gap = join("gap"))
 }
 
+# The order of a table's rows: by time, if `columns` holds its times, and else as they come.
+covariate_order <- function(columns, rows) {
+  time <- if (length(columns) == 1) columns[[1]]
+  dated <- is.numeric(time) || inherits(time, c("Date", "POSIXt"))
+  if (dated && length(time) == rows && !anyNA(time)) order(time) else seq_len(rows)
+}
+
 # The covariates of the steps ahead.
 horizon_covariates <- function(layout, origin, steps, xreg) {
   paths <- length(origin$rows)
@@ -138,10 +145,11 @@ horizon_covariates <- function(layout, origin, steps, xreg) {
   values <- encode_xreg(xreg, layout)
   ids <- if (!is.null(origin$id)) table_ids(xreg, layout$id, "xreg")
   by_path <- !is.null(ids)
+  rows <- covariate_order(if (is.list(xreg)) as.list(xreg)[layout$time], nrow(values))
   rows <- if (by_path) {
-    split(seq_len(nrow(values)), factor(match(ids, origin$id), seq_len(paths)))
+    split(rows, factor(match(ids, origin$id), seq_len(paths))[rows])
   } else {
-    rep(list(seq_len(nrow(values))), paths)
+    rep(list(rows), paths)
   }
   wrong <- which(!lengths(rows) %in% c(1, steps))[1]
   if (!is.na(wrong)) {

@@ -40,7 +40,7 @@ predict.sigspline <- function(object, newdata = NULL, h = NULL,
   check_quantile_names(object$layout, probs)
   origin <- forecast_origin(object, newdata)
   paths <- length(origin$rows)
-  steps <- horizon_steps(h, xreg, times, paths = paths, id = object$layout$id)
+  steps <- horizon_steps(h, xreg, times, id = object$layout$id)
   names <- object$layout$names
   nsim <- check_whole(nsim %||% forecast_draws(object, steps, paths, probs), "nsim")
   held_paths <- if (has_random_forecasts(object)) paths else 1

@@ -35,8 +35,8 @@
 #'   To continue a panel it needs the id columns too.
 #' @param ... Must be empty.
 #' @param xreg Data frame of future covariates: a row for each step, or one row for all. For a
-#'   panel it may have the id columns, and those rows for each path. Other columns are not read, so
-#'   its times go in `times`.
+#'   panel it may have the id columns, and those rows for each path. If it has the time column, that
+#'   only puts its rows in order: the future's times go in `times`.
 #' @param times Vector of future times. By default the history's calendar goes on.
 #' @param start String. `"continue"` goes on from the end of the history. `"new"` starts each
 #'   future from the first row of a training path, drawn at random, with the scale, drift and season
@@ -83,7 +83,7 @@ simulate.sigspline <- function(object, nsim = 1, seed = NULL, h = NULL, newdata 
   origin <- if (fresh) fresh_origin(object) else forecast_origin(object, newdata)
   paths <- if (fresh) 1L else length(origin$rows)
   scenario <- read_scenario(object, given, origin$id, paths)
-  steps <- horizon_steps(h, xreg, times, max(0L, scenario$step), paths, object$layout$id)
+  steps <- horizon_steps(h, xreg, times, max(0L, scenario$step), object$layout$id)
   columns <- length(object$layout$names)
   sizes <- chunk_sizes(nsim, summarise, chunk_size, as.double(steps) * paths * columns)
   check_draws(as.double(sizes[1]) * paths, steps, columns)

@@ -29,8 +29,8 @@ training data.}
 \item{...}{Must be empty.}
 
 \item{xreg}{Data frame of future covariates: a row for each step, or one row for all. For a
-panel it may have the id columns, and those rows for each path. Other columns are not read, so
-its times go in \code{times}.}
+panel it may have the id columns, and those rows for each path. If it has the time column, that
+only puts its rows in order: the future's times go in \code{times}.}
 
 \item{times}{Vector of future times. By default the history's calendar goes on.}
 

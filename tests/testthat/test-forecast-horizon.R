@@ -25,4 +25,12 @@ test_that("future covariates reach their own step and path", {
   expect_refused(middle(h = 3), "covariate", "future values")
   expect_refused(middle(h = 3, xreg = by_path), "covariate", "2 rows")
   expect_refused(simulate(stock_model(), xreg = by_path), "covariate", "no covariates")
+  expect_refused(middle(xreg = by_path[c(1, 3), ]), "covariate", "0 rows for `p`, but `h` is 2")
+})
+
+test_that("future covariates that have the time column are taken oldest first", {
+  rows <- data.frame(day = as.Date("2020-01-01") + 1:83, z = normal_rows(83)[, 1])
+  rows$y <- rows$z + 0.1 * normal_rows(83)[, 2]
+  model <- sigspline(rows[1:80, ], xreg = "z")
+  expect_equal(predict(model, xreg = rows[83:81, ]), predict(model, xreg = rows[81:83, "z", FALSE]))
 })
