@@ -6,7 +6,7 @@ search_terms <- function(values, count, standard, most, least) {
   paired <- paired_factors(values, count)
   location <- find_terms(values, paired, tanh(standard / 2), most, least)
   basis <- location$basis[, -1, drop = FALSE]
-  left <- standard - drop(basis %*% crossprod(basis, 4 * tanh(standard / 4)))
+  left <- standard - drop(basis %*% cross_product(basis, 4 * tanh(standard / 4)))
   scale <- find_terms(values, paired, log1p(left^2), most %/% 2, least)
   list(location = location$terms, scale = scale$terms)
 }
@@ -23,7 +23,7 @@ find_terms <- function(values, paired, response, most, least) {
   for (round in seq_len(search_rounds)) {
     known <- search$terms
     response <- search$response / sqrt(mean(search$response^2))
-    alone <- drop(crossprod(values, response))^2 / n
+    alone <- drop(cross_product(values, response))^2 / n
     # A term that was found may be multiplied again, which is how the depth grows.
     stems <- known[lengths(known) < most_term_factors]
     pool <- unique(c(
@@ -49,15 +49,15 @@ paired_factors <- function(values, count) {
   paired <- list(values = values, squares = values^2)
   paired$products <- list(
     values = values, terms = as.list(seq_len(count)),
-    variation = crossprod(paired$squares) - crossprod(values)^2 / nrow(values)
+    variation = cross_product(paired$squares) - cross_product(values)^2 / nrow(values)
   )
   paired
 }
 
 # The products of the paired factors with some terms, and the sum of squares of each about its mean.
 new_products <- function(paired, values, terms) {
-  sums <- crossprod(paired$values, values)
-  variation <- crossprod(paired$squares, values^2) - sums^2 / nrow(values)
+  sums <- cross_product(paired$values, values)
+  variation <- cross_product(paired$squares, values^2) - sums^2 / nrow(values)
   list(values = values, terms = terms, variation = variation)
 }
 
@@ -68,7 +68,7 @@ strongest <- function(score, least, most = most_tried_terms) {
 
 # The products that pass a score test, the strongest first.
 leading_products <- function(paired, products, response, least) {
-  sums <- crossprod(paired$values, products$values * response)
+  sums <- cross_product(paired$values, products$values * response)
   score <- sums^2 / (products$variation + 1e-6 * length(response))
   terms <- lapply(strongest(score, least, 2 * most_tried_terms), function(at) {
     factor <- (at - 1L) %% nrow(score) + 1L
@@ -87,7 +87,7 @@ bent_part <- function(term) {
 }
 
 bend_knots <- function(x) {
-  stats::quantile(x[even_sample(length(x), 1000)], term_knots, names = FALSE)
+  quantiles_of(x[even_sample(length(x), 1000)], term_knots)
 }
 
 # Orthogonal least squares: takes the term of the pool that explains most of what is left, while one
@@ -96,12 +96,12 @@ forward_selection <- function(search, values, pool, most, least) {
   x <- term_values(values, pool)
   # A few rows must not carry a term.
   x <- tanh(x / rep(4 * colMeans(abs(x)), each = nrow(x)))
-  x <- x - search$basis %*% crossprod(search$basis, x)
+  x <- x - search$basis %*% cross_product(search$basis, x)
   halves <- ifelse(seq_len(nrow(x)) > nrow(x) / 2, 1, -1)
   while (length(search$terms) < most) {
     response <- search$response
     # An effect that differs between the early and the late rows is unlikely to last.
-    sums <- crossprod(x, cbind(response, response * halves))^2
+    sums <- cross_product(x, cbind(response, response * halves))^2
     score <- (sums[, 1] - 0.5 * sums[, 2]) / (colSums(x^2) + 1e-6 * nrow(x)) / mean(response^2)
     best <- which.max(score)
     if (!isTRUE(score[best] > least)) {
@@ -109,11 +109,11 @@ forward_selection <- function(search, values, pool, most, least) {
     }
     bent <- drop(term_values(values, list(bent_part(pool[[best]]))))
     block <- cbind(x[, best], vapply(bend_knots(bent), pmax.int, bent, bent))
-    block <- qr(block - search$basis %*% crossprod(search$basis, block))
+    block <- qr(block - search$basis %*% cross_product(search$basis, block))
     block <- qr.Q(block)[, seq_len(block$rank), drop = FALSE]
-    x <- x - block %*% crossprod(block, x)
+    x <- x - block %*% cross_product(block, x)
     search <- list(
-      response = response - drop(block %*% crossprod(block, response)),
+      response = response - drop(block %*% cross_product(block, response)),
       terms = c(search$terms, pool[best]), basis = cbind(search$basis, block)
     )
   }
