@@ -29,7 +29,8 @@ CFLAGS = -g -O1" --no-test-load &&
 run_valgrind() {
   local options="--quiet --error-exitcode=1 --leak-check=full"
   options+=" --show-leak-kinds=definite --errors-for-leak-kinds=definite"
-  install_as valgrind "CFLAGS = -g -O1" &&
+  # The macro gives each workspace a block of its own, whose ends valgrind can watch.
+  install_as valgrind "CFLAGS = -g -O1 -D__SANITIZE_ADDRESS__" &&
     R_LIBS=$root/valgrind:$R_LIBS \
       R --debugger=valgrind --debugger-args="$options" --no-echo --no-save --file=tools/short-set.R
 }

@@ -23,7 +23,7 @@ with_effects <- function(filter, steps, starts) {
 # By default the first guess of the scale, which is one, outweighs any number of errors.
 bank_settings <- list(
   trust = 1, floor = 0, df = 8, recent_rate = 0.1, recent_share = 0, recent_shown = 0,
-  outlier = 1e9, doubt = 0, least_variance = 0, guess_rows = 1e15
+  outlier = 1e9, doubt = 0, least_variance = 0, guess_rows = 1e15, disagreement = 1
 )
 
 bank_params <- function(filters, ...) {

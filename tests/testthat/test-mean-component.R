@@ -11,9 +11,9 @@ test_that("a summary says what it believes of the long run", {
 
 test_that("a summary says whether a season is absent, steady or changing", {
   monthly <- function(size) described(ts(size * cospi(1:240 / 6) + noise[1:240, 2], frequency = 12))
-  expect_match(monthly(0), "Its [^.,]* (probably|surely) is absent")
-  expect_match(monthly(2), "Its [^.]* is steady")
-  expect_match(monthly(seq(-10, 10, length.out = 240)), "Its [^.,]* surely changes over time")
+  expect_match(monthly(0), "cycle is (probably|almost surely) absent")
+  expect_match(monthly(2), "cycle is [^.,]* steady")
+  expect_match(monthly(seq(-10, 10, length.out = 240)), "cycle is almost surely changing")
 })
 
 test_that("beliefs are worded by their firmness, and slight ones left out", {

@@ -4,13 +4,16 @@ test_that("the words of a known lead-lag effect rank first, with opposite signs"
   x <- x[-(1:2), ]
   data <- cbind(y = area + x[, 4], a = x[, 1], b = x[, 2], idle = x[, 3])
   paper <- sigspline_spec(preset = "paper", depth = 2, bins = 8, lambda = 0.1)
-  for (spec in list(sigspline_spec(depth = 2, lags = 2), paper)) {
+  for (spec in list(sigspline_spec(depth = 2, lags = 2, carrier = FALSE), paper)) {
     terms <- tidy(fit(spec, data))
     terms <- terms[terms$series == "y" & terms$layer == "spline", ]
     expect_setequal(terms$term[1:2], c("(a,b)", "(b,a)"))
     expect_gt(terms$estimate[terms$term == "(a,b)"], 0)
     expect_lt(terms$estimate[terms$term == "(b,a)"], 0)
   }
+  # Above a location-scale model, the signature moves the mean before the spline sees it.
+  terms <- tidy(sigspline(data))
+  expect_match(terms$term[which.max(terms$effect)], "^(a, then b|b, then a)")
 })
 
 test_that("a linear lead shows in the location of the follower alone", {

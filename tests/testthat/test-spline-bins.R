@@ -45,7 +45,8 @@ test_that("the published model is glmnet's multinomial fit on the masked signatu
 
 test_that("a lasso and an elastic net converge to sparse splines under both presets", {
   x <- garch_rows(400)
-  x[, 2] <- x[, 2] + abs(x[, 1])
+  # No location and scale can turn one mode into two.
+  x[, 2] <- x[, 2] / sd(x[, 2]) + ifelse(x[, 1] > 0, 3 * sign(x[, 2]), 2 * x[, 2] / sd(x[, 2]))
   for (preset in c("default", "paper")) {
     for (penalty in c("lasso", "elastic_net")) {
       model <- sigspline(x, preset = preset, penalty = penalty, depth = 2, bins = 16)

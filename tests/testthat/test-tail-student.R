@@ -1,4 +1,4 @@
-test_that("a Student-t fit recovers its scale and degrees of df", {
+test_that("a Student-t fit recovers its scale and degrees of freedom", {
   for (df in c(2.5, 6)) {
     student <- fit_student(c(3 * qt(ppoints(5000), df), NA))
     expect_equal(student$scale, 3, tolerance = 0.02)
@@ -18,7 +18,7 @@ test_that("the tabulated tails follow a Student-t with a scale for each side", {
   p <- c(0.001, 0.01, 0.1, 0.4, 0.66, 0.67, 0.9, 0.99, 0.999)
   x <- quantile(p)
   residual <- quantile(ppoints(60000))
-  tails <- tails_layer(residual, fit_student(residual))
+  tails <- tails_layer(residual, fit_student(residual), Inf)
   partial <- through_layers(x, tails$layer, new_layer("logistic"))
   expect_cells(qlogis(partial$value), qlogis(p), 0.02)
   expect_cells(partial$log_slope, log(2 / 3 * dt(ifelse(x < 0, x / 2, x), 4)), 0.02)
@@ -26,7 +26,7 @@ test_that("the tabulated tails follow a Student-t with a scale for each side", {
 
 test_that("residuals of one sign, or of none, still give an increasing map", {
   for (residual in list(ppoints(50), -ppoints(50), numeric(50))) {
-    tails <- tails_layer(residual, fit_student(residual))
+    tails <- tails_layer(residual, fit_student(residual), Inf)
     partial <- through_layers(c(-1e6, -1, 0, 1, 1e6), tails$layer)
     expect_true(all(is.finite(partial$log_slope)) && all(diff(partial$value) > 0))
   }
