@@ -81,29 +81,59 @@ static double row_cost(const sg_objective *objective) {
   return 4.0 * (double)objective->model_size + 100 + loss->bins * bin_cost;
 }
 
-void sg_evaluate(const sg_objective *objective, const sg_query *queries, int count) {
+/* Leaves so many sets of sums in the first chunk. */
+static void sum_over_runs(const sg_objective *objective, sg_run_task task, pass job, int sets) {
   const sg_design *design = objective->design;
-  const size_t used = count * query_size(objective);
-  for (int k = 0; k < count; k++)
-    load_weights(objective, queries[k].weights, objective->weights + k * objective->model_size);
+  const size_t used = sets * query_size(objective);
+  for (int k = 0; k < job.count; k++)
+    load_weights(objective, job.queries[k].weights, objective->weights + k * objective->model_size);
   for (int chunk = 0; chunk < design->n_chunks; chunk++)
     memset(objective->sums + chunk * objective->sums_size, 0, used * sizeof(double));
-  sg_for_runs(design, row_cost(objective) * count, add_run, &(pass){objective, queries, count},
-              objective->host);
+  sg_for_runs(design, row_cost(objective) * job.count, task, &job, objective->host);
   for (int chunk = 1; chunk < design->n_chunks; chunk++)
     objective->kernels->add_multiple(objective->sums, 1,
                                      objective->sums + chunk * objective->sums_size, used);
+}
 
-  const double *sums = objective->sums;
-  for (const sg_query *query = queries; query < queries + count; query++) {
-    const int held_rows = query->held_out == SG_NO_FOLD ? 0 : design->fold_rows[query->held_out];
-    const double share = 1.0 / (design->n_rows - held_rows);
-    if (query->loss)
-      *query->loss = sums[objective->model_size] * share;
-    if (query->gradient)
-      store_gradient(objective, sums, share, query->gradient);
-    if (query->held_loss)
-      *query->held_loss = sums[objective->model_size + 1];
-    sums += query_size(objective);
+static void answer(const sg_objective *objective, const sg_query *query, const double *sums) {
+  const sg_design *design = objective->design;
+  const int held_rows = query->held_out == SG_NO_FOLD ? 0 : design->fold_rows[query->held_out];
+  const double share = 1.0 / (design->n_rows - held_rows);
+  if (query->loss)
+    *query->loss = sums[objective->model_size] * share;
+  if (query->gradient)
+    store_gradient(objective, sums, share, query->gradient);
+  if (query->held_loss)
+    *query->held_loss = sums[objective->model_size + 1];
+}
+
+void sg_evaluate(const sg_objective *objective, const sg_query *queries, int count) {
+  sum_over_runs(objective, add_run, (pass){objective, queries, count}, count);
+  for (int k = 0; k < count; k++)
+    answer(objective, queries + k, objective->sums + k * query_size(objective));
+}
+
+static void add_run_to_fold(void *context, const sg_run *run, int chunk, int thread) {
+  const sg_objective *objective = ((const pass *)context)->objective;
+  double *sums = objective->sums + chunk * objective->sums_size + run->fold * query_size(objective);
+  const sg_model model = {objective->weights, sums + objective->model_size, sums,
+                          objective->held_losses, objective->held_predictors};
+  sg_design_kernels_for(objective->design, objective->host)
+      ->add_losses(objective->design, run, &model, 1,
+                   objective->work + thread * objective->work_size);
+}
+
+void sg_evaluate_alike(const sg_objective *objective, const sg_query *queries) {
+  const int folds = objective->design->n_folds;
+  const size_t size = query_size(objective);
+  double *others = sg_doubles(objective->host, size);
+  sum_over_runs(objective, add_run_to_fold, (pass){objective, queries, 1}, folds);
+  for (int k = 0; k < folds; k++) {
+    memset(others, 0, size * sizeof(double));
+    for (int fold = 0; fold < folds; fold++)
+      if (fold != k)
+        objective->kernels->add_multiple(others, 1, objective->sums + fold * size, size);
+    others[objective->model_size + 1] = objective->sums[k * size + objective->model_size];
+    answer(objective, queries + k, others);
   }
 }

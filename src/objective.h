@@ -34,5 +34,7 @@ void sg_evaluate(const sg_objective *objective, const sg_query *queries, int cou
 /* Changes weights or a gradient, in place, to and from the solver's coordinates. */
 void sg_to_solver(const sg_design *design, const sg_kernels *kernels, double *x);
 void sg_to_features(const sg_design *design, const sg_kernels *kernels, double *x);
+/* The same for queries that hold out each fold in turn, and all have the same weights. */
+void sg_evaluate_alike(const sg_objective *objective, const sg_query *queries);
 
 #endif

@@ -25,13 +25,6 @@ static bool is_finished(const sg_solver *solver, double tolerance, int max_itera
          solver->iterations >= max_iterations;
 }
 
-static void evaluate_current(sg_solver *solvers, int count) {
-  sg_query queries[SG_MAX_FOLDS];
-  for (int k = 0; k < count; k++)
-    queries[k] = sg_current_query(solvers + k);
-  sg_evaluate(solvers->objective, queries, count);
-}
-
 /* Takes a step of every unfinished solver, and gives whether there was any. Ridges share a pass. */
 static bool step_solvers(sg_solver *solvers, int count, double tolerance, int max_iterations) {
   sg_query queries[SG_MAX_FOLDS];
@@ -137,12 +130,14 @@ static bool choose_folds(const sg_problem *problem, const sg_packing *packing,
 static void validate(const sg_problem *problem, const sg_packing *packing, sg_solver *whole,
                      sg_solution *solution) {
   double *curve = solution->curve;
+  sg_query queries[SG_MAX_FOLDS];
   sg_solver *folds = whole->objective->host->alloc(problem->n_folds, sizeof(sg_solver));
   for (int k = 0; k < problem->n_folds; k++) {
     folds[k] = sg_solver_new(whole->objective, k, whole->alpha);
     memcpy(folds[k].weights, whole->weights, whole->size * sizeof(double));
+    queries[k] = sg_current_query(folds + k);
   }
-  evaluate_current(folds, problem->n_folds);
+  sg_evaluate_alike(whole->objective, queries);
   double best = INFINITY;
   bool solved = true;
   for (int i = 0; i < problem->n_lambdas; i++) {
@@ -165,7 +160,7 @@ static void validate(const sg_problem *problem, const sg_packing *packing, sg_so
 /* Solves on all rows, at each of the lambdas from `first` to `last`. */
 static void solve_whole(const sg_problem *problem, sg_solver *whole, int first, int last,
                         sg_solution *solution) {
-  evaluate_current(whole, 1);
+  sg_evaluate_one(whole, sg_current_query(whole));
   for (int i = first; i <= last; i++) {
     sg_solver_set_lambda(whole, problem->lambdas[i]);
     while (step_solvers(whole, 1, problem->tolerance, problem->max_iterations))
