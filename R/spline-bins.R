@@ -44,7 +44,9 @@ spline_regression <- function(context, states, j, route, shape) {
   new_regression(
     context$graph, features, bin_of(route$partial$value, bins$edges), route$rows, bins$loss,
     intercept_penalty = context$rules$intercept_penalty, clip = shape$clip,
-    alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations
+    alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations,
+    # A spline's curve has one peak, so on many rows a small fall already ends the path.
+    give_up = 1.5 / sum(route$rows)
   )
 }
 
