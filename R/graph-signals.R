@@ -29,7 +29,7 @@ add_node <- function(graph, op, inputs, params = numeric(), width = 1L) {
   .Call(ffi_add_node, graph, op, as.integer(inputs), as.double(params), as.integer(width))
 }
 
-# The `flow` that computes some signals, its `inputs`, and the numbers of the `wanted` signals in it.
+# The `flow` that computes some signals, its `inputs`, and the new numbers of those `wanted`.
 # It starts from the signals that are stored, or with `stored = FALSE` from the graph's inputs, in
 # their order and after any `reserved` ones.
 extract_flow <- function(graph, wanted, stored = TRUE, reserved = 0L) {

@@ -2,7 +2,7 @@
 #
 # Runs the paper's experiments on ten seeds, or as many as `seeds`, and prints the tables of
 # docs/paper.md, which also go to tables.md in the output folder. `parts` is a list with commas
-# between the names: var, volatility and spot are the three experiments, and ica compares reductions.
+# between the names: var, volatility and spot are the experiments, and ica compares reductions.
 #
 # The default model is fitted in every run. Codes and all other models are kept in the output
 # folder's cache/: delete it after changing one of them, or the design.

@@ -4,7 +4,8 @@
 named_parts <- function(argument, known) {
   parts <- if (argument %in% c(NA, "")) known else strsplit(argument, ",", fixed = TRUE)[[1]]
   if (!all(parts %in% known)) {
-    stop("The parts are ", toString(known), ", not ", toString(setdiff(parts, known)), call. = FALSE)
+    unknown <- setdiff(parts, known)
+    stop("The parts are ", toString(known), ", not ", toString(unknown), call. = FALSE)
   }
   parts
 }

@@ -42,9 +42,9 @@ fit_cost <- function(values) {
 #' @inheritParams table_threads
 table_rows <- function(cases) {
   kinds <- list(
-    "2 columns of returns" = list(make = function(rows) factor_returns(rows, 2), rows = 10^(4:6)),
+    "2 columns of returns" = list(make = function(n) factor_returns(n, 2), rows = 10^(4:6)),
     "2 hourly columns" = list(make = hourly_table, rows = c(26000, 260000)),
-    "300 columns of returns" = list(make = function(rows) factor_returns(rows, 300), rows = 10^(3:4))
+    "300 columns of returns" = list(make = function(n) factor_returns(n, 300), rows = 10^(3:4))
   )
   rows <- Map(names(kinds), kinds, f = function(name, kind) {
     t(vapply(kind$rows, FUN.VALUE = character(5), function(count) {
