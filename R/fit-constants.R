@@ -13,6 +13,8 @@ least_gain <- 2
 # A regression is offered one feature for this many rows, the likeliest first. This is what makes a
 # model grow richer with its rows.
 rows_per_feature <- 20
+# In the regression of atoms, a row of the rarest class counts as this many.
+rows_per_event <- 4
 # An EWMA is offered once the data span this many of its half-lives. On fewer, it seems to explain
 # more than it does, and validation cannot see the error.
 half_lives_seen <- 12
@@ -191,6 +193,10 @@ term_knots <- c(0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98)
 most_design_cells <- 4.5e7
 most_searched_words <- 200
 spline_half_life <- 8
+# The direct route is for swings that are seen to return within this many rows, and it must gain
+# this much a row.
+quick_return_rows <- 60
+direct_handicap <- 0.01
 # A few lags cannot match a location-scale model that gains this much a row.
 unmatched_gain <- 0.7
 
@@ -202,4 +208,7 @@ unmatched_gain <- 0.7
 
 
 
+
+
+KE <- 0.3
 

@@ -65,7 +65,7 @@ warm_up_rows <- function(spec, has_memory) {
   if (!has_memory) 0L else if (isTRUE(is.finite(spec$lags))) spec$lags else 1L
 }
 
-# Standardised covariates, with their values in the row before.
+# Standardised covariates, with their changes since the row before.
 covariate_features <- function(context, signals, xreg) {
   if (length(signals) == 0) {
     return(new_features())
@@ -78,8 +78,9 @@ covariate_features <- function(context, signals, xreg) {
   if (!context$has_memory) {
     return(features)
   }
-  before <- ewma_signal(context$graph, now, 0)
-  join_features(features, new_features(before, paste(colnames(xreg), "lag 1"), penalty = 0.1))
+  before <- filled_signal(context$graph, ewma_signal(context$graph, now, 0, NA), now)
+  change <- difference_signal(context$graph, now, before)
+  join_features(features, new_features(change, paste(colnames(xreg), "change"), penalty = 0.3))
 }
 
 # A function of one small argument that computes each result once.

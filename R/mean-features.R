@@ -19,6 +19,9 @@ past_features <- function(context, state) {
   # The fewer the rows, the more the first lag is preferred.
   order <- c(lags, 2, pmax(half_lives, 2))
   penalty <- (order * 2 - 1)^min(1, 100 / graph$n)
+  # Where nothing pulls a path back, the error in a slow feature's weight would act as a drift.
+  slow <- c(0 * lags, max(half_lives, 16), half_lives)
+  penalty <- penalty * if (state$stationary) 1 else pmax(1, 2 * slow)
   pick_features(new_features(signals, paste(state$name, names), penalty), order(order))
 }
 
@@ -39,6 +42,9 @@ location_features <- function(context, states, j) {
   state <- states[[j]]
   if (!context$has_memory) {
     return(join_features(context$covariates, pick_features(context$seasons$features, penalty = 0.1)))
+  }
+  if (state$sticks) {
+    return(NULL)
   }
   others <- lapply(states[context$neighbours[[j]]], function(other) {
     hinges <- pick_features(join_features(other$hinges), penalty = 15)
@@ -98,7 +104,7 @@ expected_return <- function(context, signal) {
   filters[, "prior"] <- ifelse(filter_shapes$level[filters[, "shape"]] == 1, 0.97, 0.01)
   guess <- typical_size(diff(stored_values(graph, signal)))
   series <- list(
-    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0, disagreement = 1,
+    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0, power = evidence_power, disagreement = 1,
     least_variance = 0, guess_rows = 0, covariate_variance = 0
   )
   bank <- add_bank(graph, series, filters)

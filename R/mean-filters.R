@@ -9,6 +9,10 @@ plain_filters <- local({
   cbind(shape = grid$shape, drift = grid$drift, season = 1, prior = exp(prior), unit = 1)
 })
 
+# Such a filter would carry an outlier for long; the others forget it with the next value.
+resists_outliers <- filter_shapes$noise > 0.6 |
+  filter_shapes$swing > 0 & filter_shapes$persistence <= 0.5
+
 with_seasons <- function(filters) {
   season <- rep(seq_len(nrow(filter_seasons)), each = nrow(filters))
   filters <- filters[rep_len(seq_len(nrow(filters)), length(season)), , drop = FALSE]
@@ -61,10 +65,9 @@ filter_node <- function(series, filters) {
   season <- lapply(filter_seasons, `[`, filters[, "season"])
   waves <- if (any(season$start > 0)) series$waves else list(share = numeric(), pace = 0)
   covariates <- length(series$covariates) * nrow(filters)
-  # Such a filter would carry an outlier for long; the others forget it with the next value.
-  clip <- ifelse(shape$noise > 0.6 | shape$swing > 0 & shape$persistence <= 0.5, state_outlier, 1e9)
+  clip <- ifelse(resists_outliers[filters[, "shape"]], state_outlier, 1e9)
   settings <- c(
-    nrow(filters), evidence_power, least_filter_weight, evidence_df, recent_scale_rate,
+    nrow(filters), series$power, least_filter_weight, evidence_df, recent_scale_rate,
     recent_scale_share, series$shown, scale_outlier, scale_doubt, series$least_variance,
     series$guess_rows, series$disagreement
   )

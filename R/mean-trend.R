@@ -17,6 +17,11 @@ add_trend <- function(context, state) {
     fitted_bank(graph, scales[[k]], filters)
   })
   forecast <- if (length(banks) == 1) banks[[1]] else mixed_banks(graph, banks[[1]], banks[[2]], context$lead)
+  beliefs <- trend_beliefs(weighed, if (is.null(kind)) context$longest_path else Inf)
+  state$sticks <- sticks(graph, state, beliefs, scales[[1]]$effects)
+  if (state$sticks) {
+    forecast$mean <- ewma_signal(graph, state$continuous, 0, NA)
+  }
   state$mean <- forecast$mean
   state$spread <- forecast$spread
   state$swing <- forecast$swing
@@ -33,14 +38,24 @@ add_trend <- function(context, state) {
   effects <- scales[[which.max(shares)]]$effects
   state$trend <- list(
     weighed = weighed, banks = banks, scales = scales[kept], shares = shares, effects = effects,
-    beliefs = trend_beliefs(weighed, if (is.null(kind)) context$longest_path else Inf)
+    beliefs = beliefs
   )
   moving <- sum(weighed[weighed[, "season"] > 1, "weight"]) > 0.5
   state$anchor <- banks[[which.max(shares[kept])]]$anchor
   state$seasons <- union(effects$terms, if (moving) context$cycle$term)
-  state$returns <- state$trend$beliefs[["stationary"]]
-  state$stationary <- state$returns > firm_belief
+  state$stationary <- state$trend$beliefs[["stationary"]] > firm_belief
   state
+}
+
+# A walk that often stays exactly where it was, such as a traded price, has its peak there. Any
+# estimate would miss it.
+sticks <- function(graph, state, beliefs, effects) {
+  if (beliefs[["random_walk"]] < 0.5 || !is.null(effects)) {
+    return(FALSE)
+  }
+  pairs <- successive_rows(state$target, graph$starts)
+  repeats <- state$target[pairs$after] == state$target[pairs$before]
+  sum(repeats) >= max(rows_per_feature, least_atom_share * length(repeats))
 }
 
 trend_of <- function(spec, name) {
@@ -101,6 +116,7 @@ filtered_series <- function(scale, context, state) {
     waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
     least_variance = rounding_variance(graph, state, scale),
+    power = evidence_power + KE * (1 - context$lead),
     shown = shown_scale_share * context$lead, disagreement = context$lead
   ))
 }

@@ -5,7 +5,7 @@ column_spline <- function(context, states, j, routes, earlier) {
     return(neural_spline(context, states, j, routes[[1]], first_shape(context)))
   }
   if (!is.null(earlier)) {
-    route <- routes[[if (is.null(earlier$marginal)) "carrier" else "direct"]]
+    route <- routes[[if (is.null(earlier$marginal)) "carrier" else "direct"]] %||% routes[[1]]
     record <- earlier$spline$fits$spline
     if (is.null(record)) {
       return(list(route = route))

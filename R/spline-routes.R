@@ -23,12 +23,18 @@ column_routes <- function(context, states, j, model) {
     features = join_features(state_features(context, states, j, model), direct$features),
     gain = sum(model$gains), contends = TRUE
   )
-  # The direct route has no filters, so it knows no doubt and no breaks: it must win clearly.
+  # The direct route has no filters, so it knows no doubt and no breaks. It is only for a column that
+  # returns quickly, and it must win clearly.
+  quick <- !context$has_memory ||
+    trend_beliefs(state$trend$weighed, quick_return_rows)[["stationary"]] > 0.5
+  if (isTRUE(context$spec$carrier) || !quick) {
+    return(list(carrier = carried))
+  }
   rows <- sum(direct$rows)
   direct$features <- join_features(direct$features, level_features(context, states, j))
-  direct$gain <- -3 * needed_gain(rows) / rows
-  direct$contends <- carried$gain <= unmatched_gain && !isFALSE(state$stationary)
-  c(list(carrier = carried), if (!isTRUE(context$spec$carrier)) list(direct = direct))
+  direct$gain <- -max(3 * needed_gain(rows) / rows, direct_handicap)
+  direct$contends <- carried$gain <= unmatched_gain
+  list(carrier = carried, direct = direct)
 }
 
 # What a spline sees of the model below it, so that the shape of the distribution can follow it.

@@ -16,10 +16,10 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
   basis <- basis %*% backsolve(chol(crossprod(basis * sqrt(shares))), diag(ncol(basis)))
   loss <- softmax_loss(shares, basis)
   logits <- log(shares[-1] / shares[1])
-  if (feature_room(sum(rows)) == 0) {
-    record <- new_record(logits, paste("log odds of", format(support$atoms, trim = TRUE)))
-    component <- new_component(fits = list(atoms = record), text = describe_atoms(support$atoms))
-    return(list(component = component, logits = constant_signal(graph, logits)))
+  # What the rows can tell is limited by the rarest class.
+  room <- feature_room(min(sum(rows), rows_per_event * min(shares) * sum(rows)))
+  if (room == 0 || identical(earlier$fits$atoms$lambda, Inf)) {
+    return(constant_atoms(graph, support, logits))
   }
   fit <- function(features) {
     regression <- new_regression(
@@ -32,7 +32,7 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
       solve_regression(regression, earlier$fits$atoms$lambda, earlier$fits$atoms)
     }
   }
-  features <- atom_features(context, states, j)
+  features <- first_features(atom_features(context, states, j), room)
   seasonal <- join_features(features, context$seasons$features)
   best <- fit(if (isTRUE(earlier$choices$seasonal)) seasonal else features)
   uses_seasons <- isTRUE(earlier$choices$seasonal)
@@ -40,6 +40,9 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
     trial <- fit(seasonal)
     uses_seasons <- context$seasons_forced || is_clear_gain(best$held_loss - trial$held_loss)
     best <- if (uses_seasons) trial else best
+  }
+  if (is.null(earlier) && best$score * best$validated < needed_gain(best$validated)) {
+    return(constant_atoms(graph, support, logits))
   }
   contrast <- t(basis[-1, , drop = FALSE]) - basis[1, ]
   logits <- linear_signal(
@@ -52,12 +55,19 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
   list(component = component, logits = logits)
 }
 
+constant_atoms <- function(graph, support, logits) {
+  terms <- paste("log odds of", format(support$atoms, trim = TRUE))
+  record <- new_record(logits, terms, lambda = Inf)
+  component <- new_component(fits = list(atoms = record), text = describe_atoms(support$atoms))
+  list(component = component, logits = constant_signal(graph, logits))
+}
+
 # What the probabilities of atoms depend on.
 atom_features <- function(context, states, j) {
   shape <- first_shape(context)
   channels <- path_channels(context, states, j, "score")
   words <- signature_features(context, channels, min(shape$depth, 2L), shape$lags)
-  join_features(atom_share_features(context, states[[j]]), words, context$covariates)
+  join_features(context$covariates, atom_share_features(context, states[[j]]), words)
 }
 
 # How often a column has lately been on each of its atoms.

@@ -17,13 +17,21 @@ mean_corrections <- function(context, states, j, model, layers) {
   draws <- invert_layers(graph, layers, stats::plogis(logits))
   middle <- draws[, 3] + (draws[, 4] - draws[, 3]) * logits[, 3] / -3
   expected <- middle + rowSums((draws - middle) * weights)
-  # Chance leaves some mean in the errors of a column that wanders, which must not be repeated.
-  error <- state$base$value - expected - (1 - state$returns) * mean(state$base$value[rows])
+  error <- state$base$value - expected
   slope <- mean(rowSums((draws - middle) * weights * tanh(logits / 2))[rows])
-  balance <- if (state$persistent && !is.null(state$hinges)) {
-    balance_component(context, states, j, model, error)
+  if (state$persistent && !is.null(state$hinges)) {
+    return(list(balance = balance_component(context, states, j, model, error)))
   }
-  list(balance = balance, centring = if (is.null(balance)) centring_component(error[rows], slope))
+  list(centring = centring_component(error[rows] - chance_mean(state, rows), slope))
+}
+
+# The mean of what the filters learn from is zero but for chance, and a path must not repeat that.
+chance_mean <- function(state, rows) {
+  errors <- state$base$value[rows]
+  weighed <- state$trend$weighed
+  resisting <- sum(weighed[resists_outliers[weighed[, "shape"]], "weight"])
+  held <- pmin(pmax(errors, -state_outlier), state_outlier)
+  resisting * mean(held) + (1 - resisting) * mean(errors)
 }
 
 # A shift of the uniform on the logit scale. Unlike a shift of the values, it leaves a narrow peak
