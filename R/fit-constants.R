@@ -25,6 +25,8 @@ location_lambdas <- c(1e7, 10^c(1, 0.5, 0, -0.5, -1, -1.5, -2:-7))
 scale_lambdas <- c(1e7, 10^c(1, 0, -0.5, -1, -1.5, -2:-4))
 spline_lambdas <- 10^seq(1, -5, by = -0.5)
 atom_lambdas <- 10^seq(2, -4, by = -0.5)
+# A distance from the filters' mean is held to this many times its 90 % quantile.
+distance_reach <- 4
 # The penalty factor of another column's past, relative to the column's own.
 other_column_penalty <- 4
 
@@ -52,34 +54,41 @@ familiar_margins <- c(0, 0.15)
 # unit variance among the level's steps, the swing's steps and passing noise.
 # In the last rows the drift pushes the swing in place of the level, with steps of standard
 # deviation `push` that fade by `momentum`. That gives a stationary series momentum or a long memory.
+# With a `period` in rows, the swing is a damped cycle.
 filter_shapes <- utils::read.table(header = TRUE, text = "
-  level  swing  persistence  noise  push  momentum  prior
-  0      0      0            1      0     0          2.3
-  1e-4   0      0            1      0     0         -1.0
-  0.003  0      0            0.997  0     0          1.2
-  0.03   0      0            0.97   0     0         -0.3
-  0.15   0      0            0.85   0     0         -0.3
-  0.5    0      0            0.5    0     0         -0.6
-  1      0      0            0      0     0          1.8
-  0      1      0.4          0      0     0         -0.8
-  0      1      0.7          0      0     0          1.1
-  0      1      0.9          0      0     0         -0.1
-  0      1      0.97         0      0     0         -1.2
-  0      1      0.993        0      0     0         -2.0
-  0      0.3    0.8          0.7    0     0         -0.3
-  0      0.1    0.95         0.9    0     0         -0.4
-  0      0.3    0.98         0.7    0     0         -2.0
-  0.1    0.9    0.5          0      0     0         -0.5
-  0      0.3    0.8          0.7    0.05  0.99      -1.0
-  0      0.3    0.8          0.7    0.12  0.97      -1.0
-  0      1      0.7          0      0.1   0.98      -1.0
-  0      1      0.9          0      0.03  0.99      -1.0
-  0      0.3    0.6          0      1     0.6       -1.0
-  0      0.3    0.9          0      1     0.6       -1.0
-  0      0.3    0.97         0      1     0.6       -1.0
-  0      0.1    0.95         0      1     0.8       -1.0
-  0      1      0.97         0      0.6   0.6       -1.0
-  0      1      0.99         0      0.6   0.8       -1.0
+  level  swing  persistence  noise  push  momentum  period  prior
+  0      0      0            1      0     0         0        2.3
+  1e-4   0      0            1      0     0         0       -1.0
+  0.003  0      0            0.997  0     0         0        1.2
+  0.03   0      0            0.97   0     0         0       -0.3
+  0.15   0      0            0.85   0     0         0       -0.3
+  0.5    0      0            0.5    0     0         0       -0.6
+  1      0      0            0      0     0         0        1.8
+  0      1      0.4          0      0     0         0       -0.8
+  0      1      0.7          0      0     0         0        1.1
+  0      1      0.9          0      0     0         0       -0.1
+  0      1      0.97         0      0     0         0       -1.2
+  0      1      0.993        0      0     0         0       -2.0
+  0      0.3    0.8          0.7    0     0         0       -0.3
+  0      0.1    0.95         0.9    0     0         0       -0.4
+  0      0.3    0.98         0.7    0     0         0       -2.0
+  0.1    0.9    0.5          0      0     0         0       -0.5
+  0      0.3    0.8          0.7    0.05  0.99      0       -1.0
+  0      0.3    0.8          0.7    0.12  0.97      0       -1.0
+  0      1      0.7          0      0.1   0.98      0       -1.0
+  0      1      0.9          0      0.03  0.99      0       -1.0
+  0      0.3    0.6          0      1     0.6       0       -1.0
+  0      0.3    0.9          0      1     0.6       0       -1.0
+  0      0.3    0.97         0      1     0.6       0       -1.0
+  0      0.1    0.95         0      1     0.8       0       -1.0
+  0      1      0.97         0      0.6   0.6       0       -1.0
+  0      1      0.99         0      0.6   0.8       0       -1.0
+  0      0.1    0.85         0      1     0.85      3.2     -2.5
+  0      0.1    0.85         0      1     0.85      6       -2.5
+  0      0.1    0.9          0      1     0.9       10      -2.5
+  0      0.1    0.93         0.5    0.5   0.93      16      -2.5
+  0      0.1    0.96         1      0.15  0.96      35      -2.5
+  0      0.1    0.99         1      0.02  0.99      120     -2.5
 ")
 # Standard deviations of the first drift and of its steps, in units of that variance.
 filter_drifts <- utils::read.table(header = TRUE, text = "
@@ -107,8 +116,10 @@ filter_seasons <- utils::read.table(header = TRUE, text = "
 linear_scale_prior <- -2
 # No filter is the true model, so weights follow only this power of the likelihood.
 evidence_power <- 0.52
-# No weight falls below this, so that a few rows after a break can bring any filter back.
-least_filter_weight <- 1e-7
+# A long series gives firmer evidence.
+long_evidence_power <- 0.8
+# The likeliest filter's weight never falls below this, nor another's below its share of it, so that a few rows after a break can bring any filter back.
+least_filter_weight <- 1e-6
 # A filter is scored by a Student-t whose scale leans on an EWMA of its squared errors, so that a
 # turbulent spell does not decide the trend.
 evidence_df <- 12
@@ -139,6 +150,8 @@ most_seasoned_filters <- 12
 # Paths carry at most this many filters on a scale, or as few as hold this share of the weight.
 most_filters <- 16
 kept_filter_weight <- 0.97
+# The filter that leads after this share of the rows is kept too.
+earlier_share <- 0.8
 # The least likely filters are not run at all, which bounds the cost of the search.
 most_searched_filters <- 320
 # A panel's shared weights are estimated on at most this many paths.
@@ -210,5 +223,4 @@ unmatched_gain <- 0.7
 
 
 
-KE <- 0.3
 

@@ -10,18 +10,27 @@ past_features <- function(context, state) {
     return(NULL)
   }
   anchor <- state$anchor
-  half_lives <- c(0, context$half_lives[-1])
-  apart <- difference_signal(graph, ewma_signal(graph, anchor$value, half_lives, NA), anchor$mean)
+  half_lives <- context$half_lives[-1]
+  recent <- ewma_signal(graph, anchor$value, c(0, half_lives), NA)
+  recent <- c(recent, ewma_signal(graph, recent[1], 0, NA))
+  apart <- ratio_signal(graph, difference_signal(graph, recent, anchor$mean), anchor$spread)
+  # A break takes these far beyond the rows that their weights were learnt on.
+  distances <- c(state$swing, apart)
+  usual <- vapply(signal_columns(graph, distances), function(x) quantiles_of(abs(x), 0.9), 0)
+  limits <- distance_reach * replace(usual, is.na(usual), 0)
   signals <- c(
-    lag_signals(graph, state$held_move, max(lags)), state$swing, ratio_signal(graph, apart, anchor$spread)
+    lag_signals(graph, state$held_move, max(lags)), clamp_signal(graph, distances, -limits, limits)
   )
-  names <- c(paste("error lag", lags), "swing", "last value", paste("EWMA", half_lives[-1]))
+  names <- c(
+    paste("error lag", lags), "swing", "last value", paste("EWMA", half_lives), "value lag 2"
+  )
   # The fewer the rows, the more the first lag is preferred.
-  order <- c(lags, 2, pmax(half_lives, 2))
+  order <- c(lags, 2, 2, half_lives, 2)
   penalty <- (order * 2 - 1)^min(1, 100 / graph$n)
-  # Where nothing pulls a path back, the error in a slow feature's weight would act as a drift.
-  slow <- c(0 * lags, max(half_lives, 16), half_lives)
-  penalty <- penalty * if (state$stationary) 1 else pmax(1, 2 * slow)
+  if (!state$stationary) {
+    # Where nothing pulls a path back, the error in a slow feature's weight would act as a drift.
+    penalty <- penalty * pmax(1, 2 * c(0 * lags, max(half_lives, 16), 0, half_lives, 0))
+  }
   pick_features(new_features(signals, paste(state$name, names), penalty), order(order))
 }
 

@@ -9,6 +9,20 @@ plain_filters <- local({
   cbind(shape = grid$shape, drift = grid$drift, season = 1, prior = exp(prior), unit = 1)
 })
 
+# Each shape with the `turn` that gives its swing a period, and the long-run variances of its push
+# and its swing.
+shape_dynamics <- local({
+  shapes <- filter_shapes
+  shapes$turn <- ifelse(shapes$period > 0, (shapes$persistence * sinpi(2 / pmax(shapes$period, 1)))^2, 0)
+  turned <- ifelse(shapes$period > 0, cospi(2 / pmax(shapes$period, 1)), 1)
+  shapes[c("persistence", "momentum")] <- shapes[c("persistence", "momentum")] * turned
+  variances <- vapply(split(shapes, seq_len(nrow(shapes))), function(shape) {
+    moves <- rbind(c(shape$momentum, -shape$turn), c(shape$push > 0, shape$persistence))
+    solve(diag(4) - moves %x% moves, c(shape$push^2, 0, 0, shape$swing))[c(1, 4)]
+  }, numeric(2))
+  c(shapes, list(push_variance = unname(variances[1, ]), swing_variance = unname(variances[2, ])))
+})
+
 # Such a filter would carry an outlier for long; the others forget it with the next value.
 resists_outliers <- filter_shapes$noise > 0.6 |
   filter_shapes$swing > 0 & filter_shapes$persistence <= 0.5
@@ -57,33 +71,38 @@ padded_filters <- function(filters) {
   rbind(filters, spare)
 }
 
+# After a break every filter that failed starts again from its floor, so floors follow the priors.
+filter_floors <- function(filters) {
+  prior <- filter_shapes$prior[filters[, "shape"]] + filter_drifts$prior[filters[, "drift"]] +
+    filter_seasons$prior[filters[, "season"]]
+  likeliest <- max(filter_shapes$prior) + max(filter_drifts$prior) + max(filter_seasons$prior)
+  least_filter_weight * exp(prior - likeliest) * (filters[, "prior"] > 0)
+}
+
 # `series` is a column on one scale, from `filtered_series()`.
 filter_node <- function(series, filters) {
   filters <- padded_filters(filters)
-  shape <- lapply(filter_shapes, `[`, filters[, "shape"])
+  shape <- lapply(shape_dynamics, `[`, filters[, "shape"])
   drift <- lapply(filter_drifts, `[`, filters[, "drift"])
   season <- lapply(filter_seasons, `[`, filters[, "season"])
   waves <- if (any(season$start > 0)) series$waves else list(share = numeric(), pace = 0)
   covariates <- length(series$covariates) * nrow(filters)
   clip <- ifelse(resists_outliers[filters[, "shape"]], state_outlier, 1e9)
   settings <- c(
-    nrow(filters), series$power, least_filter_weight, evidence_df, recent_scale_rate,
+    nrow(filters), series$power, evidence_df, recent_scale_rate,
     recent_scale_share, series$shown, scale_outlier, scale_doubt, series$least_variance,
     series$guess_rows, series$disagreement
   )
   pushed <- shape$push > 0
-  push <- shape$push^2 / (1 - shape$momentum^2)
-  both <- shape$persistence * shape$momentum
-  swing <- (shape$swing + push * (1 + both) / (1 - both)) / (1 - shape$persistence^2)
   variances <- c(
     shape$level, drift$step^2 + shape$push^2, shape$swing,
     outer(season$step^2, waves$share * waves$pace), numeric(covariates),
-    drift$start^2 + push, swing,
+    drift$start^2 + shape$push_variance, shape$swing_variance,
     outer(season$start^2, waves$share), rep(series$covariate_variance, covariates)
   )
   params <- c(
-    settings, filters[, "prior"], shape$noise * filters[, "unit"], clip,
-    ifelse(pushed, shape$momentum, drift$damping), shape$persistence, pushed, 0 * pushed,
+    settings, filters[, "prior"], filter_floors(filters), shape$noise * filters[, "unit"], clip,
+    ifelse(pushed, shape$momentum, drift$damping), shape$persistence, pushed, shape$turn,
     variances * filters[, "unit"]
   )
   inputs <- c(series$inputs, waves$signal, series$covariates)
@@ -91,7 +110,8 @@ filter_node <- function(series, filters) {
 }
 
 # Runs filters over some paths. Gives their log `weights` at the end, with a column for each path,
-# and each filter's `unit`: its squared scale over that of the first guess.
+# their weights at an `earlier` row, and each filter's `unit`: its squared scale over that of the first
+# guess.
 run_filters <- function(graph, series, filters, paths) {
   node <- filter_node(series, filters)
   inputs <- lapply(node$inputs, stored_values, graph = graph)
@@ -101,9 +121,13 @@ run_filters <- function(graph, series, filters, paths) {
   # docs/format.md lays out the state.
   k <- seq_len(nrow(filters)) - 1
   scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
+  advance <- function(rows, state = NULL) {
+    .Call(ffi_advance, flow, plain_rows(lapply(inputs, `[`, rows)), state, host_settings())
+  }
+  halted <- if (length(ends) == 1) ceiling(earlier_share * (graph$n - 1)) else 0
+  earlier <- if (halted > 0) advance(seq_len(halted))
   states <- vapply(paths, function(path) {
-    rows <- if (length(ends) == 1) inputs else lapply(inputs, `[`, graph$starts[path]:ends[path])
-    .Call(ffi_advance, flow, plain_rows(rows), NULL, host_settings())[c(1:3, 5 + k, scales)]
+    advance((graph$starts[path] + halted):ends[path], earlier)[c(1:3, 5 + k, scales)]
   }, numeric(3 + 2 * length(k)))
   weights <- states[4 + k, , drop = FALSE]
   weights[, states[1, ] == 0] <- filters[, "prior"]
@@ -113,6 +137,7 @@ run_filters <- function(graph, series, filters, paths) {
   logs <- log(scales / rep(states[2, told], each = length(k)) + 1e-6)
   list(
     weights = log(weights) + rep(states[3, ], each = length(k)),
+    earlier = if (halted > 0) earlier[5 + k] else 0 * k,
     # The logarithm of a mean of n squares falls short by about 1 / n.
     unit = exp((drop(logs %*% errors[told]) + sum(told)) / (sum(errors[told]) + 1))
   )
@@ -133,12 +158,12 @@ weigh_filters <- function(graph, scales, filters) {
   prior <- filters[, "prior"]
   weight <- proportions(posterior[, 1])
   if (length(paths) > 1) {
-    prior <- weight <- shared_prior(posterior / pmax(prior, least_filter_weight), prior)
+    prior <- weight <- shared_prior(posterior / pmax(prior, filter_floors(filters)), prior)
   }
   scale <- rep(seq_along(scales), each = nrow(filters) / length(scales))
   filters[, "prior"] <- prior
   filters[, "unit"] <- unlist(lapply(runs, `[[`, "unit"))
-  cbind(filters, weight = weight, scale = scale)
+  cbind(filters, weight = weight, scale = scale, earlier = unlist(lapply(runs, `[[`, "earlier")))
 }
 
 # Empirical Bayes by a few steps of EM, in which the default prior counts as one more path.
@@ -157,7 +182,9 @@ shared_prior <- function(likelihood, default) {
 thin_filters <- function(filters, most, trend) {
   weight <- proportions(filters[, "weight"])
   needed <- sum(cumsum(sort(weight, decreasing = TRUE)) < kept_filter_weight) + 1
-  rescue <- rescue_filters(filters, trend)
+  # Without the filter that led before a late break, the regressions would learn to imitate it.
+  leader <- which.max(filters[, "earlier"] * (weight < 1e-3))
+  rescue <- union(rescue_filters(filters, trend), leader[filters[leader, "earlier"] > 0.05 & weight[leader] < 1e-3])
   count <- min(most, 4 * ceiling((needed + length(rescue)) / 4)) - length(rescue)
   rest <- setdiff(order(filters[, "drift"], filters[, "season"], filters[, "shape"]), rescue)
   stands_for <- weight

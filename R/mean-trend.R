@@ -63,40 +63,33 @@ trend_of <- function(spec, name) {
   if (length(trend) > 0) unname(trend)
 }
 
-# The scales on which a column is filtered: its own, and with one bound also the other of log and
-# linear. `log_slope` is the log derivative of a scale's `value` by the column's own.
+# The scales on which a column is filtered: its own, and for a logarithm also the values themselves.
+# `log_slope` is the log derivative of a scale's `value` by the column's own.
 filter_scales <- function(context, state) {
   graph <- context$graph
-  zero <- constant_signal(graph, 0)
-  params <- state$warped$layers[[1]]$params
-  own <- list(name = "linear", value = state$continuous, log_slope = zero, prior = 1)
-  if (sum(is.finite(params[1:2])) != 1 || is.finite(params[3])) {
+  warp <- state$warped$layers[[1]]
+  bounded <- is.finite(warp$params[1:3])
+  own <- list(
+    name = if (bounded[3]) "softplus" else c("linear", "log", "logit")[1 + sum(bounded)],
+    value = state$continuous, log_slope = constant_signal(graph, 0), prior = 1
+  )
+  if (own$name != "log") {
     return(list(own))
   }
-  bound <- params[1:2][is.finite(params[1:2])]
-  side <- if (is.finite(params[1])) 1 else -1
-  knee <- params[3]
+  bound <- warp$params[1:2][bounded[1:2]]
+  side <- if (bounded[1]) 1 else -1
   distance <- mix_signal(graph, state$observed, a = side, shift = -side * bound)
   unit <- typical_size(stored_values(graph, distance))
-  ratio <- mix_signal(graph, distance, a = 1 / unit)
-  other <- list(side = side, bound = bound, unit = unit, warp = state$warped$layers[[1]])
-  if (is.finite(knee)) {
-    bend <- mix_signal(graph, exp_signal(graph, distance, -1 / knee), a = -1, shift = 1)
-    other$name <- "log"
-    other$value <- log_signal(graph, ratio)
-    slope <- log(knee * params[5] / unit)
-    other$log_slope <- mix_signal(graph, log_signal(graph, bend), other$value, 1, -1, slope)
-  } else {
-    own$name <- "log"
-    other$name <- "linear"
-    other$value <- ratio
-    slope <- log(params[5] / unit) + side * params[4]
-    other$log_slope <- mix_signal(graph, own$value, a = side * params[5], shift = slope)
-  }
-  # Values that were found to be additive have already overcome the preference for the logarithm.
-  other$prior <- if (is.finite(knee)) 0.5 else stats::plogis(linear_scale_prior)
-  own$prior <- 1 - other$prior
-  list(own, other)
+  centre <- warp$params[4]
+  spread <- warp$params[5]
+  log_slope <- log(spread / unit) + side * centre
+  linear <- list(
+    name = "linear", value = mix_signal(graph, distance, a = 1 / unit),
+    log_slope = mix_signal(graph, own$value, a = side * spread, shift = log_slope),
+    prior = stats::plogis(linear_scale_prior), side = side, bound = bound, unit = unit, warp = warp
+  )
+  own$prior <- 1 - linear$prior
+  list(own, linear)
 }
 
 # All that `filter_node()` needs of a column on one scale.
@@ -116,7 +109,7 @@ filtered_series <- function(scale, context, state) {
     waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
     least_variance = rounding_variance(graph, state, scale),
-    power = evidence_power + KE * (1 - context$lead),
+    power = long_evidence_power + (evidence_power - long_evidence_power) * context$lead,
     shown = shown_scale_share * context$lead, disagreement = context$lead
   ))
 }
@@ -191,18 +184,11 @@ add_bank <- function(graph, series, filters) {
   if (is.null(series$warp)) bank else on_own_scale(graph, series, bank)
 }
 
-# Carries a forecast over from another scale, by where its mean and one spread beyond it fall.
+# Carries a forecast over from the linear scale, by where its mean and one spread beyond it fall.
 on_own_scale <- function(graph, series, bank) {
-  mean <- bank$mean
-  if (series$name == "linear") {
-    # A linear forecast may cross the bound, which no value does.
-    excess <- mix_signal(graph, mean, bank$spread, 1, -0.5)
-    mean <- mix_signal(graph, clamp_signal(graph, excess, 0, Inf), bank$spread, 1, 0.5)
-  }
-  ends <- mix_signal(graph, mean, bank$spread, 1, c(0, 1))
-  if (series$name == "log") {
-    ends <- exp_signal(graph, clamp_signal(graph, ends, -30, 300))
-  }
+  # A linear forecast may cross the bound, which no value does.
+  excess <- clamp_signal(graph, mix_signal(graph, bank$mean, bank$spread, 1, -0.5), 0, Inf)
+  ends <- mix_signal(graph, excess, bank$spread, 1, c(0.5, 1.5))
   ends <- mix_signal(graph, ends, a = series$side * series$unit, shift = series$bound)
   ends <- vapply(ends, layer_signal, 0L, graph = graph, layer = series$warp)
   bank$mean <- ends[1]

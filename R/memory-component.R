@@ -39,7 +39,7 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
     standardised = FALSE, optimism = chance * sum(lengths(terms)), familiar = states[[j]]$familiar,
     location = join_features(
       term_features(graph, factors, terms$location), below("location", "location"),
-      pick_features(first_features(states[[j]]$past, 4), penalty = 10)
+      pick_features(first_features(states[[j]]$past, 5), penalty = 10)
     ),
     scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
   )

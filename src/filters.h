@@ -17,7 +17,6 @@ enum { BANK_MEAN, BANK_VARIANCE, BANK_SWING, BANK_EVIDENCE, BANK_OUTPUTS };
 enum {
   BANK_SIZE,
   BANK_TRUST,
-  BANK_FLOOR,
   BANK_DF,
   BANK_RECENT_RATE,
   BANK_RECENT_SHARE,
@@ -32,6 +31,7 @@ enum {
 /* Then a run of BANK_SIZE for each of these, for each state's noise, and for its first variance. */
 enum {
   FILTER_PRIOR,
+  FILTER_FLOOR,
   FILTER_NOISE,
   FILTER_CLIP,
   FILTER_DAMPING,
@@ -67,6 +67,11 @@ static inline sg_bank sg_bank_of(const sg_node *node) {
                    .covariance_size = filters * pairs,
                    .gain_size = filters * (GAIN_STATES + states),
                    .settings = node->params};
+}
+
+/* No weight falls below its filter's floor. */
+static inline const double *sg_bank_floors(const sg_bank *bank) {
+  return bank->settings + BANK_SETTINGS + FILTER_FLOOR * bank->filters;
 }
 
 /* Has the bank a level to predict from? */

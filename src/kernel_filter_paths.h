@@ -82,7 +82,8 @@ SG_INLINE void predict_lanes(const lane_use use, const sg_node *node, const sg_f
     SG_UNROLL for (size_t i = 0; i < 6; i++) moves[i] = gain(use, &filter, GAIN_MOVES + i);
     const prediction next = predict_value(use, &bank, &filter, moves, terms);
     means[k] = next.mean;
-    add_prediction(&bank, sums, *entry(numbers, HEAD_SIZE + k), means[0], next);
+    add_prediction(sums, *entry(numbers, HEAD_SIZE + k), vset(sg_bank_floors(&bank)[k]), means[0],
+                   next);
   }
   const prediction all = mixture(&bank, sums, means[0], terms[CELL_DOUBT]);
   const vec shown[BANK_OUTPUTS] = {all.mean, all.variance, all.swing,
@@ -115,10 +116,11 @@ SG_INLINE void observe_lanes(const lane_use use, const sg_node *node, const sg_f
   vec total = vset(0);
   for (size_t k = 0; k < bank.filters; k++)
     total += *entry(weights, k) * factors[k];
-  const vec share = 1.0 / total, floor = vset(bank.settings[BANK_FLOOR]);
+  const vec share = 1.0 / total;
   for (size_t k = 0; k < bank.filters; k++)
     *entry(weights, k) =
-        vblend(grows, vmax(floor, *entry(weights, k) * factors[k] * share), *entry(weights, k));
+        vblend(grows, vmax(vset(sg_bank_floors(&bank)[k]), *entry(weights, k) * factors[k] * share),
+               *entry(weights, k));
   const vec log_slope = vload(sg_signal(frame, node->inputs[BANK_LOG_SLOPE]) + first);
   *entry(numbers, HEAD_EVIDENCE) += vblend(grows, added_evidence(&bank, total, log_slope), vset(0));
   *entry(numbers, HEAD_SEEN) += vblend(learns, vset(1), vset(0));

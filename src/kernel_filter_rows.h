@@ -104,7 +104,7 @@ SG_INLINE void weigh_row(const sg_bank *bank, const row_block *block, int i, dou
     const vec *results = results_at(bank, block, i, k);
     const vec weight = vload(weights + k);
     add_prediction(
-        bank, sums, weight, origin,
+        sums, weight, vload(sg_bank_floors(bank) + k), origin,
         (prediction){results[RESULT_MEAN], results[RESULT_VARIANCE], results[RESULT_SWING]});
     total += weight * results[RESULT_FACTOR];
   }
@@ -117,7 +117,7 @@ SG_INLINE void weigh_row(const sg_bank *bank, const row_block *block, int i, dou
   const double share = 1 / found[ROW_GROWN][i];
   for (size_t k = 0; k < bank->filters; k += SG_LANES) {
     const vec grown = vload(weights + k) * results_at(bank, block, i, k)[RESULT_FACTOR];
-    vstore(weights + k, vmax(vset(bank->settings[BANK_FLOOR]), grown * share));
+    vstore(weights + k, vmax(vload(sg_bank_floors(bank) + k), grown * share));
   }
 }
 

@@ -123,10 +123,9 @@ SG_INLINE void score_errors(const sg_bank *bank, size_t count, const vec *df, si
 /* Weighted sums over filters. They are taken about an `origin`, to keep digits far from zero. */
 enum { SUM_TOTAL, SUM_FIRST, SUM_SECOND, SUM_WITHIN, SUM_SWING, SUMS };
 
-SG_INLINE void add_prediction(const sg_bank *bank, vec sums[SUMS], vec weight, vec origin,
-                              prediction one) {
+SG_INLINE void add_prediction(vec sums[SUMS], vec weight, vec floor, vec origin, prediction one) {
   /* The floor keeps a filter ready for a break, and gives it no say until then. */
-  weight = vmax(vset(0), weight - bank->settings[BANK_FLOOR]);
+  weight = vmax(vset(0), weight - floor);
   const vec apart = one.mean - origin;
   sums[SUM_TOTAL] += weight;
   sums[SUM_FIRST] += weight * apart;

@@ -22,15 +22,16 @@ with_effects <- function(filter, steps, starts) {
 
 # By default the first guess of the scale, which is one, outweighs any number of errors.
 bank_settings <- list(
-  trust = 1, floor = 0, df = 8, recent_rate = 0.1, recent_share = 0, recent_shown = 0,
+  trust = 1, df = 8, recent_rate = 0.1, recent_share = 0, recent_shown = 0,
   outlier = 1e9, doubt = 0, least_variance = 0, guess_rows = 1e15, disagreement = 1
 )
 
-bank_params <- function(filters, ...) {
-  spare <- utils::modifyList(filters[[1]], list(prior = 0))
+bank_params <- function(filters, ..., floor = 0) {
+  filters <- lapply(filters, c, floor = floor)
+  spare <- utils::modifyList(filters[[1]], list(prior = 0, floor = 0))
   filters <- c(unname(filters), rep(list(spare), -length(filters) %% 4))
   fields <- c(
-    "prior", "noise", "clip", "damping", "persistence", "route", "turn", "steps", "starts"
+    "prior", "floor", "noise", "clip", "damping", "persistence", "route", "turn", "steps", "starts"
   )
   table <- do.call(rbind, lapply(filters, function(filter) unlist(filter[fields])))
   c(length(filters), unlist(utils::modifyList(bank_settings, list(...))), table)
