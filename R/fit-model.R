@@ -1,9 +1,9 @@
 #' Fit a generative model of a time series
 #'
-#' `sigspline()` learns the law of the next row of a series given its past. The result simulates
-#' futures with [simulate()][simulate.sigspline], forecasts with [predict()][predict.sigspline],
-#' and scores data with [log_density()]. It needs no tuning: [summary()][summary.sigspline] says
-#' what it chose.
+#' `sigspline()` learns the distribution of the next row of a series given its past. The result
+#' forecasts with [predict()][predict.sigspline], simulates futures with
+#' [simulate()][simulate.sigspline], and scores data with [log_density()]. It needs no tuning:
+#' [summary()][summary.sigspline] says what it chose.
 #'
 #' Pass the series as you have it. Prices and other levels need no differencing, a column that
 #' keeps one sign stays on that side of zero, and counts come back as counts. Missing values are

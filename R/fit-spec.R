@@ -1,20 +1,24 @@
 #' Settings of a sig-spline model
 #'
-#' The defaults need no tuning: whatever is left `NULL` is chosen for each column by validation.
+#' The defaults need no tuning: whatever is left `NULL` is chosen for each column from the data.
 #' Pass a specification to [fit()][fit.sigspline_spec] or [backtest()], or give the same arguments
 #' straight to [sigspline()].
 #'
-#' @param depth Whole number from 1 to 12: the signature's depth. The paper's preset takes 4, or 2
-#'   above two columns.
-#' @param lags Whole number: the earlier rows in the signature's window. `Inf` takes the whole
-#'   history, and `0` makes rows independent, in the carrier too. The paper's preset takes 2.
+#' Most users need only the settings that say what they know of the data: `trend`, `season`,
+#' `holidays`, `bounds` and `constraints`. The others change the method, which
+#' `vignette("method", "sigsplines")` describes.
+#'
+#' @param depth Whole number from 1 to 12: the depth of the signature that the spline reads. The
+#'   paper's preset takes 4, or 2 above two columns.
+#' @param lags Whole number: the earlier rows in that signature's window. `Inf` takes the whole
+#'   history, and `0` makes rows independent, in every layer. The paper's preset takes 2.
 #' @param bins Whole number of equal bins, or an increasing numeric vector of their edges from
 #'   0 to 1. The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal
 #'   ones.
-#' @param carrier `"auto"`, `TRUE` or `FALSE`: do layers that take out a moving mean, a moving
-#'   volatility and the dependence between columns come before the spline?
-#'   With `"auto"`, validation decides for each column. The
-#'   paper's preset has none.
+#' @param carrier `"auto"`, `TRUE` or `FALSE`: does a location-scale model come before the spline?
+#'   It takes out trend, season, volatility and the dependence between columns. With `"auto"`, a
+#'   column that returns quickly to its mean goes without one if that validates better. The paper's
+#'   preset has none.
 #' @param conditioner String: `"signature"`, or `"neural"` for the paper's baseline, a network with
 #'   three hidden layers of 64. It implies `preset = "paper"`.
 #' @param penalty String: the spline's penalty, `"ridge"`, `"lasso"` or `"elastic_net"`. `"none"`
@@ -64,6 +68,7 @@
 #' steps and hold 500 million values (4 GB); a backtest may draw 50 billion in all. Larger requests
 #' are refused before anything large is allocated.
 #' @examples
+#' sigspline_spec(trend = "stationary", bounds = c(0, 100))
 #' sigspline_spec(depth = 3, lags = 2)
 #' sigspline_spec(preset = "paper")
 #' @export

@@ -1,9 +1,9 @@
 #' Coefficients, likelihood and size of a model
 #'
-#' `coef()` gives the weights of every regression in the model, on its internal scale (warped and
-#' standardised values). The knots of the marginal maps and of the carrier's tails are not among
-#' them. A name reads `series: layer: feature`, and then the bin or basis function where the layer
-#' has several. A signature word is in brackets, such as `(time,DAX)`.
+#' `coef()` gives the model's estimates, on its internal scale of transformed and standardised
+#' values. The knots of a marginal distribution are not among them. A name reads
+#' `series: layer: term`, and then the bin or basis function where the layer has several.
+#' [tidy()][tidy.sigspline] explains the layers and terms, and ranks them.
 #'
 #' `logLik()` sums [log_density()] over the training rows. Its degrees of freedom count every
 #' weight, though the weights are penalised, so [AIC()] overstates the cost of a rich model: compare

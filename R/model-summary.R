@@ -1,10 +1,23 @@
-#' What a model chose, and what each layer earned
+#' What a model believes, and what each part gains
 #'
-#' The table of gains shows the nats a row that each layer added in blocked validation, over a
-#' model of independent rows with the column's own marginal distribution. A gain of 0.01 is small,
-#' and 0.1 is large. The penalties were chosen on the same folds, so gains flatter a little: judge
-#' a model on later rows, with [backtest()]. For a level, the location's
-#' gain includes that of starting from the last value. After a refit, gains are the first fit's.
+#' Says in words how each column is modelled: its bounds, its long run, its seasons, its volatility
+#' and its tails. The weights of the kinds of long run say how firmly the data support each. If you
+#' know better, set `trend` in [sigspline_spec()].
+#'
+#' The table of gains shows how much each part adds to the mean log density of a row in
+#' cross-validation, starting from independent rows with the column's own marginal distribution. A
+#' gain of 0.01 is small, and 0.1 is large.
+#'
+#' * `location`: the level, trend, seasons and covariates, and the effect of recent rows on the
+#'   mean. For a price it is always large, since today's price is close to yesterday's.
+#' * `scale`: moving volatility, and skew.
+#' * `same_step`, printed as `contemporaneous`: the earlier columns of the same row.
+#' * `signature`: nonlinear effects of the history on the mean and the volatility.
+#' * `spline`: changes in the shape of the distribution.
+#' * `atoms`: changes in the probability of a recurring value, such as zero.
+#'
+#' The penalties were chosen on the same folds, so gains flatter a little: judge a model on later
+#' rows, with [backtest()]. After a refit, gains are the first fit's.
 #'
 #' @param object,x A model from [sigspline()].
 #' @param ... Ignored.

@@ -6,9 +6,37 @@ generics::tidy
 #'
 #' Lists the features of each layer of each series, strongest first.
 #'
+#' # Layers
+#' A series has only the layers that it needs. `vignette("method", "sigsplines")` defines them.
+#'
+#' | `layer` | Terms |
+#' |---|---|
+#' | `log filters`, `linear filters` and so on | The Kalman filters on that scale, by weight |
+#' | `log effects`, `linear effects` and so on | Steady seasons, calendar days and covariates |
+#' | `location`, `scale` | The effects of recent rows on the mean and on the log of the volatility |
+#' | `same-step location`, `same-step scale` | Those of the earlier columns of the row |
+#' | `factor`, `rescaled factor` | In a wide table, the blends of those columns |
+#' | `signature location`, `signature scale` | The terms of the fading signature |
+#' | `tails` | The scale and degrees of freedom of the shocks on each side |
+#' | `spline` | The signature words that change the shape of the distribution |
+#' | `centring`, `balance` | Shifts that give simulated shocks the data's mean |
+#' | `atoms` | The log odds of recurring values |
+#'
 #' # Finding lead-lag effects
-#' The carrier's layers hold the linear effects, under names such as `DAX lag 1`. The spline holds
-#' what they leave, on signature words in brackets. A word is read over the window of recent rows:
+#' The `location` layer holds the linear effects, under names such as `DAX error lag 1`. The error
+#' is the part of a value that the filters did not predict.
+#'
+#' The signature layers name their terms in words:
+#'
+#' * `a over about 16 rows` is a fading sum of `a`, with a half-life of 8 rows.
+#' * `a, then b, over about 16 rows` is a signed area. It is large when high values of `a` came
+#'   before high values of `b`, and negative when they came after.
+#' * `a now` is an earlier column of the same row, or a covariate, and `times` joins the factors of
+#'   a product.
+#' * A range such as `[70 to 90 %]` marks a change of slope between those quantiles of the term.
+#'
+#' The spline holds what is left, on signature words in brackets. A word is read over the window of
+#' recent rows:
 #'
 #' * `(a)` is the latest value of `a`.
 #' * `(time,a)` and `(a,time)` weigh the late and the early moves of `a`.
@@ -20,7 +48,7 @@ generics::tidy
 #' as words too, fit with `carrier = FALSE`.
 #'
 #' Penalised weights have no standard errors. [summary()][summary.sigspline] shows whether a layer
-#' earned anything in validation.
+#' gained anything in cross-validation.
 #'
 #' @param x A model from [sigspline()].
 #' @param by String: a row for each `"term"`, or for each `"weight"` of [coef()][coef.sigspline].
@@ -43,8 +71,8 @@ generics::tidy
 #' a <- rnorm(1002)
 #' b <- rnorm(1002)
 #' y <- a[1:1000] * b[2:1001] - b[1:1000] * a[2:1001] + rnorm(1000)
-#' terms <- tidy(sigspline(cbind(y, a = a[-(1:2)], b = b[-(1:2)]), depth = 2, lags = 2))
-#' head(terms[terms$layer == "spline", ])
+#' terms <- tidy(sigspline(cbind(y, a = a[-(1:2)], b = b[-(1:2)])))
+#' head(terms[terms$layer == "signature location", ], 3)
 #' @export
 tidy.sigspline <- function(x, by = "term", ...) {
   x <- open_model(x)
@@ -93,7 +121,7 @@ generics::glance
 #'   * `n_series`, `n_paths` and `nobs`, the size of the training data;
 #'   * `df`, `logLik`, `AIC` and `BIC`, as from [logLik()][logLik.sigspline]. They count every
 #'     penalised weight in full. The last three are `NA` after a lossy `reduce`;
-#'   * `gain`, the nats a row that all layers earned in validation over independent rows;
+#'   * `gain`, the total of the gains in [summary()][summary.sigspline];
 #'   * `converged`, whether every solve did.
 #' @examples
 #' glance(sigspline(cbind(mdeaths, fdeaths)))

@@ -3,7 +3,7 @@
 #' By default the parameters stay as they are and only the forecast origin moves, at a cost that
 #' does not grow with the history. With `refit = TRUE` the parameters are fitted again on all rows,
 #' starting from the current ones and keeping the choices that validation made (penalties, depth,
-#' lags, layers). To choose afresh, call [sigspline()].
+#' lags, layers) until the rows have doubled. To choose afresh, call [sigspline()].
 #'
 #' @param object A model from [sigspline()].
 #' @param newdata The rows that follow those the model has seen, in a table like the training data.

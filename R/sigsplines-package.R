@@ -2,8 +2,9 @@
 #' [sigspline()] fits a model, and `vignette("sigsplines")` shows what to do with it.
 #' [sigsplines-data] says how a table is read.
 #' @section Options:
-#' * `sigsplines.threads`: whole number of threads, 2 by default. Results do
-#'   not depend on it. A forked child always uses one.
+#' * `sigsplines.threads`: whole number of threads, by default 2, or
+#'   `OMP_NUM_THREADS` if that is set. Results do not depend on it. A forked
+#'   child always uses one.
 #' * `sigsplines.simd`: logical; `FALSE` turns off the AVX2 kernels and runs
 #'   the portable ones, which agree with them to rounding.
 #' @keywords internal

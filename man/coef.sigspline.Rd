@@ -22,10 +22,10 @@
 training rows that are scored, which leaves out those with too little history or no value.
 }
 \description{
-\code{coef()} gives the weights of every regression in the model, on its internal scale (warped and
-standardised values). The knots of the marginal maps and of the carrier's tails are not among
-them. A name reads \code{series: layer: feature}, and then the bin or basis function where the layer
-has several. A signature word is in brackets, such as \verb{(time,DAX)}.
+\code{coef()} gives the model's estimates, on its internal scale of transformed and standardised
+values. The knots of a marginal distribution are not among them. A name reads
+\code{series: layer: term}, and then the bin or basis function where the layer has several.
+\link[=tidy.sigspline]{tidy()} explains the layers and terms, and ranks them.
 }
 \details{
 \code{logLik()} sums \code{\link[=log_density]{log_density()}} over the training rows. Its degrees of freedom count every

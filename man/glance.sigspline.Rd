@@ -17,7 +17,7 @@ A tibble, or a data frame if that package is not installed, with one row:
 \item \code{n_series}, \code{n_paths} and \code{nobs}, the size of the training data;
 \item \code{df}, \code{logLik}, \code{AIC} and \code{BIC}, as from \link[=logLik.sigspline]{logLik()}. They count every
 penalised weight in full. The last three are \code{NA} after a lossy \code{reduce};
-\item \code{gain}, the nats a row that all layers earned in validation over independent rows;
+\item \code{gain}, the total of the gains in \link[=summary.sigspline]{summary()};
 \item \code{converged}, whether every solve did.
 }
 }

@@ -31,10 +31,10 @@ advance.}
 A list of class \code{sigspline}.
 }
 \description{
-\code{sigspline()} learns the law of the next row of a series given its past. The result simulates
-futures with \link[=simulate.sigspline]{simulate()}, forecasts with \link[=predict.sigspline]{predict()},
-and scores data with \code{\link[=log_density]{log_density()}}. It needs no tuning: \link[=summary.sigspline]{summary()} says
-what it chose.
+\code{sigspline()} learns the distribution of the next row of a series given its past. The result
+forecasts with \link[=predict.sigspline]{predict()}, simulates futures with
+\link[=simulate.sigspline]{simulate()}, and scores data with \code{\link[=log_density]{log_density()}}. It needs no tuning:
+\link[=summary.sigspline]{summary()} says what it chose.
 }
 \details{
 Pass the series as you have it. Prices and other levels need no differencing, a column that

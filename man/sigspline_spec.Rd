@@ -26,24 +26,25 @@ sigspline_spec(
   seed = 1,
   holidays = NULL,
   constraints = NULL,
-  trend = NULL
+  trend = NULL,
+  signature = TRUE
 )
 }
 \arguments{
-\item{depth}{Whole number from 1 to 12: the signature's depth. The paper's preset takes 4, or 2
-above two columns.}
+\item{depth}{Whole number from 1 to 12: the depth of the signature that the spline reads. The
+paper's preset takes 4, or 2 above two columns.}
 
-\item{lags}{Whole number: the earlier rows in the signature's window. \code{Inf} takes the whole
-history, and \code{0} makes rows independent, in the carrier too. The paper's preset takes 2.}
+\item{lags}{Whole number: the earlier rows in that signature's window. \code{Inf} takes the whole
+history, and \code{0} makes rows independent, in every layer. The paper's preset takes 2.}
 
 \item{bins}{Whole number of equal bins, or an increasing numeric vector of their edges from
 0 to 1. The default is 32 bins that narrow towards the ends; the paper's preset takes 64 equal
 ones.}
 
-\item{carrier}{\code{"auto"}, \code{TRUE} or \code{FALSE}: do layers that take out a moving mean, a moving
-volatility and the dependence between columns come before the spline?
-With \code{"auto"}, validation decides for each column. The
-paper's preset has none.}
+\item{carrier}{\code{"auto"}, \code{TRUE} or \code{FALSE}: does a location-scale model come before the spline?
+It takes out trend, season, volatility and the dependence between columns. With \code{"auto"}, a
+column that returns quickly to its mean goes without one if that validates better. The paper's
+preset has none.}
 
 \item{conditioner}{String: \code{"signature"}, or \code{"neural"} for the paper's baseline, a network with
 three hidden layers of 64. It implies \code{preset = "paper"}.}
@@ -101,14 +102,22 @@ declares some: \code{total ~ a + b}, \code{~ low <= high} or \code{~ diff(a) >= 
 column that returns to its mean, \code{"random_walk"} for one that wanders with no drift, or
 \code{"trend"} for one with a drift. One string serves all columns; a named character vector or list
 sets some.}
+
+\item{signature}{Logical: may the terms of a fading signature move the location and the scale?
+Validation leaves them out where they gain nothing. The paper's preset has no such layer.}
 }
 \value{
 A list of class \code{sigspline_spec}.
 }
 \description{
-The defaults need no tuning: whatever is left \code{NULL} is chosen for each column by validation.
+The defaults need no tuning: whatever is left \code{NULL} is chosen for each column from the data.
 Pass a specification to \link[=fit.sigspline_spec]{fit()} or \code{\link[=backtest]{backtest()}}, or give the same arguments
 straight to \code{\link[=sigspline]{sigspline()}}.
+}
+\details{
+Most users need only the settings that say what they know of the data: \code{trend}, \code{season},
+\code{holidays}, \code{bounds} and \code{constraints}. The others change the method, which
+\code{vignette("method", "sigsplines")} describes.
 }
 \section{Limits}{
 
@@ -120,6 +129,7 @@ are refused before anything large is allocated.
 }
 
 \examples{
+sigspline_spec(trend = "stationary", bounds = c(0, 100))
 sigspline_spec(depth = 3, lags = 2)
 sigspline_spec(preset = "paper")
 }

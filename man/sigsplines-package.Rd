@@ -17,8 +17,9 @@ Forecasts and simulates one time series, several related ones or a panel of thou
 \section{Options}{
 
 \itemize{
-\item \code{sigsplines.threads}: whole number of threads, 2 by default. Results do
-not depend on it. A forked child always uses one.
+\item \code{sigsplines.threads}: whole number of threads, by default 2, or
+\code{OMP_NUM_THREADS} if that is set. Results do not depend on it. A forked
+child always uses one.
 \item \code{sigsplines.simd}: logical; \code{FALSE} turns off the AVX2 kernels and runs
 the portable ones, which agree with them to rounding.
 }

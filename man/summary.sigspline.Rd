@@ -3,7 +3,7 @@
 \name{summary.sigspline}
 \alias{summary.sigspline}
 \alias{print.sigspline}
-\title{What a model chose, and what each layer earned}
+\title{What a model believes, and what each part gains}
 \usage{
 \method{summary}{sigspline}(object, ...)
 
@@ -21,11 +21,26 @@ data frame with each regression's penalty, iterations, final gradient norm and c
 and with \code{reduce}, the \code{reconstruction_error}, each column's share of variance lost.
 }
 \description{
-The table of gains shows the nats a row that each layer added in blocked validation, over a
-model of independent rows with the column's own marginal distribution. A gain of 0.01 is small,
-and 0.1 is large. The penalties were chosen on the same folds, so gains flatter a little: judge
-a model on later rows, with \code{\link[=backtest]{backtest()}}. For a level, the location's
-gain includes that of starting from the last value. After a refit, gains are the first fit's.
+Says in words how each column is modelled: its bounds, its long run, its seasons, its volatility
+and its tails. The weights of the kinds of long run say how firmly the data support each. If you
+know better, set \code{trend} in \code{\link[=sigspline_spec]{sigspline_spec()}}.
+}
+\details{
+The table of gains shows how much each part adds to the mean log density of a row in
+cross-validation, starting from independent rows with the column's own marginal distribution. A
+gain of 0.01 is small, and 0.1 is large.
+\itemize{
+\item \code{location}: the level, trend, seasons and covariates, and the effect of recent rows on the
+mean. For a price it is always large, since today's price is close to yesterday's.
+\item \code{scale}: moving volatility, and skew.
+\item \code{same_step}, printed as \code{contemporaneous}: the earlier columns of the same row.
+\item \code{signature}: nonlinear effects of the history on the mean and the volatility.
+\item \code{spline}: changes in the shape of the distribution.
+\item \code{atoms}: changes in the probability of a recurring value, such as zero.
+}
+
+The penalties were chosen on the same folds, so gains flatter a little: judge a model on later
+rows, with \code{\link[=backtest]{backtest()}}. After a refit, gains are the first fit's.
 }
 \examples{
 model <- sigspline(diff(log(EuStockMarkets[, 1:2])))

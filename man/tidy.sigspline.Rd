@@ -31,9 +31,38 @@ By weight, it has the \code{index} of the bin or basis function, and the \code{e
 \description{
 Lists the features of each layer of each series, strongest first.
 }
+\section{Layers}{
+A series has only the layers that it needs. \code{vignette("method", "sigsplines")} defines them.\tabular{ll}{
+   \code{layer} \tab Terms \cr
+   \verb{log filters}, \verb{linear filters} and so on \tab The Kalman filters on that scale, by weight \cr
+   \verb{log effects}, \verb{linear effects} and so on \tab Steady seasons, calendar days and covariates \cr
+   \code{location}, \code{scale} \tab The effects of recent rows on the mean and on the log of the volatility \cr
+   \verb{same-step location}, \verb{same-step scale} \tab Those of the earlier columns of the row \cr
+   \code{factor}, \verb{rescaled factor} \tab In a wide table, the blends of those columns \cr
+   \verb{signature location}, \verb{signature scale} \tab The terms of the fading signature \cr
+   \code{tails} \tab The scale and degrees of freedom of the shocks on each side \cr
+   \code{spline} \tab The signature words that change the shape of the distribution \cr
+   \code{centring}, \code{balance} \tab Shifts that give simulated shocks the data's mean \cr
+   \code{atoms} \tab The log odds of recurring values \cr
+}
+}
+
 \section{Finding lead-lag effects}{
-The carrier's layers hold the linear effects, under names such as \verb{DAX lag 1}. The spline holds
-what they leave, on signature words in brackets. A word is read over the window of recent rows:
+The \code{location} layer holds the linear effects, under names such as \verb{DAX error lag 1}. The error
+is the part of a value that the filters did not predict.
+
+The signature layers name their terms in words:
+\itemize{
+\item \verb{a over about 16 rows} is a fading sum of \code{a}, with a half-life of 8 rows.
+\item \verb{a, then b, over about 16 rows} is a signed area. It is large when high values of \code{a} came
+before high values of \code{b}, and negative when they came after.
+\item \verb{a now} is an earlier column of the same row, or a covariate, and \code{times} joins the factors of
+a product.
+\item A range such as \verb{[70 to 90 \%]} marks a change of slope between those quantiles of the term.
+}
+
+The spline holds what is left, on signature words in brackets. A word is read over the window of
+recent rows:
 \itemize{
 \item \code{(a)} is the latest value of \code{a}.
 \item \verb{(time,a)} and \verb{(a,time)} weigh the late and the early moves of \code{a}.
@@ -46,7 +75,7 @@ shares an effect among those that carry it, so read the top few together. To see
 as words too, fit with \code{carrier = FALSE}.
 
 Penalised weights have no standard errors. \link[=summary.sigspline]{summary()} shows whether a layer
-earned anything in validation.
+gained anything in cross-validation.
 }
 
 \examples{
@@ -55,8 +84,8 @@ set.seed(1)
 a <- rnorm(1002)
 b <- rnorm(1002)
 y <- a[1:1000] * b[2:1001] - b[1:1000] * a[2:1001] + rnorm(1000)
-terms <- tidy(sigspline(cbind(y, a = a[-(1:2)], b = b[-(1:2)]), depth = 2, lags = 2))
-head(terms[terms$layer == "spline", ])
+terms <- tidy(sigspline(cbind(y, a = a[-(1:2)], b = b[-(1:2)])))
+head(terms[terms$layer == "signature location", ], 3)
 }
 \seealso{
 \code{\link[=glance.sigspline]{glance.sigspline()}}, \code{\link[=augment.sigspline]{augment.sigspline()}}

@@ -23,7 +23,7 @@ A \code{sigspline}.
 By default the parameters stay as they are and only the forecast origin moves, at a cost that
 does not grow with the history. With \code{refit = TRUE} the parameters are fitted again on all rows,
 starting from the current ones and keeping the choices that validation made (penalties, depth,
-lags, layers). To choose afresh, call \code{\link[=sigspline]{sigspline()}}.
+lags, layers) until the rows have doubled. To choose afresh, call \code{\link[=sigspline]{sigspline()}}.
 }
 \examples{
 prices <- EuStockMarkets[, c("DAX", "FTSE")]

@@ -111,20 +111,17 @@ table_signature <- function(run, cases) {
   markdown_table("What the signature adds", note, rows)
 }
 
-#' The default model beside this package's other models
+#' What the dates add, which no baseline of the one-step table sees
 #' @inheritParams table_one_step
-table_variants <- function(run, cases) {
+table_dates <- function(run, cases) {
   scores <- lapply(cases, function(case) {
     bare <- modifyList(case, list(table = case$values))
     list(
-      Published = variant_scores(run, case, "published", preset = "paper"),
-      Neural = variant_scores(run, case, "neural", conditioner = "neural"),
-      `No dates` = if (!is.null(case$table$date)) variant_scores(run, bare, "without dates"),
-      Default = default_scores(run, case)
+      DCC = baseline_scores(run, case, "DCC", baseline_dcc),
+      Default = variant_scores(run, bare, "without dates")
     )
   })
-  note <- "Published is `preset = \"paper\"`, and Neural `conditioner = \"neural\"`."
-  score_tables("Variants", note, cases, scores)
+  score_tables("Without dates", "The default model is given no dates, so no seasons.", cases, scores)
 }
 
 #' The default model on dry days, a panel and irregular times

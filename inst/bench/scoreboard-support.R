@@ -80,12 +80,6 @@ percent <- function(value, digits = 0) {
   if (is.null(value)) "" else sprintf("%.*f %%", digits, 100 * value)
 }
 
-#' A target's verdict
-#' @param met Logical; `NA` counts as missed.
-verdict <- function(met) {
-  if (isTRUE(met)) "met" else "**missed**"
-}
-
 #' A titled Markdown table, or nothing if there are no rows
 #' @param title String.
 #' @param note Character vector: lines that explain the table.

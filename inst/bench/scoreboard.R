@@ -46,10 +46,10 @@ parts <- list(
   calibration = list(make = table_calibration, cases = known_processes()),
   traps = list(make = table_traps, cases = lapply(traps, function(f) function() list(holds = f))),
   `one-step` = list(make = table_one_step, cases = main),
+  dates = list(make = table_dates, cases = main[c("rivers", "electricity")]),
   extra = list(make = table_extra, cases = extra),
   signature = list(make = table_signature, cases = c(main, extra)),
   uniformity = list(make = table_uniformity, cases = main[c("var2", "area", "switch", "memory")]),
-  variants = list(make = table_variants, cases = main),
   `long-paths` = list(make = table_long_paths, cases = main),
   risk = list(make = table_risk, cases = main["spot"])
 )
