@@ -121,7 +121,7 @@ table_dates <- function(run, cases) {
       Default = variant_scores(run, bare, "without dates")
     )
   })
-  score_tables("Without dates", "The default model is given no dates, so no seasons.", cases, scores)
+  score_tables("Without dates", "Here neither model knows about seasons.", cases, scores)
 }
 
 #' The default model on dry days, a panel and irregular times
