@@ -37,7 +37,7 @@ fit_dependence <- function(context, state, j, own, target, earlier_columns, earl
         list(if (rich) past_again(graph, own))
       )
     ),
-    scale = dependence_scale_features(context, state, own, near, if (blended) earlier_columns else near)
+    scale = dependence_scale_features(context, state, own, near, if (blended) earlier_columns)
   )
   joint <- fit_location_scale(context, stage, earlier)
   joint$factors <- parents[[length(parents)]]$fits
@@ -52,8 +52,12 @@ fit_dependence <- function(context, state, j, own, target, earlier_columns, earl
 # What the second scale sees beside its own residual.
 dependence_scale_features <- function(context, state, own, near, all) {
   graph <- context$graph
-  squares <- vapply(all, `[[`, 0L, "squared")
-  squared <- linear_signal(graph, squares, c(rep(1 / length(all), length(all)), 1), fill = 1)
+  squared <- if (is.null(all)) {
+    squares <- vapply(near, `[[`, 0L, "squared")
+    linear_signal(graph, squares, c(rep(1 / length(near), length(near)), 1), fill = 1)
+  } else {
+    mix_signal(graph, all[[length(all)]]$squares_so_far, a = 1 / length(all), shift = 1)
+  }
   log_scales <- vapply(near, `[[`, 0L, "log_scale")
   join_features(
     new_features(own$scale$signal, "own log scale", penalty = 0.01),
@@ -67,7 +71,7 @@ dependence_scale_features <- function(context, state, own, near, all) {
 
 # What later columns see of a location-scale model, so that the rest can be freed: its own and its
 # final residual, its log scale, and its squared residual in that scale.
-as_parent <- function(graph, model, state) {
+as_parent <- function(graph, model, state, before) {
   own <- model$own
   joint <- model$joint
   if (!is.null(state$atom_move)) {
@@ -84,6 +88,12 @@ as_parent <- function(graph, model, state) {
     residual = (joint %||% own)$raw, log_scale = total_log_scale(graph, model),
     squared = product_signal(graph, standard, standard)
   )
+  # A running sum spares each column of a wide table a pass over all before it.
+  seen <- filled_signal(graph, signals$squared, constant_signal(graph, 1))
+  if (!is.null(before)) {
+    seen <- mix_signal(graph, before$squares_so_far, seen, 1, 1)
+  }
+  signals$squares_so_far <- seen
   own <- own[c("raw", "size", "standard")]
   store_signals(graph, unique(unlist(c(signals, own), use.names = FALSE)))
   c(signals, list(name = model$name, change = model$change, spread = model$spread, own = own))

@@ -25,7 +25,7 @@ fit_flow <- function(series, spec, seasons, bounds, earlier = NULL) {
     columns[[j]] <- fit_column(context, states, j, model, before)
     columns[[j]]$record$rows <- chosen_on
     if (context$has_carrier && j < d) {
-      parents[[j]] <- as_parent(context$graph, model, states[[j]])
+      parents[[j]] <- as_parent(context$graph, model, states[[j]], if (j > 1) parents[[j - 1]])
     }
     progress(1)
   }

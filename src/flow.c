@@ -1,6 +1,7 @@
 /* Checks a flow, and lays out its signals and the order in which sampling computes them. */
 #include "flow.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "column.h"
@@ -35,6 +36,13 @@ static bool account_for(sg_flow *flow, const sg_node *node) {
   flow->cost +=
       node->n_params + 4.0 * (double)work + segments * node->width + (double)sg_state_size(node);
   return true;
+}
+
+static bool is_unlimited(const sg_node *node) {
+  bool unlimited = node->op == OP_LINEAR;
+  for (int k = 0; unlimited && k < node->n_inputs; k++)
+    unlimited = node->params[k] == -INFINITY && node->params[node->n_inputs + k] == INFINITY;
+  return unlimited;
 }
 
 static bool column_is_sound(sg_flow *flow, int j, const int *stage_of) {
@@ -74,6 +82,7 @@ sg_status sg_flow_prepare(sg_flow *flow, const sg_host *host) {
     sg_node *node = &flow->nodes[i];
     if (!account_for(flow, node) || flow->n_signals > MAX_SIGNALS || flow->n_state > MAX_SIGNALS)
       return SG_INVALID;
+    node->unlimited = is_unlimited(node);
     node->state = flow->n_state;
     node->first = flow->n_signals;
     flow->n_signals += node->width;

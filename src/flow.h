@@ -45,9 +45,10 @@ typedef struct {
   int n_inputs, n_params, width;
   const int *inputs;
   const double *params;
-  int first; /* the signal of its first output */
-  int stage; /* how many columns of the current row it needs */
-  int state; /* where its memory starts in a path's state */
+  int first;      /* the signal of its first output */
+  int stage;      /* how many columns of the current row it needs */
+  int state;      /* where its memory starts in a path's state */
+  bool unlimited; /* a linear node that holds none of its inputs within limits */
 } sg_node;
 
 typedef struct {

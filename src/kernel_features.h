@@ -65,7 +65,7 @@ SG_INLINE bool sum_inputs(const sg_node *node, const sg_frame *frame, int cell, 
   SG_UNROLL for (int v = 0; v < vectors; v++) sums[v] = vset(0);
   for (size_t k = 0; k < inputs; k++) {
     const vec *in = (const vec *)(sg_signal(frame, node->inputs[k]) + cell);
-    if (!fills && lowest[k] == -INFINITY && highest[k] == INFINITY) {
+    if (!fills && node->unlimited) {
       SG_UNROLL for (int v = 0; v < vectors; v++) sums[v] += weights[k] * in[v];
       continue;
     }

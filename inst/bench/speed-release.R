@@ -43,7 +43,7 @@ large_tables <- function(data_dir) {
 #' The training parts of evenly spread monthly M3 series
 #' @inheritParams large_tables
 #' @param count Whole number.
-monthly_series <- function(data_dir, count = 100) {
+monthly_series <- function(data_dir, count = 50) {
   all <- read.csv(file.path(data_dir, "collections.csv.gz"))
   monthly <- all[all$set == "m3_monthly", ]
   lapply(round(seq(1, nrow(monthly), length.out = count)), function(k) {
