@@ -178,7 +178,7 @@ taper_steepness <- 4
 taper_reach <- c(1.3, 3, 1)
 taper_half_life <- 6
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
-most_centring <- 0.4
+most_centring <- 0.8
 balance_lambda <- 0.01
 # The slope on an earlier column is an EWMA regression over these half-lives.
 slope_half_lives <- c(16, 100)

@@ -17,28 +17,27 @@ mean_corrections <- function(context, states, j, model, layers) {
   draws <- invert_layers(graph, layers, stats::plogis(logits))
   middle <- draws[, 3] + (draws[, 4] - draws[, 3]) * logits[, 3] / -3
   expected <- middle + rowSums((draws - middle) * weights)
-  error <- state$base$value - expected
   slope <- mean(rowSums((draws - middle) * weights * tanh(logits / 2))[rows])
   if (state$persistent && !is.null(state$hinges)) {
-    return(list(balance = balance_component(context, states, j, model, error)))
+    return(list(balance = balance_component(context, states, j, model, state$base$value - expected)))
   }
-  list(centring = centring_component(error[rows] - chance_mean(state, rows), slope))
+  list(centring = centring_component(lasting_mean(state, rows) - mean(expected[rows]), slope))
 }
 
-# The mean of what the filters learn from is zero but for chance, and a path must not repeat that.
-chance_mean <- function(state, rows) {
+# The mean that errors should keep. What the filters learn from has none but for chance, which a
+# path must not repeat. So it is only that of the outliers which they resist.
+lasting_mean <- function(state, rows) {
   errors <- state$base$value[rows]
   weighed <- state$trend$weighed
   resisting <- sum(weighed[resists_outliers[weighed[, "shape"]], "weight"])
-  held <- pmin(pmax(errors, -state_outlier), state_outlier)
-  resisting * mean(held) + (1 - resisting) * mean(errors)
+  excess <- errors - pmin(pmax(errors, -state_outlier), state_outlier)
+  resisting * sum(excess) / (length(errors) + prior_shocks)
 }
 
 # A shift of the uniform on the logit scale. Unlike a shift of the values, it leaves a narrow peak
 # where it is.
 centring_component <- function(error, slope) {
-  shift <- sum(error) / (length(error) + prior_shocks) / max(slope, 1e-8)
-  shift <- max(-most_centring, min(shift, most_centring))
+  shift <- max(-most_centring, min(error / max(slope, 1e-8), most_centring))
   new_component(
     list(new_layer("map", c(0, 1, 0, 1, exp(-shift), exp(shift)))),
     list(centring = parameter_record(c("logit shift" = shift)))
