@@ -95,13 +95,15 @@ filter_drifts <- utils::read.table(header = TRUE, text = "
   start  step  damping  prior
   0      0     1         2.4
   0.03   0     1         0.0
-  0.3    0     1         2.0
+  0.3    0     1         1.8
   3      0     1        -1.5
   0.1    0.01  0.98      2.2
-  1      0.12  0.95      1.2
-  2      1     0.8      -0.2
-  4      2     0.93     -2.9
+  1      0.12  0.95      1.5
+  2      1     0.8       0.1
+  4      2     0.93     -2.6
 ")
+# A pure random walk, such as a price, often has a drift too small to see. This adds to its prior.
+small_drift_prior <- 2.5
 # The same for the whole of a seasonal pattern.
 filter_seasons <- utils::read.table(header = TRUE, text = "
   start  step  prior
@@ -135,8 +137,8 @@ least_error_bound <- 3
 tail_reach <- 3
 # Errors beyond this many scales do not count in full: in the scale, and in the states of a filter
 # that is slow to forget them.
-scale_outlier <- 3
-state_outlier <- 2
+scale_outlier <- 2.2
+state_outlier <- 1.5
 # A scale from n errors is widened by this over n, as a Student-t's quantiles are.
 scale_doubt <- 0.8
 # A series must span a few of its swings to show that it returns. From this weight on, the
@@ -149,6 +151,9 @@ steady_season_step <- 0.005
 most_seasoned_filters <- 12
 # Paths carry at most this many filters on a scale, or as few as hold this share of the weight.
 most_filters <- 16
+# A panel may carry more, while its paths times the squared states times the filters stay below this.
+most_panel_filters <- 48
+most_filter_memory <- 2e7
 kept_filter_weight <- 0.97
 # The filter that leads after this share of the rows is kept too.
 earlier_share <- 0.8
@@ -161,6 +166,8 @@ most_filtered_covariates <- 16
 most_filtered_waves <- 24
 # A seasonal pattern that was seen this often is known well enough to be fitted once, in advance.
 settled_cycles <- 30
+# The units of a panel share a cycle if it explains this share of their errors.
+least_shared_gain <- 0.1
 
 # Tails and dependence -----------------------------------------------------------------------------
 

@@ -17,8 +17,8 @@ filtered_cycle <- function(seasons, terms) {
   )
 }
 
-is_settled <- function(context, values) {
-  isTRUE(sum(!is.na(values)) >= settled_cycles * context$seasons$periods[context$cycle$term])
+is_settled <- function(context, rows) {
+  isTRUE(rows >= settled_cycles * context$seasons$periods[context$cycle$term])
 }
 
 # Gives the effects' `signal`, `record` and season `terms`, or `NULL` where none validates.
@@ -27,7 +27,7 @@ fit_effects <- function(context, values) {
   seasons <- context$seasons
   terms <- unique(seasons$term)
   cycle <- context$cycle$term
-  if (!is_settled(context, values)) {
+  if (!is_settled(context, sum(!is.na(values)))) {
     # On few cycles an estimate would flatter its own rows, so the filters learn it as they go.
     terms <- setdiff(terms, cycle)
   }
@@ -51,6 +51,13 @@ fit_effects <- function(context, values) {
   used <- term %in% c(0, terms, if (length(terms) > 0 || any(term == 0)) cycle)
   fit <- if (any(used)) solve_effects(context, design, features, used)
   if (is.null(fit) || !is.finite(fit$lambda)) {
+    return(NULL)
+  }
+  if (!is_settled(context, context$longest_path) && fit$gain < least_shared_gain) {
+    # Units whose cycles differ are better left to their own filters.
+    terms <- setdiff(terms, cycle)
+  }
+  if (!any(term[used] %in% c(0, terms))) {
     return(NULL)
   }
   fit$weights[c(!term[used] %in% c(0, terms), TRUE)] <- 0
@@ -95,6 +102,7 @@ solve_effects <- function(context, design, features, used) {
   )
   fit <- validated_or_constant(regression, location_lambdas)
   fit$weights <- fit$weights * unit
+  fit$gain <- 1 + fit$score / fit$curve[1]
   fit
 }
 

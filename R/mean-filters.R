@@ -6,6 +6,7 @@ plain_filters <- local({
   grid <- expand.grid(shape = seq_len(nrow(filter_shapes)), drift = seq_len(nrow(filter_drifts)))
   grid <- grid[grid$drift == 1 | filter_shapes$push[grid$shape] == 0, ]
   prior <- filter_shapes$prior[grid$shape] + filter_drifts$prior[grid$drift]
+  prior <- prior + small_drift_prior * (filter_shapes$level[grid$shape] == 1 & grid$drift == 2)
   cbind(shape = grid$shape, drift = grid$drift, season = 1, prior = exp(prior), unit = 1)
 })
 

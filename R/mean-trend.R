@@ -8,12 +8,12 @@ add_trend <- function(context, state) {
   graph <- context$graph
   kind <- trend_of(context$spec, state$name)
   scales <- lapply(filter_scales(context, state), filtered_series, context = context, state = state)
-  weighed <- search_filters(context, scales, kind, is_settled(context, state$target))
+  weighed <- search_filters(context, scales, kind, is_settled(context, context$longest_path))
   shares <- drop(rowsum(weighed[, "weight"], weighed[, "scale"]))
   kept <- which(shares > 1 - kept_filter_weight)
   banks <- lapply(kept, function(k) {
     filters <- weighed[weighed[, "scale"] == k, , drop = FALSE]
-    filters <- thin_filters(filters, most_filters / (1 + (shares[k] < 0.3)), kind)
+    filters <- thin_filters(filters, filter_room(context) / (1 + (shares[k] < 0.3)), kind)
     fitted_bank(graph, scales[[k]], filters)
   })
   forecast <- if (length(banks) == 1) banks[[1]] else mixed_banks(graph, banks[[1]], banks[[2]], context$lead)
@@ -56,6 +56,14 @@ sticks <- function(graph, state, beliefs, effects) {
   pairs <- successive_rows(state$target, graph$starts)
   repeats <- state$target[pairs$after] == state$target[pairs$before]
   sum(repeats) >= max(rows_per_feature, least_atom_share * length(repeats))
+}
+
+# The units of a panel need different filters, and each unit keeps the memory of all of them.
+filter_room <- function(context) {
+  paths <- length(context$graph$starts)
+  states <- 3 + length(context$cycle$signal) + length(context$filtered_covariates)
+  affordable <- most_filter_memory / (paths * states^2)
+  8 * (max(most_filters, min(most_panel_filters, 4 * paths, affordable)) %/% 8)
 }
 
 trend_of <- function(spec, name) {
