@@ -83,6 +83,8 @@ filter_shapes <- utils::read.table(header = TRUE, text = "
   0      0.1    0.95         0      1     0.8       0       -1.0
   0      1      0.97         0      0.6   0.6       0       -1.0
   0      1      0.99         0      0.6   0.8       0       -1.0
+  0      1      -0.5         0      0     0         0       -2.0
+  0      0.1    0.8          0      1     -0.6      0       -2.0
   0      0.1    0.85         0      1     0.85      3.2     -2.5
   0      0.1    0.85         0      1     0.85      6       -2.5
   0      0.1    0.9          0      1     0.9       10      -2.5
@@ -96,7 +98,7 @@ filter_drifts <- utils::read.table(header = TRUE, text = "
   0      0     1         2.4
   0.03   0     1         0.0
   0.3    0     1         1.8
-  3      0     1        -1.5
+  2      0     1        -0.5
   0.1    0.01  0.98      2.2
   1      0.12  0.95      1.5
   2      1     0.8       0.1
@@ -109,6 +111,7 @@ filter_seasons <- utils::read.table(header = TRUE, text = "
   start  step  prior
   0      0      2.1
   0.3    0      0.0
+  1.5    0     -0.3
   1      0.05   0.3
   4      0.02  -0.6
   4      0.15  -0.2
@@ -116,6 +119,8 @@ filter_seasons <- utils::read.table(header = TRUE, text = "
 ")
 # A column with one bound is filtered on a log and on a linear scale. This is the latter's log odds.
 linear_scale_prior <- -2
+# That doubt is dropped once the filters' lead over the regressions has fallen to this.
+least_doubt <- 0.1
 # No filter is the true model, so weights follow only this power of the likelihood.
 evidence_power <- 0.52
 # A long series gives firmer evidence.

@@ -149,7 +149,9 @@ run_filters <- function(graph, series, filters, paths) {
 weigh_filters <- function(graph, scales, filters) {
   paths <- even_sample(length(graph$starts), most_searched_paths)
   banks <- lapply(scales, function(series) {
-    filters[, "prior"] <- proportions(filters[, "prior"]) * series$prior
+    # The sizes of rare events tell too little to show a trend.
+    moves <- ifelse(filter_kinds(filters) == "stationary", 1, series$pace^2)
+    filters[, "prior"] <- proportions(filters[, "prior"] * moves) * series$prior
     filters
   })
   runs <- Map(run_filters, list(graph), scales, banks, list(paths))

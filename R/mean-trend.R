@@ -81,7 +81,9 @@ filter_scales <- function(context, state) {
     name = if (bounded[3]) "softplus" else c("linear", "log", "logit")[1 + sum(bounded)],
     value = state$continuous, log_slope = constant_signal(graph, 0), prior = 1
   )
-  if (own$name != "log") {
+  # On a long series the choice of a transformation has settled this, unless covariates hid it.
+  settled <- context$lead < least_doubt && length(context$filtered_covariates) == 0
+  if (own$name != "log" || settled) {
     return(list(own))
   }
   bound <- warp$params[1:2][bounded[1:2]]
@@ -114,7 +116,7 @@ filtered_series <- function(scale, context, state) {
   gap <- if (pace < 1) mix_signal(graph, context$gap, a = pace) else context$gap
   c(scale, list(
     effects = effects, inputs = c(value, scale$log_slope, guess$signal, gap),
-    waves = context$cycle, covariates = context$filtered_covariates,
+    pace = pace, waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
     least_variance = rounding_variance(graph, state, scale),
     power = long_evidence_power + (evidence_power - long_evidence_power) * context$lead,
