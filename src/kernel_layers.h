@@ -57,9 +57,14 @@ SG_INLINE void forward_cells(const sg_op op, const sg_node *layer, const sg_fram
   }
 }
 
+SG_INLINE void inverse_spline_cells(const sg_node *layer, const sg_frame *frame, double *value) {
+  const spline_table table = spline_logits(layer, frame);
+  for (int i = 0; i < frame->count; i += SG_LANES)
+    vstore(value + i, spline_inverse(&table, i, vload(value + i)));
+}
+
 SG_INLINE void inverse_cells(const sg_op op, const sg_node *layer, const sg_frame *frame,
                              double *value) {
-  const spline_table table = op == OP_SPLINE ? spline_logits(layer, frame) : (spline_table){0};
   for (int i = 0; i < frame->count; i += SG_LANES) {
     vec x = vload(value + i);
     if (op == OP_WARP) {
@@ -74,8 +79,6 @@ SG_INLINE void inverse_cells(const sg_op op, const sg_node *layer, const sg_fram
       x = map_inverse(layer->params, layer->n_params / 3, x);
     } else if (op == OP_LOGISTIC) {
       x = logistic_inverse(x);
-    } else if (op == OP_SPLINE) {
-      x = spline_inverse(&table, i, x);
     }
     vstore(value + i, x);
   }
@@ -95,7 +98,7 @@ SG_KERNEL void layer_forward(const sg_node *restrict layer, const sg_frame *rest
 SG_KERNEL void layer_inverse(const sg_node *restrict layer, const sg_frame *restrict frame,
                              double *value) {
   if (layer->op == OP_SPLINE)
-    inverse_cells(OP_SPLINE, layer, frame, value);
+    inverse_spline_cells(layer, frame, value);
   else
     inverse_cells(layer->op, layer, frame, value);
 }
