@@ -53,9 +53,13 @@ softmax_of <- function(logits) {
 # The class probabilities at glmnet's optimum, on features standardised as the core does.
 glmnet_probabilities <- function(x, bin, alpha, lambda) {
   z <- scale(x, scale = population_sd(x))
-  peer <- glmnet::glmnet(
-    z, factor(bin), "multinomial",
-    alpha = alpha, lambda = lambda * c(8, 4, 2, 1), standardize = FALSE, thresh = 1e-14, maxit = 1e6
+  control <- list(thresh = 1e-14, maxit = 1e6)
+  if ("control" %in% names(formals(glmnet::glmnet))) {
+    control <- list(control = control)
+  }
+  peer <- rlang::exec(
+    glmnet::glmnet, z, factor(bin), "multinomial",
+    alpha = alpha, lambda = lambda * c(8, 4, 2, 1), standardize = FALSE, !!!control
   )
   unname(stats::predict(peer, z, type = "response")[, , 4])
 }

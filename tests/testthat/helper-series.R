@@ -17,8 +17,9 @@ expect_continues <- function(time, h, label = NULL) {
   }
 }
 
+# Newer versions of R store such a sequence as integers, which are not identical to other dates.
 days_from <- function(first, count, by = "day") {
-  seq(as.Date(first), by = by, length.out = count)
+  .Date(as.double(seq(as.Date(first), by = by, length.out = count)))
 }
 
 hours_from <- function(first, count, zone = "UTC", by = "hour") {

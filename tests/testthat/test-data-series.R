@@ -112,3 +112,9 @@ test_that("the shared tables are read from plain read.csv()", {
     expect_identical(nrow(series$values), nrow(data))
   }
 })
+
+test_that("dates stored as integers give the model that dates stored as doubles give", {
+  data <- data.frame(date = days_from("2024-01-01", 40), y = sin(1:40) + cos(1:40 * 2.3))
+  whole <- transform(data, date = .Date(as.integer(date)))
+  expect_identical(predict(sigspline(whole), h = 3), predict(sigspline(data), h = 3))
+})

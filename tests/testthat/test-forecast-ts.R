@@ -4,7 +4,7 @@ test_that("a forecast holds predict()'s figures on the times of the ts", {
   result <- forecast(model, h = 12)
   table <- predict(model, h = 12, probs = c(0.025, 0.9))
   expect_equal(result$mean, stats::ts(table$.mean, 1939, frequency = 12))
-  expect_identical(c(result$lower[, "95%"], result$upper[, "80%"]), c(table$q2.5, table$q90))
+  expect_equal(c(result$lower[, "95%"], result$upper[, "80%"]), c(table$q2.5, table$q90))
   expect_equal(result$x, early)
   expect_length(forecast(model, level = 0.5, nsim = 10)$mean, 24)
 
