@@ -2,6 +2,9 @@
 
 # The relative gap suits long paths better, so the plain one must be steadier by this factor.
 plain_gap_margin <- 1.02
+# The logit of a share that stays below this is nearly its logarithm, which makes the upper tail too
+# heavy. A gap with one bound can take a softplus scale.
+most_log_gap_share <- 0.5
 # Gaps keep this many digits of their column, so that arithmetic noise does not hide ties.
 gap_digits <- 12
 
@@ -88,12 +91,19 @@ gap_scale <- function(rule, terms, clips, positive) {
   base <- rule_base(rule, terms)
   gap <- abs(terms[[rule$column]] - base)
   if (is.finite(rule$far)) {
-    share <- range(gap / abs(rule$far - base), na.rm = TRUE)
-    return(if (diff(share) > single_precision) "fraction" else "plain")
+    return(bounded_gap_scale(rule, range(gap / abs(rule$far - base), na.rm = TRUE)))
   }
   within_row <- all(form_terms(rule$forms) <= length(terms) / 2)
   can_scale <- all(rule$side > 0, positive, within_row, base > 0, na.rm = TRUE)
   if (can_scale && grows_with_base(gap, base)) "relative" else "plain"
+}
+
+# `shares` is the range of the gap as a share of the way to the far bound.
+bounded_gap_scale <- function(rule, shares) {
+  if (diff(shares) <= single_precision) {
+    return("plain")
+  }
+  if (rule$side < 0 && rule$far == 0 && shares[2] < most_log_gap_share) "log" else "fraction"
 }
 
 grows_with_base <- function(gap, base) {

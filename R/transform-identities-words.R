@@ -70,6 +70,7 @@ rule_sentence <- function(rule, names) {
     none = "it is computed and not modelled",
     plain = gap,
     relative = paste0(gap, ", relative to that limit"),
+    log = paste0(gap, ", as the log of their ratio"),
     fraction = paste0(gap, ", as a share of the way to ", format(rule$far)),
     clipped = "its draws are cut off there"
   ))

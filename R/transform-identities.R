@@ -10,6 +10,7 @@
 #   "plain"     the distance from the base
 #   "relative"  that distance as a share of the base
 #   "fraction"  that distance as a share of the way to `far`, the column's bound on the other side
+#   "log"       the log of the column over the base, for one that lies between zero and the base
 #   "clipped"   the column itself, whose draws are cut off at the base
 
 # Relative errors that break no rule: of a stored copy, and of arithmetic in single precision.
@@ -81,7 +82,7 @@ rule_base <- function(rule, terms) {
 }
 
 rule_unit <- function(rule, base) {
-  switch(rule$scale, relative = base, fraction = abs(rule$far - base), 1)
+  switch(rule$scale, relative = , log = base, fraction = abs(rule$far - base), 1)
 }
 
 # The gaps of a rule's column, `NA` where a term is missing, with what each adds to the log density.
@@ -97,9 +98,13 @@ rule_gaps <- function(rule, terms) {
   if (rule$scale == "fraction") {
     size[which(x == rule$far & unit > 0)] <- 1
   }
+  if (rule$scale == "log") {
+    size <- -log1p(-replace(size, size >= 1, NA))
+    unit <- replace(x, x <= 0, Inf)
+  }
   size[which(size == 0)] <- rule$tie
   # The ends are atoms, and a probability does not change with the coordinates.
-  inside <- size > 0 & (size < 1 | rule$scale != "fraction")
+  inside <- size > 0 & (size < 1 | rule$scale != "fraction") | unit == Inf
   list(values = rule$side * size, log_jacobian = ifelse(inside, -log(pmax(unit, 0)), 0))
 }
 
@@ -107,7 +112,9 @@ rule_gaps <- function(rule, terms) {
 rule_values <- function(rule, terms) {
   base <- rule_base(rule, terms)
   gap <- terms[[rule$column]]
-  x <- switch(rule$scale, none = base, clipped = gap, base + rule_unit(rule, base) * gap)
+  x <- switch(rule$scale,
+    none = base, clipped = gap, log = base * exp(gap), base + rule_unit(rule, base) * gap
+  )
   if (rule$step > 0) {
     x <- rule$step * round(x / rule$step)
   }

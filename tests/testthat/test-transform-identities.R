@@ -52,6 +52,16 @@ test_that("the density of a gap and its atom add up to one, in the column's own 
   }
 })
 
+test_that("a bar's low reaches as far as its high does, and never to zero", {
+  bars <- with_seed(2, price_bars())
+  model <- quiet_fit(bars)
+  drawn <- simulate(model, 300, seed = 1, h = 20)
+  reach <- function(x) stats::quantile(pmin(x$open, x$close) - x$low, 0.999, names = FALSE)
+  expect_lt(reach(drawn), 2 * reach(bars))
+  bars$low[300] <- 0
+  expect_identical(suppressWarnings(log_density(model, bars))[300], -Inf)
+})
+
 test_that("a total adds nothing to the density of its parts", {
   parts <- with_seed(1, positive_parts())
   model <- quiet_fit(transform(parts, all = a + b + c))
