@@ -89,7 +89,7 @@
 #' plot(model, "paths")
 #' plot(model, "volatility", nsim = 100)
 #'
-#' if (requireNamespace("ggplot2", quietly = TRUE)) {
+#' if (interactive() && requireNamespace("ggplot2", quietly = TRUE)) {
 #'   ggplot2::autoplot(model, series = "DAX", h = 20) + ggplot2::labs(y = "Index")
 #' }
 #' @export
