@@ -51,7 +51,8 @@ SG_INLINE filter_lanes lanes_at(const lane_use use, const sg_bank_paths *paths, 
   filter_lanes filter = {
       .own =
           sg_bank_number(paths, first, HEAD_SIZE + bank->filters + k * (OWN_MEANS + bank->states))};
-  SG_UNROLL for (int lane = 0; lane < (use == BY_PATH ? SG_LANES : 1); lane++) {
+  const int lanes = use == BY_PATH ? SG_LANES : 1;
+  SG_UNROLL for (int lane = 0; lane < lanes; lane++) {
     const sg_bank_leader leader = sg_bank_leader_at(paths, paths->leader[first + lane]);
     filter.gains[lane] = filter_at(leader.gains, GAIN_STATES + bank->states, k);
     filter.loading[lane] = leader.loading;
