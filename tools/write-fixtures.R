@@ -40,6 +40,12 @@ turning <- function(rows) {
   round(data.frame(step = seq_len(rows), a = x[, 1], b = x[, 2], y), 3)[-(rows - 5:6), ]
 }
 
+price_bars <- function(ticks) {
+  data.frame(
+    open = ticks[1, ], high = apply(ticks, 2, max), low = apply(ticks, 2, min), close = ticks[10, ]
+  )
+}
+
 last_rows <- function(data, keep) {
   if (!stats::is.ts(data)) {
     return(if (keep) utils::tail(data, 20) else utils::head(data, -20))
@@ -115,6 +121,7 @@ kinds <- list(
     low = a - abs(noise[, 2]), high = a + abs(noise[, 3]), sum = 2 * a - abs(noise[, 2]) +
       abs(noise[, 3]), so_far = cumsum(stats::rexp(n))
   )),
+  bars = example(price_bars(matrix(50 * exp(cumsum(stats::rnorm(10 * n, sd = 0.01))), 10))),
   memory = example(turning(600), time = "step"),
   holidays = example(
     data.frame(day = days, sold = a - 9 * (days %in% closures)),
