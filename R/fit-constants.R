@@ -189,6 +189,8 @@ taper_steepness <- 4
 # location, added up.
 taper_reach <- c(1.3, 3, 1)
 taper_half_life <- 6
+# On a log scale it starts at most this factor past the largest distance.
+most_record_factor <- 3
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.8
 balance_lambda <- 0.01

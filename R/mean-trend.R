@@ -38,7 +38,7 @@ add_trend <- function(context, state) {
   effects <- scales[[which.max(shares)]]$effects
   state$trend <- list(
     weighed = weighed, banks = banks, scales = scales[kept], shares = shares, effects = effects,
-    beliefs = beliefs
+    beliefs = beliefs, scale = scales[[1]]$name
   )
   moving <- sum(weighed[weighed[, "season"] > 1, "weight"]) > 0.5
   state$anchor <- banks[[which.max(shares[kept])]]$anchor
@@ -118,7 +118,7 @@ filtered_series <- function(scale, context, state) {
     effects = effects, inputs = c(value, scale$log_slope, guess$signal, gap),
     pace = pace, waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
-    least_variance = rounding_variance(graph, state, scale),
+    least_variance = max(rounding_variance(graph, state, scale), guess$least),
     power = long_evidence_power + (evidence_power - long_evidence_power) * context$lead,
     shown = shown_scale_share * context$lead, disagreement = context$lead
   ))
@@ -134,10 +134,14 @@ scale_guess <- function(graph, values, state, scale) {
   }
   path <- findInterval(pairs$after, graph$starts)
   size <- abs(graph$values[[state$input]][pairs$after])
-  sums <- rowsum(cbind(steps, size, 1), path)
+  sums <- rowsum(cbind(steps, size, 1, steps^2), path)
   sums <- sums[sums[, 1] > 0 & sums[, 2] > 0, , drop = FALSE]
+  # A column that often stands still is no calmer for it.
+  least <- if (state$support$lattice[2] == 0 && nrow(sums) > 0) {
+    mean(steps == 0)^2 * quantiles_of(sums[, 4] / sums[, 3], 0.25)
+  }
   if (nrow(sums) < 3) {
-    return(list(signal = constant_signal(graph, mean(steps)), rows = 0))
+    return(list(signal = constant_signal(graph, mean(steps)), rows = 0, least = least))
   }
   logs <- log(sums[, 1] / sums[, 3:2])
   variances <- apply(logs, 2, stats::var)
@@ -145,12 +149,12 @@ scale_guess <- function(graph, values, state, scale) {
   signal <- if (best == 1) {
     constant_signal(graph, exp(mean(logs[, 1])))
   } else {
-    least <- 0.1 * min(sums[, 2] / sums[, 3])
+    smallest <- 0.1 * min(sums[, 2] / sums[, 3])
     size <- add_each(graph, "abs", list(state$input))
-    mix_signal(graph, size, a = exp(mean(logs[, 2])), shift = exp(mean(logs[, 2])) * least)
+    mix_signal(graph, size, a = exp(mean(logs[, 2])), shift = exp(mean(logs[, 2])) * smallest)
   }
   between <- max(variances[best] - mean(0.7 / sums[, 3]), 0.01)
-  list(signal = signal, rows = if (between < 1) 0.5 / between else 0)
+  list(signal = signal, rows = if (between < 1) 0.5 / between else 0, least = least)
 }
 
 # The variance of rounding, on a filter's scale, so that a run of equal counts is not certainty.

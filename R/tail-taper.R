@@ -10,7 +10,10 @@ tapered_layers <- function(graph, state, model) {
   distance <- difference_signal(graph, state$continuous, level)
   seen <- (state$warped$value - stored_values(graph, level))[model$rows]
   largest <- c(-1, 1) * range(seen, 0)
-  largest <- (largest + 0.1 * max(largest)) * (1 + taper_rows / max(1, length(seen)))
+  # On a log scale a little room in the transformed values is a great deal in the data.
+  logarithmic <- identical(state$trend$scale, "log")
+  most <- max(largest) + if (logarithmic) log(most_record_factor) / state$warped$layers[[1]]$params[5] else Inf
+  largest <- pmin((largest + 0.1 * max(largest)) * (1 + taper_rows / max(1, length(seen))), most)
   # The threshold gives way to a lasting excursion, a storm, or a crash in an earlier column.
   scale <- product_signal(graph, state$spread, model$own$size)
   sizes <- c(
@@ -20,6 +23,9 @@ tapered_layers <- function(graph, state, model) {
     }
   )
   reach <- linear_signal(graph, sizes, c(taper_reach[seq_along(sizes)], 0))
+  if (logarithmic) {
+    reach <- clamp_signal(graph, reach, 0, most)
+  }
   list(
     new_layer("affine", inputs = c(level, constant_signal(graph, 0))),
     new_layer("taper", c(largest, taper_steepness), reach),

@@ -8,6 +8,7 @@ find_support <- function(x, bounds = NULL, discrete = TRUE) {
   lattice <- if (discrete) find_lattice(runs$values, x) else c(0, 0)
   bounds <- reachable_bounds(bounds %||% guess_bounds(runs$values, lattice, runs$lengths), runs$values)
   on_bound <- runs$values %in% bounds
+  runs$visits <- tabulate(match(x[c(TRUE, diff(x) != 0)], runs$values), length(runs$values))
   atoms <- find_atoms(runs, on_bound, lattice, discrete)
   list(
     bounds = bounds, lattice = lattice, atoms = atoms,
@@ -53,6 +54,8 @@ find_atoms <- function(runs, on_bound, lattice, discrete) {
   # Without rounding a value on a bound has no density, so it must be an atom.
   forced <- on_bound & !rounded
   common <- counts >= least_repeats & share >= ifelse(on_bound, least_bound_atom_share, least_atom_share)
+  # A value that was held for one long stretch does not recur.
+  common <- common & (on_bound | runs$visits >= least_repeats)
   if (rounded) {
     beside <- pmax(c(0, counts[-length(counts)]), c(counts[-1], 0))
     common <- common & counts > ifelse(on_bound, 1, 3) * beside
