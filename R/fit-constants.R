@@ -74,6 +74,7 @@ filter_shapes <- utils::read.table(header = TRUE, text = "
   0      0.3    0.98         0.7    0     0         0       -2.0
   0.1    0.9    0.5          0      0     0         0       -0.5
   0      0.3    0.8          0.7    0.05  0.99      0       -1.0
+  0      0.3    0.8          0.7    0.03  0.997     0       -1.0
   0      0.3    0.8          0.7    0.12  0.97      0       -1.0
   0      1      0.7          0      0.1   0.98      0       -1.0
   0      1      0.9          0      0.03  0.99      0       -1.0
@@ -122,9 +123,7 @@ linear_scale_prior <- -2
 # That doubt is dropped once the filters' lead over the regressions has fallen to this.
 least_doubt <- 0.1
 # No filter is the true model, so weights follow only this power of the likelihood.
-evidence_power <- 0.52
-# A long series gives firmer evidence.
-long_evidence_power <- 0.8
+evidence_powers <- c(0.52, 0.7)
 # The likeliest filter's weight never falls below this, nor another's below its share of it, so that a few rows after a break can bring any filter back.
 least_filter_weight <- 1e-6
 # A filter is scored by a Student-t whose scale leans on an EWMA of its squared errors, so that a
@@ -143,7 +142,7 @@ tail_reach <- 3
 # Errors beyond this many scales do not count in full: in the scale, and in the states of a filter
 # that is slow to forget them.
 scale_outlier <- 2.2
-state_outlier <- 1.5
+state_outliers <- c(1.5, 3)
 # A scale from n errors is widened by this over n, as a Student-t's quantiles are.
 scale_doubt <- 0.8
 # A series must span a few of its swings to show that it returns. From this weight on, the
@@ -160,7 +159,9 @@ most_filters <- 16
 most_panel_filters <- 48
 most_filter_memory <- 2e7
 kept_filter_weight <- 0.97
-# The filter that leads after this share of the rows is kept too.
+# A filter has fallen if its weight went from above the first to below the second of these, after
+# this share of the rows.
+fallen_weights <- c(0.05, 1e-3)
 earlier_share <- 0.8
 # The least likely filters are not run at all, which bounds the cost of the search.
 most_searched_filters <- 320
@@ -226,6 +227,8 @@ quick_return_rows <- 60
 direct_handicap <- 0.01
 # A few lags cannot match a location-scale model that gains this much a row.
 unmatched_gain <- 0.7
+
+
 
 
 

@@ -45,6 +45,11 @@ new_context <- function(series, spec, seasons, bounds) {
   context
 }
 
+# A setting between its two values for a short and for a long series.
+by_length <- function(context, values) {
+  values[2] + (values[1] - values[2]) * context$lead
+}
+
 # The inputs that are known before a row's values: its gap, then seasons, then covariates. Gives a
 # list of numeric vectors.
 known_inputs <- function(series, seasons, index = NULL) {

@@ -113,7 +113,7 @@ expected_return <- function(context, signal) {
   filters[, "prior"] <- ifelse(filter_shapes$level[filters[, "shape"]] == 1, 0.97, 0.01)
   guess <- typical_size(diff(stored_values(graph, signal)))
   series <- list(
-    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0, power = evidence_power, disagreement = 1,
+    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0, power = evidence_powers[1], floor = least_filter_weight, outlier = state_outliers[1], disagreement = 1,
     least_variance = 0, guess_rows = 0, covariate_variance = 0
   )
   bank <- add_bank(graph, series, filters)

@@ -53,6 +53,9 @@ search_filters <- function(context, scales, trend, settled) {
   if (is.null(context$cycle)) {
     return(weigh_filters(graph, scales, filters))
   }
+  # A free cycle must not stand in for a season of about its period.
+  ratio <- filter_shapes$period[filters[, "shape"]] / context$seasons$periods[context$cycle$term]
+  filters <- filters[ratio < 0.5 | ratio > 2, , drop = FALSE]
   if (settled) {
     weighed <- weigh_filters(graph, scales, filters)
     weight <- rowSums(matrix(weighed[, "weight"], nrow(filters)))
@@ -77,7 +80,7 @@ filter_floors <- function(filters) {
   prior <- filter_shapes$prior[filters[, "shape"]] + filter_drifts$prior[filters[, "drift"]] +
     filter_seasons$prior[filters[, "season"]]
   likeliest <- max(filter_shapes$prior) + max(filter_drifts$prior) + max(filter_seasons$prior)
-  least_filter_weight * exp(prior - likeliest) * (filters[, "prior"] > 0)
+  exp(prior - likeliest) * (filters[, "prior"] > 0)
 }
 
 # `series` is a column on one scale, from `filtered_series()`.
@@ -88,7 +91,7 @@ filter_node <- function(series, filters) {
   season <- lapply(filter_seasons, `[`, filters[, "season"])
   waves <- if (any(season$start > 0)) series$waves else list(share = numeric(), pace = 0)
   covariates <- length(series$covariates) * nrow(filters)
-  clip <- ifelse(resists_outliers[filters[, "shape"]], state_outlier, 1e9)
+  clip <- ifelse(resists_outliers[filters[, "shape"]], series$outlier, 1e9)
   settings <- c(
     nrow(filters), series$power, evidence_df, recent_scale_rate,
     recent_scale_share, series$shown, scale_outlier, scale_doubt, series$least_variance,
@@ -102,7 +105,7 @@ filter_node <- function(series, filters) {
     outer(season$start^2, waves$share), rep(series$covariate_variance, covariates)
   )
   params <- c(
-    settings, filters[, "prior"], filter_floors(filters), shape$noise * filters[, "unit"], clip,
+    settings, filters[, "prior"], series$floor * filter_floors(filters), shape$noise * filters[, "unit"], clip,
     ifelse(pushed, shape$momentum, drift$damping), shape$persistence, pushed, shape$turn,
     variances * filters[, "unit"]
   )
@@ -111,7 +114,7 @@ filter_node <- function(series, filters) {
 }
 
 # Runs filters over some paths. Gives their log `weights` at the end, with a column for each path,
-# their weights at an `earlier` row, and each filter's `unit`: its squared scale over that of the first
+# the earlier weights of those that have `fallen`, and each filter's `unit`: its squared scale over that of the first
 # guess.
 run_filters <- function(graph, series, filters, paths) {
   node <- filter_node(series, filters)
@@ -121,24 +124,29 @@ run_filters <- function(graph, series, filters, paths) {
   ends <- c(graph$starts[-1] - 1L, graph$n)
   # docs/format.md lays out the state.
   k <- seq_len(nrow(filters)) - 1
-  scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
+  at_scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
   advance <- function(rows, state = NULL) {
     .Call(ffi_advance, flow, plain_rows(lapply(inputs, `[`, rows)), state, host_settings())
   }
   halted <- if (length(ends) == 1) ceiling(earlier_share * (graph$n - 1)) else 0
   earlier <- if (halted > 0) advance(seq_len(halted))
   states <- vapply(paths, function(path) {
-    advance((graph$starts[path] + halted):ends[path], earlier)[c(1:3, 5 + k, scales)]
+    advance((graph$starts[path] + halted):ends[path], earlier)[c(1:3, 5 + k, at_scales)]
   }, numeric(3 + 2 * length(k)))
   weights <- states[4 + k, , drop = FALSE]
   weights[, states[1, ] == 0] <- filters[, "prior"]
   errors <- states[1, ] - 1
   told <- errors > 0
   scales <- states[4 + length(k) + k, told, drop = FALSE] + series$least_variance
+  if (halted > 0 && any(told)) {
+    # A filter that a late break threw off keeps the scale that it had before.
+    fallen <- earlier[5 + k] > fallen_weights[1] & weights < fallen_weights[2]
+    scales[fallen] <- earlier[at_scales[fallen]] + series$least_variance
+  }
   logs <- log(scales / rep(states[2, told], each = length(k)) + 1e-6)
   list(
     weights = log(weights) + rep(states[3, ], each = length(k)),
-    earlier = if (halted > 0) earlier[5 + k] else 0 * k,
+    fallen = if (halted > 0 && any(told)) earlier[5 + k] * fallen else 0 * k,
     # The logarithm of a mean of n squares falls short by about 1 / n.
     unit = exp((drop(logs %*% errors[told]) + sum(told)) / (sum(errors[told]) + 1))
   )
@@ -161,12 +169,12 @@ weigh_filters <- function(graph, scales, filters) {
   prior <- filters[, "prior"]
   weight <- proportions(posterior[, 1])
   if (length(paths) > 1) {
-    prior <- weight <- shared_prior(posterior / pmax(prior, filter_floors(filters)), prior)
+    prior <- weight <- shared_prior(posterior / pmax(prior, scales[[1]]$floor * filter_floors(filters)), prior)
   }
   scale <- rep(seq_along(scales), each = nrow(filters) / length(scales))
   filters[, "prior"] <- prior
   filters[, "unit"] <- unlist(lapply(runs, `[[`, "unit"))
-  cbind(filters, weight = weight, scale = scale, earlier = unlist(lapply(runs, `[[`, "earlier")))
+  cbind(filters, weight = weight, scale = scale, fallen = unlist(lapply(runs, `[[`, "fallen")))
 }
 
 # Empirical Bayes by a few steps of EM, in which the default prior counts as one more path.
@@ -186,8 +194,8 @@ thin_filters <- function(filters, most, trend) {
   weight <- proportions(filters[, "weight"])
   needed <- sum(cumsum(sort(weight, decreasing = TRUE)) < kept_filter_weight) + 1
   # Without the filter that led before a late break, the regressions would learn to imitate it.
-  leader <- which.max(filters[, "earlier"] * (weight < 1e-3))
-  rescue <- union(rescue_filters(filters, trend), leader[filters[leader, "earlier"] > 0.05 & weight[leader] < 1e-3])
+  leader <- if (any(filters[, "fallen"] > 0)) which.max(filters[, "fallen"])
+  rescue <- union(rescue_filters(filters, trend), leader)
   count <- min(most, 4 * ceiling((needed + length(rescue)) / 4)) - length(rescue)
   rest <- setdiff(order(filters[, "drift"], filters[, "season"], filters[, "shape"]), rescue)
   stands_for <- weight

@@ -116,10 +116,11 @@ filtered_series <- function(scale, context, state) {
   gap <- if (pace < 1) mix_signal(graph, context$gap, a = pace) else context$gap
   c(scale, list(
     effects = effects, inputs = c(value, scale$log_slope, guess$signal, gap),
+    floor = least_filter_weight * context$lead^2,
     pace = pace, waves = context$cycle, covariates = context$filtered_covariates,
     covariate_variance = 1 / length(graph$starts), guess_rows = guess$rows,
     least_variance = max(rounding_variance(graph, state, scale), guess$least),
-    power = long_evidence_power + (evidence_power - long_evidence_power) * context$lead,
+    power = by_length(context, evidence_powers), outlier = by_length(context, state_outliers),
     shown = shown_scale_share * context$lead, disagreement = context$lead
   ))
 }

@@ -21,17 +21,19 @@ mean_corrections <- function(context, states, j, model, layers) {
   if (state$persistent && !is.null(state$hinges)) {
     return(list(balance = balance_component(context, states, j, model, state$base$value - expected)))
   }
-  list(centring = centring_component(lasting_mean(state, rows) - mean(expected[rows]), slope))
+  list(centring = centring_component(lasting_mean(context, state, rows) - mean(expected[rows]), slope))
 }
 
 # The mean that errors should keep. What the filters learn from has none but for chance, which a
-# path must not repeat. So it is only that of the outliers which they resist.
-lasting_mean <- function(state, rows) {
+# path must not repeat. The outliers that they resist may have one, and on a long series that
+# outweighs chance.
+lasting_mean <- function(context, state, rows) {
   errors <- state$base$value[rows]
   weighed <- state$trend$weighed
   resisting <- sum(weighed[resists_outliers[weighed[, "shape"]], "weight"])
-  excess <- errors - pmin(pmax(errors, -state_outlier), state_outlier)
-  resisting * sum(excess) / (length(errors) + prior_shocks)
+  limit <- by_length(context, state_outliers)
+  chance <- context$lead * pmin(pmax(errors, -limit), limit)
+  resisting * sum(errors - chance) / (length(errors) + prior_shocks)
 }
 
 # A shift of the uniform on the logit scale. Unlike a shift of the values, it leaves a narrow peak

@@ -84,6 +84,12 @@ SG_INLINE prediction predict_value(const lane_use use, const sg_bank *bank,
   return (prediction){mean, scale * gain(use, filter, GAIN_VARIANCE), x[STATE_SWING]};
 }
 
+/* Errors count up to this many spreads. Otherwise one wild value would blind a filter for long, and
+   hand its weight to whichever fits worst. */
+SG_INLINE double wild_errors(const sg_bank *bank) {
+  return 3.5 * bank->settings[BANK_OUTLIER];
+}
+
 /* Updates the scales and the means. Gives the variance that the error is scored by. */
 SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filter_lanes *filter,
                             vec error, vec clip, const vec terms[CELL_TERMS]) {
@@ -92,18 +98,18 @@ SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filte
   const vec variance = (terms[CELL_SLOW] * slow + terms[CELL_RECENT] * recent + terms[CELL_REST]) *
                        gain(use, filter, GAIN_VARIANCE);
   const vec spread = vsqrt(variance) * terms[CELL_LEEWAY];
-  const vec size = vabs(error);
+  const vec size = vmin(vabs(error), wild_errors(bank) * spread);
   /* A spike raises the recent scale, and only a run of them the slow one. */
   const vec usual = vmin(size, bank->settings[BANK_OUTLIER] * spread);
   *entry(filter->own, OWN_SCALE) = slow + terms[CELL_RATE] * (usual * usual * precision - slow);
   *entry(filter->own, OWN_RECENT) =
       recent + terms[CELL_RECENT_RATE] * (usual * size * precision - recent);
   const vec step = vmax(-clip * spread, vmin(error, clip * spread)) * precision;
-  /* A jump may move the level, but it is no sign of a drift or a season. */
+  /* A jump may move the level, but it is no sign of a drift. */
   const vec limit = usual * precision, held = vmax(-limit, vmin(step, limit));
   for (size_t i = 0; i < bank->states; i++)
     *entry(filter->own, OWN_MEANS + i) +=
-        gain(use, filter, GAIN_STATES + i) * (i == STATE_LEVEL || i == STATE_SWING ? step : held);
+        gain(use, filter, GAIN_STATES + i) * (i == STATE_DRIFT ? held : step);
   return variance;
 }
 
@@ -111,8 +117,10 @@ SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filte
    a constant. `df` moves on by `df_step` vectors. Short loops let several run at once. */
 SG_INLINE void score_errors(const sg_bank *bank, size_t count, const vec *df, size_t df_step,
                             vec *errors, vec *variances) {
+  const double wild = wild_errors(bank) * wild_errors(bank);
   for (size_t i = 0; i < count; i++)
-    errors[i] = vlog(df[i * df_step] * variances[i] + errors[i] * errors[i]);
+    errors[i] =
+        vlog(df[i * df_step] * variances[i] + vmin(errors[i] * errors[i], wild * variances[i]));
   for (size_t i = 0; i < count; i++)
     variances[i] = df[i * df_step] * (vlog(variances[i]) - errors[i]) - errors[i];
   const double power = 0.5 * bank->settings[BANK_TRUST];
