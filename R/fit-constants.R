@@ -60,6 +60,7 @@ filter_shapes <- utils::read.table(header = TRUE, text = "
   0      0      0            1      0     0         0        2.3
   1e-4   0      0            1      0     0         0       -1.0
   0.003  0      0            0.997  0     0         0        1.2
+  0.02   0      0            0.98   0     0         0       -1.0
   0.03   0      0            0.97   0     0         0       -0.3
   0.15   0      0            0.85   0     0         0       -0.3
   0.5    0      0            0.5    0     0         0       -0.6
@@ -93,6 +94,10 @@ filter_shapes <- utils::read.table(header = TRUE, text = "
   0      0.1    0.96         1      0.15  0.96      35      -2.5
   0      0.1    0.99         1      0.02  0.99      120     -2.5
 ")
+# This shape takes an error of more than so many spreads for a new level, so it recovers at once
+# from a break, and from a spike too.
+jumping_shape <- 4L
+least_jump <- 4.5
 # Standard deviations of the first drift and of its steps, in units of that variance.
 filter_drifts <- utils::read.table(header = TRUE, text = "
   start  step  damping  prior
@@ -121,7 +126,7 @@ filter_seasons <- utils::read.table(header = TRUE, text = "
 # A column with one bound is filtered on a log and on a linear scale. This is the latter's log odds.
 linear_scale_prior <- -2
 # That doubt is dropped once the filters' lead over the regressions has fallen to this.
-least_doubt <- 0.1
+least_doubt <- 0.4
 # No filter is the true model, so weights follow only this power of the likelihood.
 evidence_powers <- c(0.52, 0.7)
 # The likeliest filter's weight never falls below this, nor another's below its share of it, so that a few rows after a break can bring any filter back.
@@ -142,7 +147,7 @@ tail_reach <- 3
 # Errors beyond this many scales do not count in full: in the scale, and in the states of a filter
 # that is slow to forget them.
 scale_outlier <- 2.2
-state_outliers <- c(1.5, 3)
+state_outliers <- c(1.5, 2.5)
 # A scale from n errors is widened by this over n, as a Student-t's quantiles are.
 scale_doubt <- 0.8
 # A series must span a few of its swings to show that it returns. From this weight on, the
@@ -192,6 +197,10 @@ taper_reach <- c(1.3, 3, 1)
 taper_half_life <- 6
 # On a log scale it starts at most this factor past the largest distance.
 most_record_factor <- 3
+# Tails are trimmed from this many rows on, by their log excess less this over the root of the rows
+# beyond a quantile.
+least_trimmed_rows <- 500
+trim_leeway <- 0.45
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.8
 balance_lambda <- 0.01

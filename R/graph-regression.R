@@ -186,7 +186,7 @@ faded_signal <- function(graph, signal, share, rows) {
 }
 
 widened_range <- function(values, margin) {
-  ends <- c(min(values, na.rm = TRUE), max(values, na.rm = TRUE))
+  ends <- if (all(is.na(values))) c(0, 0) else range(values, na.rm = TRUE)
   ends + c(-1, 1) * margin * (ends[2] - ends[1])
 }
 

@@ -22,6 +22,7 @@ filter_record <- function(filters) {
     "level ", shape$level,
     ifelse(shape$swing > 0, paste0(", swing ", shape$swing, " at ", shape$persistence), ""),
     ifelse(shape$push > 0, paste0(", push ", shape$push, " at ", shape$momentum), ""),
+    ifelse(filters[, "shape"] == jumping_shape, " with jumps", ""),
     ifelse(shape$period > 0, paste0(", period ", shape$period), ""),
     ifelse(drift$start > 0, paste0(", drift ", drift$start, " at ", drift$damping), ""),
     ifelse(season$start > 0, paste0(", season ", season$start, " by ", season$step), "")

@@ -72,7 +72,8 @@ whitened_design <- function(graph, values, signals, pairs) {
   differences <- function(x, keep) x[pairs$after] - keep * x[pairs$before]
   path <- findInterval(pairs$after, graph$starts)
   sizes <- path_means(abs(differences(values, 1)), path)
-  weight <- 1 / (sizes + 0.1 * min(sizes[sizes > 0], 1))
+  least <- if (any(sizes > 0)) min(sizes[sizes > 0]) else 1
+  weight <- least / (sizes + 0.1 * least)
   at <- even_sample(length(path), 2000)
   sample <- function(rows) cbind(1, vapply(x, `[`, numeric(length(at)), rows[at])) * weight[at]
   ridge <- function(design, y) {

@@ -28,13 +28,16 @@ shape_dynamics <- local({
 resists_outliers <- filter_shapes$noise > 0.6 |
   filter_shapes$swing > 0 & filter_shapes$persistence <= 0.5
 
+# These are never left out. A random walk follows a new level at once, and a level that jumps also
+# averages the noise about it.
+rescue_shapes <- c(which(filter_shapes$level == 1), jumping_shape)
+
 with_seasons <- function(filters) {
   season <- rep(seq_len(nrow(filter_seasons)), each = nrow(filters))
   filters <- filters[rep_len(seq_len(nrow(filters)), length(season)), , drop = FALSE]
   filters[, "season"] <- season
   filters[, "prior"] <- filters[, "prior"] * exp(filter_seasons$prior[season])
-  # A random walk can follow anything, so it is never left out.
-  rescue <- filter_shapes$level[filters[, "shape"]] == 1 & filters[, "drift"] == 1
+  rescue <- filters[, "shape"] %in% rescue_shapes & filters[, "drift"] == 1
   filters[utils::head(order(!rescue, -filters[, "prior"]), most_searched_filters), , drop = FALSE]
 }
 
@@ -92,6 +95,7 @@ filter_node <- function(series, filters) {
   waves <- if (any(season$start > 0)) series$waves else list(share = numeric(), pace = 0)
   covariates <- length(series$covariates) * nrow(filters)
   clip <- ifelse(resists_outliers[filters[, "shape"]], series$outlier, 1e9)
+  clip[filters[, "shape"] == jumping_shape] <- -least_jump
   settings <- c(
     nrow(filters), series$power, evidence_df, recent_scale_rate,
     recent_scale_share, series$shown, scale_outlier, scale_doubt, series$least_variance,
@@ -206,12 +210,10 @@ thin_filters <- function(filters, most, trend) {
   filters[stands_for > 0, , drop = FALSE]
 }
 
-# A random walk follows a new level at once, and a slower level then averages the noise about it.
 rescue_filters <- function(filters, trend) {
   best <- filters[which.max(filters[, "weight"]), ]
-  levels <- if (is.null(trend)) c(1, 0.15) else numeric()
-  unlist(lapply(levels, function(level) {
-    like <- which(filter_shapes$level[filters[, "shape"]] == level & filters[, "drift"] == 1)
+  unlist(lapply(if (is.null(trend)) rescue_shapes, function(shape) {
+    like <- which(filters[, "shape"] == shape & filters[, "drift"] == 1)
     utils::head(like[order(filters[like, "season"] != best[["season"]])], 1)
   }))
 }

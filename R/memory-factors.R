@@ -96,7 +96,7 @@ row_factors <- function(context, states, j, model, parents) {
       paste(context$names[near], "residual now")
     ),
     new_features(locations, names(stages)),
-    if (is.finite(model$own$scale$lambda)) new_features(model$own$scale$signal, "own log scale"),
+    if (is.finite(model$own$scale$lambda)) new_features(model$own$scale$signal, "own volatility"),
     new_features(
       context$filtered_covariates[covariates], paste(context$covariates$name[covariates], "now")
     ),

@@ -15,13 +15,17 @@ mean_corrections <- function(context, states, j, model, layers) {
   weights <- stats::dlogis(logits)
   weights <- weights / mean(rowSums(weights))
   draws <- invert_layers(graph, layers, stats::plogis(logits))
+  trim <- trim_component(state$base$value[rows], draws[rows, ], weights[rows, ])
+  if (!is.null(trim)) {
+    draws <- invert_layers(graph, trim$layers, draws)
+  }
   middle <- draws[, 3] + (draws[, 4] - draws[, 3]) * logits[, 3] / -3
   expected <- middle + rowSums((draws - middle) * weights)
   slope <- mean(rowSums((draws - middle) * weights * tanh(logits / 2))[rows])
   if (state$persistent && !is.null(state$hinges)) {
-    return(list(balance = balance_component(context, states, j, model, state$base$value - expected)))
+    return(list(balance = balance_component(context, states, j, model, state$base$value - expected), trim = trim))
   }
-  list(centring = centring_component(lasting_mean(context, state, rows) - mean(expected[rows]), slope))
+  list(centring = centring_component(lasting_mean(context, state, rows) - mean(expected[rows]), slope), trim = trim)
 }
 
 # The mean that errors should keep. What the filters learn from has none but for chance, which a

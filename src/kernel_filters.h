@@ -104,7 +104,11 @@ SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filte
   *entry(filter->own, OWN_SCALE) = slow + terms[CELL_RATE] * (usual * usual * precision - slow);
   *entry(filter->own, OWN_RECENT) =
       recent + terms[CELL_RECENT_RATE] * (usual * size * precision - recent);
-  const vec step = vmax(-clip * spread, vmin(error, clip * spread)) * precision;
+  /* An error beyond the clip is cut short, or if that is negative moves the level outright. */
+  const vec reach = vabs(clip) * spread;
+  const vbits jumps = (clip < 0.0) & (vabs(error) > reach);
+  const vec step = vblend(jumps, vset(0), vmax(-reach, vmin(error, reach)) * precision);
+  *entry(filter->own, OWN_MEANS + STATE_LEVEL) += vblend(jumps, error, vset(0));
   /* A jump may move the level, but it is no sign of a drift. */
   const vec limit = usual * precision, held = vmax(-limit, vmin(step, limit));
   for (size_t i = 0; i < bank->states; i++)

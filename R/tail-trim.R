@@ -1,0 +1,29 @@
+# A Student-t is fitted mostly to calm rows, and may be too heavy for wild ones. Pooled over the
+# training rows, the model's one-step draws then have wider tails than the data. This map draws
+# those tails in, by as much as chance cannot explain.
+
+# `draws` and `weights` are the quadrature of the rows of `observed`.
+trim_component <- function(observed, draws, weights) {
+  n <- length(observed)
+  if (n < least_trimmed_rows) {
+    return(NULL)
+  }
+  probs <- stats::plogis(seq(-1, 1, length.out = 9) * stats::qlogis(1 - 5 / n))
+  data <- quantiles_of(observed, probs)
+  sorted <- order(draws, method = "radix")
+  model <- draws[sorted][pmax(1, findInterval(probs, cumsum(weights[sorted]) / sum(weights)))]
+  if (!all(diff(data) > 1e-6, diff(model) > 1e-6)) {
+    return(NULL)
+  }
+  chance <- trim_leeway / sqrt(n * pmin(probs, 1 - probs))
+  excess <- replace(pmax(0, log((model - model[5]) / (data - data[5])) - chance), 5, 0)
+  if (all(excess == 0)) {
+    return(NULL)
+  }
+  factors <- exp(c(rev(cummax(excess[5:1])), cummax(excess[6:9])))
+  wider <- data[5] + (data - data[5]) * factors
+  new_component(
+    list(map_layer(data, wider, (diff(wider) / diff(data))[c(1, 8)])),
+    list(trim = parameter_record(stats::setNames(factors, paste("quantile", signif(probs, 2)))[-5]))
+  )
+}
