@@ -190,17 +190,17 @@ skew_rows <- 300
 # The taper starts past the largest distance seen, by this over the number of rows, and makes the
 # tails this many times as steep.
 taper_rows <- 20
-taper_steepness <- 4
+taper_steepness <- 3
 # Or it starts at these multiples of the recent distance, of the scale and of the contemporaneous
 # location, added up.
 taper_reach <- c(1.3, 3, 1)
 taper_half_life <- 6
 # On a log scale it starts at most this factor past the largest distance.
 most_record_factor <- 3
-# Tails are trimmed from this many rows on, by their log excess less this over the root of the rows
-# beyond a quantile.
+# Tails are trimmed from this many rows on, by their log excess less what chance gives: these over the
+# roots of the rows beyond a quantile, and of all rows.
 least_trimmed_rows <- 500
-trim_leeway <- 0.45
+trim_leeway <- c(0.3, 3.5)
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.8
 balance_lambda <- 0.01

@@ -124,13 +124,15 @@ finish_regression <- function(regression, validated) {
 # Fits a regression, or gives it an infinite penalty and no slopes unless they validate. A refit
 # keeps the penalty of the `earlier` record. Features that were picked on the same rows flatter
 # validation, so then the penalty is the largest that comes within their `optimism` of the best.
-validated_or_constant <- function(regression, lambdas, earlier = NULL, optimism = 0) {
+# `credit` is the gain that features are granted in advance.
+validated_or_constant <- function(regression, lambdas, earlier = NULL, optimism = 0,
+                                  credit = 0) {
   if (!is.null(earlier)) {
     return(if (is.finite(earlier$lambda)) solve_regression(regression, earlier$lambda, earlier))
   }
   fit <- validate_regression(regression, lambdas, refit = optimism == 0)
   behind <- (fit$curve + fit$score) * fit$validated
-  if (behind[1] < needed_gain(fit$validated)) {
+  if (behind[1] < needed_gain(fit$validated) - credit) {
     fit$lambda <- Inf
   } else if (optimism > 0) {
     fit$lambda <- lambdas[-1][which(behind[-1] <= optimism)[1]]

@@ -13,8 +13,8 @@ fit_location_scale <- function(context, stage, earlier = NULL) {
   light <- function(lambda) {
     function(regression) solve_regression(regression, lambda, tolerance = 1e-2)
   }
-  chosen <- function(lambdas, earlier) {
-    function(regression) validated_or_constant(regression, lambdas, earlier, stage$optimism %||% 0)
+  chosen <- function(lambdas, earlier, credit = 0) {
+    function(regression) validated_or_constant(regression, lambdas, earlier, stage$optimism %||% 0, credit)
   }
   first <- alternate(context, stage, NULL, light(2 / rows), light(1e-3 + 10 / rows))
   first$student <- fit_student(first$standard[stage$rows])
@@ -27,7 +27,8 @@ fit_location_scale <- function(context, stage, earlier = NULL) {
   trusted_lambdas <- scale_lambdas[scale_lambdas >= min(1, (40 / rows)^2)]
   fit <- alternate(
     context, stage, first, chosen(location_lambdas, earlier$location),
-    chosen(trusted_lambdas, earlier$scale)
+    # How much of a column the earlier ones explain is known to move with its volatility.
+    chosen(trusted_lambdas, earlier$scale, if (stage$complete) least_gain else 0)
   )
   fit$seasons <- seasons
   known_scale <- stage$standardised && !is.finite(fit$scale$lambda)

@@ -15,7 +15,7 @@ mean_corrections <- function(context, states, j, model, layers) {
   weights <- stats::dlogis(logits)
   weights <- weights / mean(rowSums(weights))
   draws <- invert_layers(graph, layers, stats::plogis(logits))
-  trim <- trim_component(state$base$value[rows], draws[rows, ], weights[rows, ])
+  trim <- trim_component(state$base$value[rows], draws[rows, ], weights[rows, ], state$persistent)
   if (!is.null(trim)) {
     draws <- invert_layers(graph, trim$layers, draws)
   }
@@ -64,7 +64,7 @@ balance_component <- function(context, states, j, model, error) {
   features <- join_features(
     sets = c(
       lapply(states[c(j, context$neighbours[[j]])], `[[`, "last"),
-      list(first_features(state$past, 1), season_features(context, state$seasons))
+      list(first_features(state$past, 1), season_features(context, union(state$seasons, model$own$seasons)))
     )
   )
   regression <- new_regression(

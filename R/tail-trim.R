@@ -2,8 +2,9 @@
 # training rows, the model's one-step draws then have wider tails than the data. This map draws
 # those tails in, by as much as chance cannot explain.
 
-# `draws` and `weights` are the quadrature of the rows of `observed`.
-trim_component <- function(observed, draws, weights) {
+# `draws` and `weights` are the quadrature of the rows of `observed`. The excess adds up along the path
+# of a `persistent` column, which is therefore trimmed more readily.
+trim_component <- function(observed, draws, weights, persistent) {
   n <- length(observed)
   if (n < least_trimmed_rows) {
     return(NULL)
@@ -15,7 +16,7 @@ trim_component <- function(observed, draws, weights) {
   if (!all(diff(data) > 1e-6, diff(model) > 1e-6)) {
     return(NULL)
   }
-  chance <- trim_leeway / sqrt(n * pmin(probs, 1 - probs))
+  chance <- (trim_leeway[1] / sqrt(pmin(probs, 1 - probs)) + trim_leeway[2] * !persistent) / sqrt(n)
   excess <- replace(pmax(0, log((model - model[5]) / (data - data[5])) - chance), 5, 0)
   if (all(excess == 0)) {
     return(NULL)
