@@ -3,13 +3,14 @@ is_wide <- function(context) {
 }
 
 count_channels <- function(context) {
-  1 + if (identical(context$spec$reduce, "ica")) 1 else if (is_wide(context)) 3 else length(context$names)
+  columns <- if (is_wide(context)) 3 else length(context$names)
+  1 + if (identical(context$spec$reduce, "ica")) 1 else columns
 }
 
 # Decide which other columns each column sees. In a wide table a column sees its two closest columns
 # and the market, so that the cost of a fit grows with the square of the width at most. Gives the
-# context, with `neighbours` (whose past a column sees), `parents` (whose residuals in the same row it
-# sees) and `market` features.
+# context, with `neighbours` (whose past a column sees), `parents` (whose residuals in the same row
+# it sees) and `market` features.
 link_columns <- function(context, states) {
   separate <- identical(context$spec$reduce, "ica")
   d <- length(states)

@@ -1,9 +1,8 @@
-# The contemporaneous layer regresses a column's residual on those of the earlier columns of its row.
+# The contemporaneous layer regresses a column's residual on those of the row's earlier columns.
 # It works in units of the column's own scale, so that leaving it out is also a sound model: that
 # is what happens in a row where an earlier column is missing.
 
-# Fit a column's contemporaneous layer. Gives a list from `fit_location_scale()` with its `gain`; `NULL`
-# if the layer earns nothing.
+# Gives a list from `fit_location_scale()` with its `gain`, or `NULL` if the layer earns nothing.
 fit_dependence <- function(context, state, j, own, target, earlier_columns, earlier) {
   graph <- context$graph
   rows <- context$usable & !is.na(target)
@@ -26,17 +25,10 @@ fit_dependence <- function(context, state, j, own, target, earlier_columns, earl
   if (blended) {
     parents <- c(parents, list(factor_parent(context, own, target, earlier_columns)))
   }
-  rich <- context$has_memory && length(context$half_lives) > 2
   stage <- list(
     target = target, signal = own$standard, rows = rows, complete = TRUE, unit = own$size,
     standardised = FALSE,
-    location = join_features(
-      sets = c(
-        lapply(parents, parent_features, context = context, own = own, rich = rich),
-        lapply(if (rich) near, change_features, graph = graph, state = state, own = own),
-        list(if (rich) past_again(graph, own))
-      )
-    ),
+    location = dependence_features(context, state, own, near, parents),
     scale = dependence_scale_features(context, state, own, near, if (blended) earlier_columns)
   )
   joint <- fit_location_scale(context, stage, earlier)
@@ -47,6 +39,17 @@ fit_dependence <- function(context, state, j, own, target, earlier_columns, earl
   gain <- joint$held_out - student_log_density(target, own$student)
   joint$gain <- mean(gain, na.rm = TRUE) * sum(rows) / sum(context$usable & !is.na(target))
   if (is_clear_gain(gain)) joint
+}
+
+# A short series is offered one plain slope for each parent.
+dependence_features <- function(context, state, own, near, parents) {
+  graph <- context$graph
+  rich <- context$has_memory && length(context$half_lives) > 2
+  join_features(sets = c(
+    lapply(parents, parent_features, context = context, own = own, rich = rich),
+    lapply(if (rich) near, change_features, graph = graph, state = state, own = own),
+    list(if (rich) past_again(graph, own))
+  ))
 }
 
 # What the second scale sees beside its own residual.
@@ -195,20 +198,23 @@ ewma_slopes <- function(graph, x, y, half_lives = slope_half_lives) {
   which <- rep(seq_along(x), each = length(half_lives))
   cross <- ewma_signal(graph, products[which], half_lives, means[which, 1])
   power <- ewma_signal(graph, squares[which], half_lives, means[which, 2])
-  slopes <- ratio_signal(graph, cross, mix_signal(graph, power, shift = 1e-3 * means[which, 2] + 1e-30))
+  power <- mix_signal(graph, power, shift = 1e-3 * means[which, 2] + 1e-30)
+  slopes <- ratio_signal(graph, cross, power)
   limits <- apply(signal_values(graph, slopes), 2, widened_range, margin = 0.25)
   clamp_signal(graph, slopes, limits[1, ], limits[2, ])
 }
 
-# Two persistent columns may be tied by their changes, whatever each one's own past led it to
+# Two wandering columns may be tied by their changes, whatever each one's own past led it to
 # expect. This is the residual that the column would have if its change followed its parent's.
 change_features <- function(graph, state, own, parent) {
   if (state$stationary || is.null(state$change) || is.null(parent$change)) {
     return(NULL)
   }
   half_lives <- c(3, slope_half_lives[1])
-  followed <- product_signal(graph, parent$change, ewma_slopes(graph, parent$change, state$change, half_lives))
-  error <- ratio_signal(graph, difference_signal(graph, followed, state$expected_change), state$spread)
+  slopes <- ewma_slopes(graph, parent$change, state$change, half_lives)
+  followed <- product_signal(graph, parent$change, slopes)
+  error <- difference_signal(graph, followed, state$expected_change)
+  error <- ratio_signal(graph, error, state$spread)
   residual <- ratio_signal(graph, difference_signal(graph, error, own$location$signal), own$size)
   new_features(residual, paste(parent$name, "change by EWMA slope", half_lives), clamped = FALSE)
 }

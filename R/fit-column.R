@@ -12,7 +12,7 @@ fit_column <- function(context, states, j, model, earlier) {
   components <- components[lengths(components) > 0]
   if (context$has_memory && !is.null(components$mean)) {
     added <- mean_corrections(context, states, j, model, component_layers(components[-(1:2)]))
-    components <- c(components[1:2], added[c("balance", "trim")], components[-(1:2)], added["centring"])
+    components <- c(append(components, added[c("balance", "trim")], 2), added["centring"])
     components <- components[lengths(components) > 0]
   }
   # A refit validates nothing, so it keeps the gains of the first fit.
@@ -49,8 +49,8 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
     partial <- extend_partial(graph, partial, joint$layer)
   }
   model <- list(
-    name = state$name, change = state$change, spread = state$spread, own = own, joint = joint, rows = rows,
-    student = (joint %||% own)$student, partial = partial
+    name = state$name, change = state$change, spread = state$spread, own = own, joint = joint,
+    rows = rows, student = (joint %||% own)$student, partial = partial
   )
   if (context$searches_memory && (is.null(earlier) || !is.null(earlier$memory))) {
     model$memory <- fit_memory(context, states, j, model, parents, earlier$memory)

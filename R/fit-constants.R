@@ -44,7 +44,8 @@ least_bound_atom_share <- 0.01
 # suits them over long paths.
 softplus_handicaps <- c(0.035, 0.12)
 
-# A location fades to its mean as the level's EWMA passes its training range by these shares of that range.
+# A location fades to its mean as the level's EWMA passes its training range, from the first to the
+# second of these shares of that range.
 familiar_half_life <- 10
 familiar_margins <- c(0, 0.15)
 
@@ -53,8 +54,8 @@ familiar_margins <- c(0, 0.15)
 # The bank crosses the rows of these three tables. `prior` is a log weight. The first table shares a
 # unit variance among the level's steps, the swing's steps and passing noise.
 # In the last rows the drift pushes the swing in place of the level, with steps of standard
-# deviation `push` that fade by `momentum`. That gives a stationary series momentum or a long memory.
-# With a `period` in rows, the swing is a damped cycle.
+# deviation `push` that fade by `momentum`. That gives a stationary series momentum or a long
+# memory. With a `period` in rows, the swing is a damped cycle.
 filter_shapes <- utils::read.table(header = TRUE, text = "
   level  swing  persistence  noise  push  momentum  period  prior
   0      0      0            1      0     0         0        2.3
@@ -98,7 +99,7 @@ filter_shapes <- utils::read.table(header = TRUE, text = "
 # from a break, and from a spike too.
 jumping_shape <- 4L
 least_jump <- 4.5
-# Standard deviations of the first drift and of its steps, in units of that variance.
+# Standard deviations of the first drift and of its steps, in the shape's units.
 filter_drifts <- utils::read.table(header = TRUE, text = "
   start  step  damping  prior
   0      0     1         2.4
@@ -112,7 +113,7 @@ filter_drifts <- utils::read.table(header = TRUE, text = "
 ")
 # A pure random walk, such as a price, often has a drift too small to see. This adds to its prior.
 small_drift_prior <- 2.5
-# The same for the whole of a seasonal pattern.
+# Standard deviations of a seasonal pattern at the start, and of its steps.
 filter_seasons <- utils::read.table(header = TRUE, text = "
   start  step  prior
   0      0      2.1
@@ -127,9 +128,11 @@ filter_seasons <- utils::read.table(header = TRUE, text = "
 linear_scale_prior <- -2
 # That doubt is dropped once the filters' lead over the regressions has fallen to this.
 least_doubt <- 0.4
-# No filter is the true model, so weights follow only this power of the likelihood.
+# No filter is the true model, so weights follow only a power of the likelihood. Where a constant
+# has two values, as here, they are for a short and for a long series.
 evidence_powers <- c(0.52, 0.7)
-# The likeliest filter's weight never falls below this, nor another's below its share of it, so that a few rows after a break can bring any filter back.
+# The likeliest filter's weight never falls below this, so that a few rows after a break can bring
+# it back. A long series without a break earns a lower floor.
 least_filter_weight <- 1e-6
 # A filter is scored by a Student-t whose scale leans on an EWMA of its squared errors, so that a
 # turbulent spell does not decide the trend.
@@ -143,6 +146,7 @@ shown_scale_rows <- 300
 # What the filters' own scale takes up of a large error must not move the later layers again. They
 # see errors up to this many spreads, plus the inverse of the share above.
 least_error_bound <- 3
+# The Student-t turns exponential at this many times that bound.
 tail_reach <- 3
 # Errors beyond this many scales do not count in full: in the scale, and in the states of a filter
 # that is slow to forget them.
@@ -154,16 +158,18 @@ scale_doubt <- 0.8
 # regressions may read its level.
 swings_seen <- 3
 firm_belief <- 0.7
+# A walk whose drift is no larger than this is described as a random walk.
+slight_drift <- 0.1
 # A season is called steady when its steps are at most this share of its size.
 steady_season_step <- 0.005
 # A cycle that is settled is only tried with this many of the best filters.
 most_seasoned_filters <- 12
 # Paths carry at most this many filters on a scale, or as few as hold this share of the weight.
 most_filters <- 16
-# A panel may carry more, while its paths times the squared states times the filters stay below this.
+kept_filter_weight <- 0.97
+# A panel may carry more, while paths times filters times squared states stay below the second.
 most_panel_filters <- 48
 most_filter_memory <- 2e7
-kept_filter_weight <- 0.97
 # A filter has fallen if its weight went from above the first to below the second of these, after
 # this share of the rows.
 fallen_weights <- c(0.05, 1e-3)
@@ -197,12 +203,13 @@ taper_reach <- c(1.3, 3, 1)
 taper_half_life <- 6
 # On a log scale it starts at most this factor past the largest distance.
 most_record_factor <- 3
-# Tails are trimmed from this many rows on, by their log excess less what chance gives: these over the
-# roots of the rows beyond a quantile, and of all rows.
+# Tails are trimmed from this many rows on, by their log excess less what chance gives: these over
+# the roots of the rows beyond a quantile, and of all rows.
 least_trimmed_rows <- 500
 trim_leeway <- c(0.3, 3.5)
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.8
+# The balance is meant to be least squares, so its ridge only keeps it stable.
 balance_lambda <- 0.01
 # The slope on an earlier column is an EWMA regression over these half-lives.
 slope_half_lives <- c(16, 100)
@@ -214,10 +221,10 @@ memory_half_lives <- c(0.1, 1, 3, 8, 24)
 most_memory_covariates <- 4L
 # Standard deviations at which a factor is held.
 factor_limit <- 3.5
+# These bound the cost of the search, and of a draw.
 most_term_factors <- 3L
 most_terms <- 14L
 search_rounds <- 3L
-# These bound the cost of the search, and of a draw.
 most_tried_terms <- 24L
 most_searched_rows <- 6000
 least_term_gain <- 0.0015
@@ -236,17 +243,3 @@ quick_return_rows <- 60
 direct_handicap <- 0.01
 # A few lags cannot match a location-scale model that gains this much a row.
 unmatched_gain <- 0.7
-
-
-
-
-
-
-
-
-
-
-
-
-
-

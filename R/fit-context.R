@@ -30,8 +30,9 @@ new_context <- function(series, spec, seasons, bounds) {
     seasons_forced = !identical(spec$season, "auto"),
     bins = remembered(function(terms) new_bins(spec, terms))
   )
+  # The filters lead on a short series, and on a long one the regressions take over.
   context$lead <- 1 / (1 + (max(lengths) / shown_scale_rows)^2)
-  context$error_bound <- if (has_memory) least_error_bound + 1 / (shown_scale_share * context$lead) else Inf
+  context$error_bound <- least_error_bound + 1 / (has_memory * shown_scale_share * context$lead)
   context$cycle <- filtered_cycle(context$seasons, seasons)
   context$searches_memory <- context$location_lags > 0 && !isFALSE(spec$signature)
   context$warm_up <- warm_up_rows(spec, has_memory)

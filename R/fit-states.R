@@ -32,7 +32,7 @@ column_state <- function(context, state, knee) {
   state
 }
 
-# The transformed column as a feature. An atom on a bound counts as one of the nearest values inside.
+# The transformed column as a feature. An atom on a bound counts as a value just inside.
 level_signal <- function(graph, state) {
   on_bound <- state$support$bounds %in% state$support$atoms
   signal <- state$input

@@ -184,7 +184,8 @@ faded_signal <- function(graph, signal, share, rows) {
     return(signal)
   }
   mean <- mean(stored_values(graph, signal)[rows])
-  mix_signal(graph, product_signal(graph, mix_signal(graph, signal, shift = -mean), share), shift = mean)
+  centred <- mix_signal(graph, signal, shift = -mean)
+  mix_signal(graph, product_signal(graph, centred, share), shift = mean)
 }
 
 widened_range <- function(values, margin) {

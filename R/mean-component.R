@@ -34,6 +34,8 @@ filter_record <- function(filters) {
 trend_beliefs <- function(weighed, rows = Inf) {
   kinds <- filter_kinds(weighed)
   shape <- weighed[, "shape"]
+  slight <- filter_drifts$start[weighed[, "drift"]] <= slight_drift
+  kinds[is.finite(rows) & slight & filter_shapes$level[shape] >= 0.5] <- "random_walk"
   slowest <- pmax(filter_shapes$persistence[shape], filter_shapes$momentum[shape])
   unseen <- (kinds == "stationary") * exp(-rows * (1 - slowest) / swings_seen)
   weight <- weighed[, "weight"]

@@ -2,7 +2,7 @@
 # penalised regression, which the filters then work around.
 
 # The shortest cycle, whose waves are also states of the filters, so that its pattern can change.
-# `share` divides the pattern's variance among the waves, and a long cycle changes at a slower `pace`.
+# `share` divides the pattern's variance among the waves, and a long cycle has a slower `pace`.
 filtered_cycle <- function(seasons, terms) {
   plain <- vapply(terms, function(term) length(term$waves) == 1 && !isTRUE(term$event), NA)
   plain <- which(plain & tabulate(seasons$term, length(terms)) <= most_filtered_waves)
@@ -39,30 +39,40 @@ fit_effects <- function(context, values) {
   features <- join_features(pick_features(seasons$features, penalty = 0.1), context$covariates)
   term <- c(seasons$term, rep(0L, length(context$covariates$signal)))
   design <- whitened_design(graph, values, features$signal, pairs)
-  if (!context$seasons_forced) {
-    rows <- even_sample(length(design$y), most_validation_rows)
-    size <- typical_size(design$y[rows] * design$weight[rows])
-    bounded <- tanh(design$y[rows] * design$weight[rows] / (4 * size))
-    found <- evident_terms(design$x, rows, term, cbind(bounded))[[1]]
-    events <- which(vapply(context$season_terms, function(term) isTRUE(term$event), NA))
-    terms <- intersect(terms, c(found, events))
-  }
+  terms <- intersect(terms, likely_terms(context, design, term))
   # The filters' own cycle stays in the design, so that other effects do not take it up.
   used <- term %in% c(0, terms, if (length(terms) > 0 || any(term == 0)) cycle)
   fit <- if (any(used)) solve_effects(context, design, features, used)
-  if (is.null(fit) || !is.finite(fit$lambda)) {
-    return(NULL)
+  if (isTRUE(is.finite(fit$lambda))) {
+    kept_effects(context, fit, features$signal[used], term[used], terms)
   }
+}
+
+# The season terms that are worth a fit.
+likely_terms <- function(context, design, term) {
+  if (context$seasons_forced) {
+    return(term)
+  }
+  rows <- even_sample(length(design$y), most_validation_rows)
+  weighted <- design$y[rows] * design$weight[rows]
+  bounded <- tanh(weighted / (4 * typical_size(weighted)))
+  events <- which(vapply(context$season_terms, function(term) isTRUE(term$event), NA))
+  c(evident_terms(design$x, rows, term, cbind(bounded))[[1]], events)
+}
+
+# `term` is that of each of the fit's `signals`, or 0 for a covariate.
+kept_effects <- function(context, fit, signals, term, terms) {
   if (!is_settled(context, context$longest_path) && fit$gain < least_shared_gain) {
     # Units whose cycles differ are better left to their own filters.
-    terms <- setdiff(terms, cycle)
+    terms <- setdiff(terms, context$cycle$term)
   }
-  if (!any(term[used] %in% c(0, terms))) {
+  if (!any(term %in% c(0, terms))) {
     return(NULL)
   }
-  fit$weights[c(!term[used] %in% c(0, terms), TRUE)] <- 0
-  fit$features$signal <- features$signal[used]
-  list(signal = predictor_signal(graph, fit), record = regression_record(fit), terms = terms)
+  fit$weights[c(!term %in% c(0, terms), TRUE)] <- 0
+  fit$features$signal <- signals
+  signal <- predictor_signal(context$graph, fit)
+  list(signal = signal, record = regression_record(fit), terms = terms)
 }
 
 # Quasi-differences of the values and the features, which leave errors close to independent whether
@@ -78,7 +88,8 @@ whitened_design <- function(graph, values, signals, pairs) {
   sample <- function(rows) cbind(1, vapply(x, `[`, numeric(length(at)), rows[at])) * weight[at]
   ridge <- function(design, y) {
     gram <- cross_product(design)
-    solve(gram + diag(1e-3 * diag(gram) + 1e-12 * mean(diag(gram)), ncol(gram)), cross_product(design, y))
+    penalty <- diag(1e-3 * diag(gram) + 1e-12 * mean(diag(gram)), ncol(gram))
+    solve(gram + penalty, cross_product(design, y))
   }
   after <- sample(pairs$after)
   before <- sample(pairs$before)

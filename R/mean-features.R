@@ -1,5 +1,5 @@
-# What a column's location sees of the past. Every feature is an error or a swing of some filters,
-# never a level, so the filters alone decide where a path goes in the long run.
+# What a column's location sees of the past. Features are errors or swings of some filters, so the
+# filters decide where a path goes in the long run. Only a stationary column also offers its level.
 
 # The features that one column offers to every location, the likeliest first: its filters' recent
 # errors, their swing, and how far its recent values lie from their mean.
@@ -34,7 +34,7 @@ past_features <- function(context, state) {
   pick_features(new_features(signals, paste(state$name, names), penalty), order(order))
 }
 
-# Hinge terms let the swing pull harder when it is high or low.
+# Hinge terms let a level pull harder when it is high or low.
 hinge_features <- function(context, state, signal, name) {
   values <- stored_values(context$graph, signal)
   knots <- quantiles_of(values, c(0, 0.1, 0.5, 0.9, 1))
@@ -50,7 +50,8 @@ hinge_features <- function(context, state, signal, name) {
 location_features <- function(context, states, j) {
   state <- states[[j]]
   if (!context$has_memory) {
-    return(join_features(context$covariates, pick_features(context$seasons$features, penalty = 0.1)))
+    seasons <- pick_features(context$seasons$features, penalty = 0.1)
+    return(join_features(context$covariates, seasons))
   }
   if (state$sticks) {
     return(NULL)
@@ -59,9 +60,10 @@ location_features <- function(context, states, j) {
     hinges <- pick_features(join_features(other$hinges), penalty = 15)
     pick_features(join_features(other$past, hinges), penalty = other_column_penalty)
   })
+  hinges <- pick_features(join_features(state$hinges), penalty = 10)
   sets <- c(
     list(state$past, context$spreads[[j]], context$market, seasonal_lag_features(context, state)),
-    list(seasonal_step_features(context, state), pick_features(join_features(state$hinges), penalty = 10)),
+    list(seasonal_step_features(context, state), hinges),
     list(atom_share_features(context, state), moving_lag_features(context, state)), others
   )
   # Each set's first features come before any set's later ones.
@@ -82,45 +84,6 @@ seasonal_lag_features <- function(context, state) {
   new_features(c(lags[period + -1:1], cycle), paste(state$name, "error", names))
 }
 
-# Features that keep wandering columns together. The spread between a column and its parents has
-# filters of its own, and the change that they expect is zero unless it returns to a mean.
-spread_features <- function(context, states) {
-  graph <- context$graph
-  wandering <- which(vapply(states, function(state) isFALSE(state$stationary), NA))
-  features <- vector("list", length(states))
-  for (j in wandering) {
-    members <- c(j, intersect(context$parents[[j]], wandering))
-    signals <- vapply(states[members], `[[`, 0L, "level")
-    levels <- do.call(cbind, graph$values[signals])
-    rows <- stats::complete.cases(levels)
-    if (length(members) > 1 && feature_room(sum(rows)) > 2 * length(members)) {
-      weights <- stats::lm.fit(cbind(levels[rows, -1], 1), levels[rows, 1])$coefficients
-      spread <- linear_signal(graph, signals, c(1, -replace(weights, is.na(weights), 0)), fill = NA)
-      feature <- new_features(expected_return(context, spread), paste(states[[j]]$name, "spread"), 0.01)
-      features[members] <- lapply(features[members], join_features, feature)
-    }
-  }
-  features
-}
-
-# How far filters with no drift expect a signal to move back, in units of their spread.
-expected_return <- function(context, signal) {
-  graph <- context$graph
-  filters <- plain_filters[plain_filters[, "drift"] == 1, ]
-  shape <- filter_shapes[filters[, "shape"], ]
-  filters <- filters[shape$noise == 0 & (shape$level == 1 | shape$persistence >= 0.9), ]
-  # A fitted spread seems to return more often than a given one does.
-  filters[, "prior"] <- ifelse(filter_shapes$level[filters[, "shape"]] == 1, 0.97, 0.01)
-  guess <- typical_size(diff(stored_values(graph, signal)))
-  series <- list(
-    inputs = c(signal, constant_signal(graph, c(0, guess)), context$gap), shown = 0, power = evidence_powers[1], floor = least_filter_weight, outlier = state_outliers[1], disagreement = 1,
-    least_variance = 0, guess_rows = 0, covariate_variance = 0
-  )
-  bank <- add_bank(graph, series, filters)
-  change <- difference_signal(graph, bank$mean, ewma_signal(graph, signal, 0, NA))
-  ratio_signal(graph, change, bank$spread)
-}
-
 # The last error by its recent autocorrelation, which drifts as markets and habits change.
 moving_lag_features <- function(context, state) {
   if (state$stationary || max(context$half_lives) < max(ewma_half_lives)) {
@@ -136,9 +99,10 @@ moving_lag_features <- function(context, state) {
 # The step that steady seasons alone would take. A river rises in winter through storms, and not a
 # little each day.
 seasonal_step_features <- function(context, state) {
+  graph <- context$graph
   effects <- state$trend$effects
   if (length(effects$terms) > 0 && state$persistent) {
-    step <- difference_signal(context$graph, effects$signal, ewma_signal(context$graph, effects$signal, 0, NA))
-    new_features(ratio_signal(context$graph, step, state$anchor$spread), paste(state$name, "seasonal step"))
+    step <- difference_signal(graph, effects$signal, ewma_signal(graph, effects$signal, 0, NA))
+    new_features(ratio_signal(graph, step, state$anchor$spread), paste(state$name, "seasonal step"))
   }
 }

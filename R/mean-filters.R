@@ -1,5 +1,5 @@
-# A bank of Kalman filters (src/filters.h) follows a column's level, drift, swing and season. A wide
-# grid of them is weighed on the training rows, and the few that can matter go into the flow.
+# A bank of Kalman filters (src/filters.h) follows a column's level, drift, swing and season. This
+# file has the grid of filters, and the node that runs some of them.
 
 # One row for each filter, with the rows of the three tables that it crosses.
 plain_filters <- local({
@@ -14,8 +14,9 @@ plain_filters <- local({
 # and its swing.
 shape_dynamics <- local({
   shapes <- filter_shapes
-  shapes$turn <- ifelse(shapes$period > 0, (shapes$persistence * sinpi(2 / pmax(shapes$period, 1)))^2, 0)
-  turned <- ifelse(shapes$period > 0, cospi(2 / pmax(shapes$period, 1)), 1)
+  angle <- ifelse(shapes$period > 0, 2 / shapes$period, 0)
+  shapes$turn <- (shapes$persistence * sinpi(angle))^2
+  turned <- cospi(angle)
   shapes[c("persistence", "momentum")] <- shapes[c("persistence", "momentum")] * turned
   variances <- vapply(split(shapes, seq_len(nrow(shapes))), function(shape) {
     moves <- rbind(c(shape$momentum, -shape$turn), c(shape$push > 0, shape$persistence))
@@ -46,29 +47,6 @@ trend_kinds <- c("stationary", "random_walk", "trend")
 filter_kinds <- function(filters) {
   wanders <- filter_shapes$level[filters[, "shape"]] > 0
   trend_kinds[ifelse(filters[, "drift"] > 1, 3, 1 + wanders)]
-}
-
-# The weights of a column's filters. Where a cycle is settled, its effects have already taken most
-# of it out, so the filters are weighed without it first.
-search_filters <- function(context, scales, trend, settled) {
-  graph <- context$graph
-  filters <- plain_filters[is.null(trend) | filter_kinds(plain_filters) %in% trend, , drop = FALSE]
-  if (is.null(context$cycle)) {
-    return(weigh_filters(graph, scales, filters))
-  }
-  # A free cycle must not stand in for a season of about its period.
-  ratio <- filter_shapes$period[filters[, "shape"]] / context$seasons$periods[context$cycle$term]
-  filters <- filters[ratio < 0.5 | ratio > 2, , drop = FALSE]
-  if (settled) {
-    weighed <- weigh_filters(graph, scales, filters)
-    weight <- rowSums(matrix(weighed[, "weight"], nrow(filters)))
-    best <- c(
-      utils::head(order(-weight), most_seasoned_filters),
-      utils::head(order(filters[, "drift"], -filters[, "prior"]), 4), rescue_filters(weighed, trend)
-    )
-    filters <- filters[unique((best - 1) %% nrow(filters) + 1), , drop = FALSE]
-  }
-  weigh_filters(graph, scales, with_seasons(filters))
 }
 
 # The core takes filters in fours. Those that fill the last four have no weight.
@@ -109,124 +87,10 @@ filter_node <- function(series, filters) {
     outer(season$start^2, waves$share), rep(series$covariate_variance, covariates)
   )
   params <- c(
-    settings, filters[, "prior"], series$floor * filter_floors(filters), shape$noise * filters[, "unit"], clip,
-    ifelse(pushed, shape$momentum, drift$damping), shape$persistence, pushed, shape$turn,
-    variances * filters[, "unit"]
+    settings, filters[, "prior"], series$floor * filter_floors(filters),
+    shape$noise * filters[, "unit"], clip, ifelse(pushed, shape$momentum, drift$damping),
+    shape$persistence, pushed, shape$turn, variances * filters[, "unit"]
   )
   inputs <- c(series$inputs, waves$signal, series$covariates)
   new_node("filters", inputs, params, 4L)
-}
-
-# Runs filters over some paths. Gives their log `weights` at the end, with a column for each path,
-# the earlier weights of those that have `fallen`, and each filter's `unit`: its squared scale over that of the first
-# guess.
-run_filters <- function(graph, series, filters, paths) {
-  node <- filter_node(series, filters)
-  inputs <- lapply(node$inputs, stored_values, graph = graph)
-  node$inputs <- seq_along(inputs)
-  flow <- list(n_inputs = length(inputs), nodes = list(node), columns = list())
-  ends <- c(graph$starts[-1] - 1L, graph$n)
-  # docs/format.md lays out the state.
-  k <- seq_len(nrow(filters)) - 1
-  at_scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
-  advance <- function(rows, state = NULL) {
-    .Call(ffi_advance, flow, plain_rows(lapply(inputs, `[`, rows)), state, host_settings())
-  }
-  halted <- if (length(ends) == 1) ceiling(earlier_share * (graph$n - 1)) else 0
-  earlier <- if (halted > 0) advance(seq_len(halted))
-  states <- vapply(paths, function(path) {
-    advance((graph$starts[path] + halted):ends[path], earlier)[c(1:3, 5 + k, at_scales)]
-  }, numeric(3 + 2 * length(k)))
-  weights <- states[4 + k, , drop = FALSE]
-  weights[, states[1, ] == 0] <- filters[, "prior"]
-  errors <- states[1, ] - 1
-  told <- errors > 0
-  scales <- states[4 + length(k) + k, told, drop = FALSE] + series$least_variance
-  if (halted > 0 && any(told)) {
-    # A filter that a late break threw off keeps the scale that it had before.
-    fallen <- earlier[5 + k] > fallen_weights[1] & weights < fallen_weights[2]
-    scales[fallen] <- earlier[at_scales[fallen]] + series$least_variance
-  }
-  logs <- log(scales / rep(states[2, told], each = length(k)) + 1e-6)
-  list(
-    weights = log(weights) + rep(states[3, ], each = length(k)),
-    fallen = if (halted > 0 && any(told)) earlier[5 + k] * fallen else 0 * k,
-    # The logarithm of a mean of n squares falls short by about 1 / n.
-    unit = exp((drop(logs %*% errors[told]) + sum(told)) / (sum(errors[told]) + 1))
-  )
-}
-
-# The weight of each filter on each scale: after the rows of a single path, or for a panel the prior
-# that suits its paths best. `carried` is the prior with which a filter enters the flow.
-weigh_filters <- function(graph, scales, filters) {
-  paths <- even_sample(length(graph$starts), most_searched_paths)
-  banks <- lapply(scales, function(series) {
-    # The sizes of rare events tell too little to show a trend.
-    moves <- ifelse(filter_kinds(filters) == "stationary", 1, series$pace^2)
-    filters[, "prior"] <- proportions(filters[, "prior"] * moves) * series$prior
-    filters
-  })
-  runs <- Map(run_filters, list(graph), scales, banks, list(paths))
-  evidence <- do.call(rbind, lapply(runs, `[[`, "weights"))
-  posterior <- exp(evidence - rep(apply(evidence, 2, max), each = nrow(evidence)))
-  filters <- do.call(rbind, banks)
-  prior <- filters[, "prior"]
-  weight <- proportions(posterior[, 1])
-  if (length(paths) > 1) {
-    prior <- weight <- shared_prior(posterior / pmax(prior, scales[[1]]$floor * filter_floors(filters)), prior)
-  }
-  scale <- rep(seq_along(scales), each = nrow(filters) / length(scales))
-  filters[, "prior"] <- prior
-  filters[, "unit"] <- unlist(lapply(runs, `[[`, "unit"))
-  cbind(filters, weight = weight, scale = scale, fallen = unlist(lapply(runs, `[[`, "fallen")))
-}
-
-# Empirical Bayes by a few steps of EM, in which the default prior counts as one more path.
-shared_prior <- function(likelihood, default) {
-  prior <- default
-  for (step in 1:10) {
-    counts <- prior * drop(likelihood %*% (1 / crossprod(likelihood, prior)))
-    prior <- proportions(counts + default)
-  }
-  prior
-}
-
-# A few filters that stand for all on one scale. Heavy ones are kept as they are, and light ones are
-# sampled evenly, each taking the weight of those that it stands for. Two more are kept to take
-# over after a break.
-thin_filters <- function(filters, most, trend) {
-  weight <- proportions(filters[, "weight"])
-  needed <- sum(cumsum(sort(weight, decreasing = TRUE)) < kept_filter_weight) + 1
-  # Without the filter that led before a late break, the regressions would learn to imitate it.
-  leader <- if (any(filters[, "fallen"] > 0)) which.max(filters[, "fallen"])
-  rescue <- union(rescue_filters(filters, trend), leader)
-  count <- min(most, 4 * ceiling((needed + length(rescue)) / 4)) - length(rescue)
-  rest <- setdiff(order(filters[, "drift"], filters[, "season"], filters[, "shape"]), rescue)
-  stands_for <- weight
-  stands_for[rest] <- resampled_weights(weight[rest], count)
-  boost <- stands_for / pmax(weight, .Machine$double.xmin)
-  filters[, "prior"] <- filters[, "prior"] * boost
-  filters[, "weight"] <- filters[, "weight"] * boost
-  filters[stands_for > 0, , drop = FALSE]
-}
-
-rescue_filters <- function(filters, trend) {
-  best <- filters[which.max(filters[, "weight"]), ]
-  unlist(lapply(if (is.null(trend)) rescue_shapes, function(shape) {
-    like <- which(filters[, "shape"] == shape & filters[, "drift"] == 1)
-    utils::head(like[order(filters[like, "season"] != best[["season"]])], 1)
-  }))
-}
-
-# Weights of which at most `count` are not zero, by the optimal resampling of a particle filter.
-resampled_weights <- function(weight, count) {
-  if (length(weight) <= count) {
-    return(weight)
-  }
-  sorted <- sort(weight, decreasing = TRUE)
-  cuts <- rev(cumsum(rev(sorted)))[seq_len(count)] / (count:1)
-  cut <- cuts[c(which(sorted[seq_len(count)] < cuts), count)[1]]
-  light <- weight < cut
-  picked <- diff(floor(c(0, cumsum(weight * light)) / cut + 0.5)) > 0
-  ifelse(light, cut * picked, weight)
 }

@@ -16,7 +16,7 @@ add_trend <- function(context, state) {
     filters <- thin_filters(filters, filter_room(context) / (1 + (shares[k] < 0.3)), kind)
     fitted_bank(graph, scales[[k]], filters)
   })
-  forecast <- if (length(banks) == 1) banks[[1]] else mixed_banks(graph, banks[[1]], banks[[2]], context$lead)
+  forecast <- Reduce(function(one, other) mixed_banks(graph, one, other, context$lead), banks)
   beliefs <- trend_beliefs(weighed, if (is.null(kind)) context$longest_path else Inf)
   state$sticks <- sticks(graph, state, beliefs, scales[[1]]$effects)
   if (state$sticks) {
@@ -71,37 +71,6 @@ trend_of <- function(spec, name) {
   if (length(trend) > 0) unname(trend)
 }
 
-# The scales on which a column is filtered: its own, and for a logarithm also the values themselves.
-# `log_slope` is the log derivative of a scale's `value` by the column's own.
-filter_scales <- function(context, state) {
-  graph <- context$graph
-  warp <- state$warped$layers[[1]]
-  bounded <- is.finite(warp$params[1:3])
-  own <- list(
-    name = if (bounded[3]) "softplus" else c("linear", "log", "logit")[1 + sum(bounded)],
-    value = state$continuous, log_slope = constant_signal(graph, 0), prior = 1
-  )
-  # On a long series the choice of a transformation has settled this, unless covariates hid it.
-  settled <- context$lead < least_doubt && length(context$filtered_covariates) == 0
-  if (own$name != "log" || settled) {
-    return(list(own))
-  }
-  bound <- warp$params[1:2][bounded[1:2]]
-  side <- if (bounded[1]) 1 else -1
-  distance <- mix_signal(graph, state$observed, a = side, shift = -side * bound)
-  unit <- typical_size(stored_values(graph, distance))
-  centre <- warp$params[4]
-  spread <- warp$params[5]
-  log_slope <- log(spread / unit) + side * centre
-  linear <- list(
-    name = "linear", value = mix_signal(graph, distance, a = 1 / unit),
-    log_slope = mix_signal(graph, own$value, a = side * spread, shift = log_slope),
-    prior = stats::plogis(linear_scale_prior), side = side, bound = bound, unit = unit, warp = warp
-  )
-  own$prior <- 1 - linear$prior
-  list(own, linear)
-}
-
 # All that `filter_node()` needs of a column on one scale.
 filtered_series <- function(scale, context, state) {
   graph <- context$graph
@@ -123,49 +92,6 @@ filtered_series <- function(scale, context, state) {
     power = by_length(context, evidence_powers), outlier = by_length(context, state_outliers),
     shown = shown_scale_share * context$lead, disagreement = context$lead
   ))
-}
-
-# The scale that a path starts with, and the number of its own errors that this is worth. Paths of a
-# panel lend each other their scale as far as they agree, outright or in proportion to their size.
-scale_guess <- function(graph, values, state, scale) {
-  pairs <- successive_rows(values, graph$starts)
-  steps <- abs(values[pairs$after] - values[pairs$before])
-  if (!any(steps > 0)) {
-    return(list(signal = constant_signal(graph, 0.5), rows = 1))
-  }
-  path <- findInterval(pairs$after, graph$starts)
-  size <- abs(graph$values[[state$input]][pairs$after])
-  sums <- rowsum(cbind(steps, size, 1, steps^2), path)
-  sums <- sums[sums[, 1] > 0 & sums[, 2] > 0, , drop = FALSE]
-  # A column that often stands still is no calmer for it.
-  least <- if (state$support$lattice[2] == 0 && nrow(sums) > 0) {
-    mean(steps == 0)^2 * quantiles_of(sums[, 4] / sums[, 3], 0.25)
-  }
-  if (nrow(sums) < 3) {
-    return(list(signal = constant_signal(graph, mean(steps)), rows = 0, least = least))
-  }
-  logs <- log(sums[, 1] / sums[, 3:2])
-  variances <- apply(logs, 2, stats::var)
-  best <- which.min(variances)
-  signal <- if (best == 1) {
-    constant_signal(graph, exp(mean(logs[, 1])))
-  } else {
-    smallest <- 0.1 * min(sums[, 2] / sums[, 3])
-    size <- add_each(graph, "abs", list(state$input))
-    mix_signal(graph, size, a = exp(mean(logs[, 2])), shift = exp(mean(logs[, 2])) * smallest)
-  }
-  between <- max(variances[best] - mean(0.7 / sums[, 3]), 0.01)
-  list(signal = signal, rows = if (between < 1) 0.5 / between else 0, least = least)
-}
-
-# The variance of rounding, on a filter's scale, so that a run of equal counts is not certainty.
-rounding_variance <- function(graph, state, scale) {
-  step <- state$support$lattice[2]
-  if (step == 0) {
-    return(0)
-  }
-  slope <- exp(state$warped$log_slope + stored_values(graph, scale$log_slope))
-  (step * stats::quantile(slope, 0.1, na.rm = TRUE, names = FALSE))^2 / 12
 }
 
 # A bank that starts from the scales that its filters found. A long series holds them fixed, since
@@ -197,31 +123,4 @@ add_bank <- function(graph, series, filters) {
     filters = filters
   )
   if (is.null(series$warp)) bank else on_own_scale(graph, series, bank)
-}
-
-# Carries a forecast over from the linear scale, by where its mean and one spread beyond it fall.
-on_own_scale <- function(graph, series, bank) {
-  # A linear forecast may cross the bound, which no value does.
-  excess <- clamp_signal(graph, mix_signal(graph, bank$mean, bank$spread, 1, -0.5), 0, Inf)
-  ends <- mix_signal(graph, excess, bank$spread, 1, c(0.5, 1.5))
-  ends <- mix_signal(graph, ends, a = series$side * series$unit, shift = series$bound)
-  ends <- vapply(ends, layer_signal, 0L, graph = graph, layer = series$warp)
-  bank$mean <- ends[1]
-  bank$spread <- mix_signal(graph, ends[2], ends[1], series$side, -series$side, 1e-12)
-  bank$swing <- mix_signal(graph, bank$swing, a = series$side)
-  bank
-}
-
-# The mean and spread of two banks' mixture, which leans to the one with more evidence so far.
-mixed_banks <- function(graph, first, second, lead) {
-  odds <- difference_signal(graph, second$evidence, first$evidence)
-  weight <- layer_signal(graph, odds, new_layer("logistic"))
-  squares <- product_signal(graph, c(first$spread, second$spread), c(first$spread, second$spread))
-  from <- c(first$mean, first$swing, squares[1])
-  apart <- difference_signal(graph, c(second$mean, second$swing, squares[2]), from)
-  moved <- product_signal(graph, apart, weight)
-  mixed <- mix_signal(graph, from, moved, 1, 1)
-  between <- product_signal(graph, moved[1], difference_signal(graph, apart[1], moved[1]))
-  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, lead))
-  list(mean = mixed[1], spread = spread, swing = mixed[2])
 }

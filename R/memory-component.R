@@ -3,23 +3,18 @@
 
 # Gives a list from `fit_location_scale()` with its `terms` and `gain`, or `NULL`.
 fit_memory <- function(context, states, j, model, parents, earlier) {
-  graph <- context$graph
   target <- model$partial$value
-  most <- min(most_terms, feature_room(sum(model$rows)) %/% 8)
+  most <- min(most_terms, feature_room(sum(model$rows)) %/% (length(term_knots) + 1))
   if (most == 0 || stats::sd(target[model$rows]) == 0) {
     return(NULL)
   }
   rows <- which(model$rows)[even_sample(sum(model$rows), most_searched_rows)]
-  words <- context$memory_words(memory_channels(context, states, j), rows)
-  now <- standard_factors(graph, row_factors(context, states, j, model, parents), rows)
-  factors <- Map(function(...) if (is.matrix(..1)) cbind(...) else c(...), now, words$sums, words$areas)
-  paired <- length(now$signal) + length(words$sums$signal)
+  factors <- memory_factors(context, states, j, model, parents, rows)
   # The best of so many terms gains their number's logarithm by chance.
-  chance <- log(paired^2 / 2 + length(factors$signal))
-  least <- max(2 * (chance + least_gain), 2 * least_term_gain * length(rows))
-  standard <- target[rows] / model$student$scale
+  chance <- log(factors$paired^2 / 2 + length(factors$signal))
   terms <- if (is.null(earlier)) {
-    search_terms(factors$values, paired, standard, most, least)
+    least <- 2 * max(chance + least_gain, least_term_gain * length(rows))
+    search_terms(factors$values, factors$paired, target[rows] / model$student$scale, most, least)
   } else {
     lapply(earlier$choices$terms, function(terms) {
       Filter(function(term) !anyNA(term), lapply(terms, match, factors$name))
@@ -28,30 +23,35 @@ fit_memory <- function(context, states, j, model, parents, earlier) {
   if (sum(lengths(terms)) == 0) {
     return(NULL)
   }
-  stages <- list("own" = model$own, "contemporaneous" = model$joint)
-  stages <- stages[lengths(stages) > 0]
-  below <- function(part, name) {
-    signals <- vapply(stages, function(stage) stage[[part]]$signal, 0L)
-    new_features(signals, paste(names(stages), name), penalty = 0.1)
-  }
-  stage <- list(
-    target = target, signal = standard_signal(graph, model), rows = model$rows, complete = FALSE,
-    standardised = FALSE, optimism = chance * sum(lengths(terms)), familiar = states[[j]]$familiar,
-    location = join_features(
-      term_features(graph, factors, terms$location), below("location", "location"),
-      pick_features(first_features(states[[j]]$past, 5), penalty = 10)
-    ),
-    scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
-  )
+  stage <- memory_stage(context$graph, states[[j]], model, factors, terms)
+  stage$optimism <- chance * sum(lengths(terms))
   fit <- fit_location_scale(context, stage, earlier_fits(earlier))
   fit$terms <- lapply(terms, lapply, function(term) factors$name[term])
   if (!is.null(earlier)) {
     return(fit)
   }
-  gain <- fit$held_out - student_log_density(target, model$student)
-  gain <- gain - chance * sum(lengths(terms)) / length(rows)
+  gain <- fit$held_out - student_log_density(target, model$student) - stage$optimism / length(rows)
   fit$gain <- mean(gain, na.rm = TRUE)
-  if (is_clear_gain(gain, 2)) fit
+  if (is_clear_gain(gain, errors = 2)) fit
+}
+
+# Beside its terms the layer sees those below it, so that it can take over part of their work.
+memory_stage <- function(graph, state, model, factors, terms) {
+  stages <- list(own = model$own, contemporaneous = model$joint)
+  stages <- stages[lengths(stages) > 0]
+  below <- function(part, name) {
+    signals <- vapply(stages, function(stage) stage[[part]]$signal, 0L)
+    new_features(signals, paste(names(stages), name), penalty = 0.1)
+  }
+  list(
+    target = model$partial$value, signal = standard_signal(graph, model), rows = model$rows,
+    complete = FALSE, standardised = FALSE, familiar = state$familiar,
+    location = join_features(
+      term_features(graph, factors, terms$location), below("location", "location"),
+      pick_features(first_features(state$past, 5), penalty = 10)
+    ),
+    scale = join_features(below("scale", "log scale"), term_features(graph, factors, terms$scale))
+  )
 }
 
 # The signal of what the layers of a model have made of its column.
@@ -77,7 +77,7 @@ term_features <- function(graph, factors, terms) {
     curved <- if (identical(bent, term)) signal else product(bent)
     pieces <- clamp_signal(graph, curved, knots[-length(knots)], knots[-1])
     join_features(
-      new_features(signal, describe_term(factors$name[term]), penalty = 1),
+      new_features(signal, describe_term(factors$name[term])),
       new_features(pieces, paste0(describe_term(factors$name[bent]), spans))
     )
   }))
@@ -96,7 +96,7 @@ memory_component <- function(fit) {
   fits <- list("signature location" = fit$location$record, "signature scale" = fit$scale$record)
   new_component(
     list(fit$layer), fits, c(signature = fit$gain),
-    c(describe_terms("mean", fit$terms$location, fits[[1]]), describe_terms("volatility", fit$terms$scale, fits[[2]])),
+    unlist(Map(describe_terms, c("mean", "volatility"), fit$terms, fits), use.names = FALSE),
     list(terms = fit$terms, seasons = fit$seasons)
   )
 }
@@ -105,17 +105,5 @@ describe_terms <- function(what, terms, record) {
   if (length(terms) > 0 && is.finite(record$lambda)) {
     named <- vapply(utils::head(terms, 2), describe_term, "")
     paste0("The signature moves its ", what, ", most through: ", paste(named, collapse = "; "), ".")
-  }
-}
-
-# Columns that see the same channels share their words.
-shared_words <- function(context) {
-  last <- NULL
-  function(channels, rows) {
-    if (!identical(last$key, list(channels, rows))) {
-      words <- lapply(memory_words(context, channels), standard_factors, graph = context$graph, rows = rows)
-      last <<- c(words, list(key = list(channels, rows)))
-    }
-    last
   }
 }

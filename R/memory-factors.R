@@ -2,8 +2,29 @@
 # at a constant cost. Its words, and what is known of the new row, are the factors from which
 # R/memory-search.R builds terms.
 
-# Levels 1 to `depth` of the fading signature whose steps are some signals, as it stands when the new
-# row arrives. A missing value is a step of zero.
+# A column's factors, with their `values` in some rows. The first `paired` may be multiplied.
+memory_factors <- function(context, states, j, model, parents, rows) {
+  words <- context$memory_words(memory_channels(context, states, j), rows)
+  now <- standard_factors(context$graph, row_factors(context, states, j, model, parents), rows)
+  join <- function(...) if (is.matrix(..1)) cbind(...) else c(...)
+  c(Map(join, now, words$sums, words$areas), paired = length(c(now$signal, words$sums$signal)))
+}
+
+# Columns that see the same channels in the same rows share their words.
+shared_words <- function(context) {
+  last <- NULL
+  function(channels, rows) {
+    if (!identical(last$key, list(channels, rows))) {
+      words <- memory_words(context, channels)
+      last <<- lapply(words, standard_factors, graph = context$graph, rows = rows)
+      last$key <<- list(channels, rows)
+    }
+    last
+  }
+}
+
+# Levels 1 to `depth` of the fading signature whose steps are some signals, as it stands when the
+# new row arrives. A missing value is a step of zero.
 fading_signature <- function(context, steps, depth, half_life) {
   graph <- context$graph
   rate <- log(2) / half_life
@@ -28,23 +49,23 @@ memory_channels <- function(context, states, j) {
   seen <- states[sort(c(j, context$neighbours[[j]]))]
   steady <- vapply(seen, `[[`, NA, "stationary")
   errors <- !steady | vapply(seen, `[[`, NA, "persistent")
-  part <- function(name, which) vapply(seen[which], `[[`, if (name == "name") "" else 0L, name)
-  covariates <- seq_len(min(length(context$filtered_covariates), most_memory_covariates))
-  new_features(
-    c(part("score", steady), part("move_score", errors), context$filtered_covariates[covariates]),
-    c(
-      part("name", steady), paste(part("name", errors), "errors", recycle0 = TRUE),
-      context$covariates$name[covariates]
-    )
+  channel <- function(states, signal, name) {
+    new_features(vapply(states, `[[`, 0L, signal), paste0(vapply(states, `[[`, "", "name"), name))
+  }
+  join_features(
+    channel(seen[steady], "score", ""), channel(seen[errors], "move_score", " errors"),
+    memory_covariates(context)
   )
 }
 
-describe_reach <- function(half_life) {
-  ifelse(half_life < 1, "in the last rows", paste("over about", counted_each(half_life * 2, "row")))
+memory_covariates <- function(context) {
+  count <- min(length(context$filtered_covariates), most_memory_covariates)
+  first_features(context$covariates, count)
 }
 
-counted_each <- function(counts, noun) {
-  vapply(counts, counted, "", noun)
+# An EWMA has the memory of a window of about twice its half-life.
+describe_reach <- function(half_life) {
+  if (half_life < 1) "in the last rows" else paste("over about", counted(2 * half_life, "row"))
 }
 
 # The first level, and the signed areas that are all that the second level adds to its products.
@@ -86,7 +107,7 @@ row_factors <- function(context, states, j, model, parents) {
   locations <- vapply(stages, function(stage) {
     product_signal(graph, stage$location$signal, exp_signal(graph, stage$scale$signal, -1))
   }, 0L)
-  covariates <- seq_len(min(length(context$filtered_covariates), most_memory_covariates))
+  covariates <- memory_covariates(context)
   seasons <- context$seasons
   waves <- which(seasons$term %in% state$seasons & sequence(rle(seasons$term)$lengths) <= 2)
   join_features(
@@ -97,9 +118,7 @@ row_factors <- function(context, states, j, model, parents) {
     ),
     new_features(locations, names(stages)),
     if (is.finite(model$own$scale$lambda)) new_features(model$own$scale$signal, "own volatility"),
-    new_features(
-      context$filtered_covariates[covariates], paste(context$covariates$name[covariates], "now")
-    ),
+    new_features(covariates$signal, paste(covariates$name, "now")),
     pick_features(seasons$features, utils::head(waves, 4))
   )
 }
@@ -116,11 +135,13 @@ standard_factors <- function(graph, features, rows) {
   values <- values[, moves, drop = FALSE] * rep(1 / spread[moves], each = length(rows))
   values[values > factor_limit] <- factor_limit
   values[values < -factor_limit] <- -factor_limit
-  c(pick_features(features, moves), list(centre = centre[moves], spread = spread[moves], values = values))
+  scaling <- list(centre = centre[moves], spread = spread[moves], values = values)
+  c(pick_features(features, moves), scaling)
 }
 
 factor_signal <- function(graph, factors, at) {
-  spread <- factors$spread[at]
-  signal <- mix_signal(graph, factors$signal[at], a = 1 / spread, shift = -factors$centre[at] / spread)
-  filled_signal(graph, clamp_signal(graph, signal, -factor_limit, factor_limit), constant_signal(graph, 0))
+  factor <- 1 / factors$spread[at]
+  signal <- mix_signal(graph, factors$signal[at], a = factor, shift = -factors$centre[at] * factor)
+  held <- clamp_signal(graph, signal, -factor_limit, factor_limit)
+  filled_signal(graph, held, constant_signal(graph, 0))
 }

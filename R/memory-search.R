@@ -11,9 +11,8 @@ search_terms <- function(values, count, standard, most, least) {
   list(location = location$terms, scale = scale$terms)
 }
 
-# A term is a product of factors, given by their columns in `values`; the first `paired` of them may
-# be multiplied. Gives the `terms` that explain `response`, the strongest first, and
-# the `basis` that spans them.
+# A term is a product of factors, given by their columns in `values`; the `paired` ones may be
+# multiplied. Gives the `terms` that explain `response`, the strongest first, and their `basis`.
 find_terms <- function(values, paired, response, most, least) {
   n <- length(response)
   search <- list(
@@ -30,7 +29,8 @@ find_terms <- function(values, paired, response, most, least) {
       strongest(alone, least, most_tried_terms / 2),
       leading_products(paired, paired$products, response, least),
       if (length(stems) > 0) {
-        leading_products(paired, new_products(paired, term_values(values, stems), stems), response, least)
+        products <- new_products(paired, term_values(values, stems), stems)
+        leading_products(paired, products, response, least)
       }
     ))
     if (length(pool) > 0) {

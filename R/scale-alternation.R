@@ -3,9 +3,10 @@
 # A first round with light penalties gives the weights and the degrees of freedom. The second
 # chooses its penalties by validation.
 #
-# A `stage` has the `target` and its `signal`; the `rows` to fit; features of `location` and `scale`;
-# `complete`, whether the layer needs every feature; and `unit`, the signal that turns its residual
-# into the column's.
+# A `stage` has the `target` and its `signal`; the `rows` to fit; features of `location` and
+# `scale`; `complete`, whether the layer needs every feature; `standardised`, whether filters have
+# set its mean and scale; and perhaps `unit`, the signal that turns its residual into the column's,
+# a `familiar` signal that fades its location, and the `optimism` of its features.
 fit_location_scale <- function(context, stage, earlier = NULL) {
   rows <- sum(stage$rows)
   stage$room <- feature_room(rows)
@@ -14,7 +15,8 @@ fit_location_scale <- function(context, stage, earlier = NULL) {
     function(regression) solve_regression(regression, lambda, tolerance = 1e-2)
   }
   chosen <- function(lambdas, earlier, credit = 0) {
-    function(regression) validated_or_constant(regression, lambdas, earlier, stage$optimism %||% 0, credit)
+    optimism <- stage$optimism %||% 0
+    function(regression) validated_or_constant(regression, lambdas, earlier, optimism, credit)
   }
   first <- alternate(context, stage, NULL, light(2 / rows), light(1e-3 + 10 / rows))
   first$student <- fit_student(first$standard[stage$rows])

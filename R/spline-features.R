@@ -51,7 +51,11 @@ signature_features <- function(context, channels, depth, lags, half_life = Inf) 
     keep <- 2^(-1 / half_life)
     tick <- mix_signal(graph, context$path_gap, a = max(1 - keep, 1 / context$longest_path))
     steps <- difference_signal(graph, filled_signal(graph, channels$signal, rows[, 1]), rows[, 1])
-    start <- add_node(graph, "history", c(tick, steps), c(numeric(words), depth, keep), words)
+    start <- if (is.finite(half_life)) {
+      fading_signature(context, c(tick, steps), depth, half_life)
+    } else {
+      add_node(graph, "history", c(tick, steps), c(numeric(words), depth, 1), words)
+    }
     points <- rbind(c(constant_signal(graph, 0), tick), rows)
   }
   params <- c(count, depth, ncol(points), !is.null(start))

@@ -23,8 +23,8 @@ column_routes <- function(context, states, j, model) {
     features = join_features(state_features(context, states, j, model), direct$features),
     gain = sum(model$gains), contends = TRUE
   )
-  # The direct route has no filters, so it knows no doubt and no breaks. It is only for a column that
-  # returns quickly, and it must win clearly.
+  # The direct route has no filters, so it knows no doubt and no breaks. It is only for a column
+  # that returns quickly, and it must win clearly.
   quick <- !context$has_memory ||
     trend_beliefs(state$trend$weighed, quick_return_rows)[["stationary"]] > 0.5
   if (isTRUE(context$spec$carrier) || !quick) {

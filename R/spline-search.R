@@ -5,8 +5,8 @@ first_shape <- function(context) {
   rules <- context$rules
   list(
     depth = spec$depth %||% rules$depths[if (length(context$names) <= 2) 1 else 2],
-    lags = spec$lags %||% min(2L, max(context$has_memory, context$location_lags)), lead_lag = FALSE, fading = FALSE,
-    terms = rules$terms, clip = rules$clip
+    lags = spec$lags %||% min(2L, max(context$has_memory, context$location_lags)),
+    lead_lag = FALSE, fading = FALSE, terms = rules$terms, clip = rules$clip
   )
 }
 
@@ -61,11 +61,11 @@ improve_spline <- function(context, states, j, best, settings) {
 
 # The best trial of the first shape, among the routes that could win.
 try_routes <- function(context, states, j, routes) {
-  best <- NULL
-  for (route in routes) {
-    if (is.null(best) || route$contends || route$gain > best$score) {
+  best <- try_spline(context, states, j, routes[[1]], first_shape(context))
+  for (route in routes[-1]) {
+    if (route$contends || route$gain > best$score) {
       trial <- try_spline(context, states, j, route, first_shape(context))
-      best <- if (is.null(best) || trial$score > best$score) trial else best
+      best <- if (trial$score > best$score) trial else best
     }
   }
   best

@@ -1,8 +1,7 @@
 # An atom, such as a dry day, is a class of its own in a softmax whose other class is the whole
 # continuous part.
 
-# Fit the probabilities of a column's atoms. Gives a list: the regression's `record`, the `logits`
-# as signals, and its `gain` in validation.
+# Gives the atoms' `component`, and their `logits` as signals.
 fit_atoms <- function(context, states, j, earlier = NULL) {
   graph <- context$graph
   support <- states[[j]]$support
@@ -21,27 +20,12 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
   if (room == 0 || identical(earlier$fits$atoms$lambda, Inf)) {
     return(constant_atoms(graph, support, logits))
   }
-  fit <- function(features) {
-    regression <- new_regression(
-      graph, features, class, rows, loss,
-      intercept_penalty = 1e-3, clip = 8
-    )
-    if (is.null(earlier)) {
-      validate_regression(regression, atom_lambdas)
-    } else {
-      solve_regression(regression, earlier$fits$atoms$lambda, earlier$fits$atoms)
-    }
+  regression <- function(features) {
+    new_regression(graph, features, class, rows, loss, intercept_penalty = 1e-3, clip = 8)
   }
   features <- first_features(atom_features(context, states, j), room)
-  seasonal <- join_features(features, context$seasons$features)
-  best <- fit(if (isTRUE(earlier$choices$seasonal)) seasonal else features)
-  uses_seasons <- isTRUE(earlier$choices$seasonal)
-  if (is.null(earlier) && length(context$seasons$term) > 0) {
-    trial <- fit(seasonal)
-    uses_seasons <- context$seasons_forced || is_clear_gain(best$held_loss - trial$held_loss)
-    best <- if (uses_seasons) trial else best
-  }
-  if (is.null(earlier) && best$score * best$validated < needed_gain(best$validated)) {
+  best <- best_atom_fit(context, regression, features, earlier)
+  if (is.null(best)) {
     return(constant_atoms(graph, support, logits))
   }
   contrast <- t(basis[-1, , drop = FALSE]) - basis[1, ]
@@ -50,9 +34,27 @@ fit_atoms <- function(context, states, j, earlier = NULL) {
   )
   component <- new_component(
     fits = list(atoms = regression_record(best)), gain = c(atoms = best$score),
-    text = describe_atoms(support$atoms), choices = list(seasonal = uses_seasons)
+    text = describe_atoms(support$atoms), choices = list(seasonal = best$seasonal)
   )
   list(component = component, logits = logits)
+}
+
+# The fit with or without seasons, or `NULL` if neither validates.
+best_atom_fit <- function(context, regression, features, earlier) {
+  seasonal <- join_features(features, context$seasons$features)
+  if (!is.null(earlier)) {
+    record <- earlier$fits$atoms
+    chosen <- regression(if (isTRUE(earlier$choices$seasonal)) seasonal else features)
+    return(c(solve_regression(chosen, record$lambda, record), earlier$choices["seasonal"]))
+  }
+  best <- c(validate_regression(regression(features), atom_lambdas), seasonal = FALSE)
+  if (length(context$seasons$term) > 0) {
+    trial <- c(validate_regression(regression(seasonal), atom_lambdas), seasonal = TRUE)
+    if (context$seasons_forced || is_clear_gain(best$held_loss - trial$held_loss)) {
+      best <- trial
+    }
+  }
+  if (best$score * best$validated >= needed_gain(best$validated)) best
 }
 
 constant_atoms <- function(graph, support, logits) {

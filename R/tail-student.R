@@ -66,7 +66,8 @@ tails_layer <- function(residual, symmetric, bound) {
   # Shares in proportion to the scales keep the density continuous at zero.
   heights <- vapply(sides, student_log_density, 0, residual = 0)
   shares <- stats::plogis(c(1, -1) * diff(heights))
-  farthest <- max(min(2 * max(abs(residual), 0), tail_reach * bound * symmetric$scale), 5 * symmetric$scale)
+  farthest <- min(2 * max(abs(residual), 0), tail_reach * bound * symmetric$scale)
+  farthest <- max(farthest, 5 * symmetric$scale)
   knots <- Map(function(side, share) {
     beyond <- 2 * stats::pt(-farthest / side$scale, side$df)
     reach <- max(1, min(log(max(n, 1000)), -log(beyond)))

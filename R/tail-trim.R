@@ -2,8 +2,8 @@
 # training rows, the model's one-step draws then have wider tails than the data. This map draws
 # those tails in, by as much as chance cannot explain.
 
-# `draws` and `weights` are the quadrature of the rows of `observed`. The excess adds up along the path
-# of a `persistent` column, which is therefore trimmed more readily.
+# `draws` and `weights` are the quadrature of the rows of `observed`. The excess adds up along the
+# path of a `persistent` column, which is therefore trimmed more readily.
 trim_component <- function(observed, draws, weights, persistent) {
   n <- length(observed)
   if (n < least_trimmed_rows) {

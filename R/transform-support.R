@@ -6,7 +6,8 @@ find_support <- function(x, bounds = NULL, discrete = TRUE) {
   x <- x[!is.na(x)]
   runs <- rle(sorted_values(x))
   lattice <- if (discrete) find_lattice(runs$values, x) else c(0, 0)
-  bounds <- reachable_bounds(bounds %||% guess_bounds(runs$values, lattice, runs$lengths), runs$values)
+  bounds <- bounds %||% guess_bounds(runs$values, lattice, runs$lengths)
+  bounds <- reachable_bounds(bounds, runs$values)
   on_bound <- runs$values %in% bounds
   runs$visits <- tabulate(match(x[c(TRUE, diff(x) != 0)], runs$values), length(runs$values))
   atoms <- find_atoms(runs, on_bound, lattice, discrete)
@@ -53,7 +54,8 @@ find_atoms <- function(runs, on_bound, lattice, discrete) {
   rounded <- lattice[2] > 0
   # Without rounding a value on a bound has no density, so it must be an atom.
   forced <- on_bound & !rounded
-  common <- counts >= least_repeats & share >= ifelse(on_bound, least_bound_atom_share, least_atom_share)
+  least_share <- ifelse(on_bound, least_bound_atom_share, least_atom_share)
+  common <- counts >= least_repeats & share >= least_share
   # A value that was held for one long stretch does not recur.
   common <- common & (on_bound | runs$visits >= least_repeats)
   if (rounded) {

@@ -1,0 +1,44 @@
+# What the filters know of a column's scale before they have seen it.
+
+# The scale that a path starts with, and the number of its own errors that this is worth. Paths of a
+# panel lend each other their scale as far as they agree, outright or in proportion to their size.
+scale_guess <- function(graph, values, state, scale) {
+  pairs <- successive_rows(values, graph$starts)
+  steps <- abs(values[pairs$after] - values[pairs$before])
+  if (!any(steps > 0)) {
+    return(list(signal = constant_signal(graph, 0.5), rows = 1))
+  }
+  path <- findInterval(pairs$after, graph$starts)
+  size <- abs(graph$values[[state$input]][pairs$after])
+  sums <- rowsum(cbind(steps, size, 1, steps^2), path)
+  sums <- sums[sums[, 1] > 0 & sums[, 2] > 0, , drop = FALSE]
+  # A column that often stands still is no calmer for it.
+  least <- if (state$support$lattice[2] == 0 && nrow(sums) > 0) {
+    mean(steps == 0)^2 * quantiles_of(sums[, 4] / sums[, 3], 0.25)
+  }
+  if (nrow(sums) < 3) {
+    return(list(signal = constant_signal(graph, mean(steps)), rows = 0, least = least))
+  }
+  logs <- log(sums[, 1] / sums[, 3:2])
+  variances <- apply(logs, 2, stats::var)
+  best <- which.min(variances)
+  signal <- if (best == 1) {
+    constant_signal(graph, exp(mean(logs[, 1])))
+  } else {
+    smallest <- 0.1 * min(sums[, 2] / sums[, 3])
+    size <- add_each(graph, "abs", list(state$input))
+    mix_signal(graph, size, a = exp(mean(logs[, 2])), shift = exp(mean(logs[, 2])) * smallest)
+  }
+  between <- max(variances[best] - mean(0.7 / sums[, 3]), 0.01)
+  list(signal = signal, rows = if (between < 1) 0.5 / between else 0, least = least)
+}
+
+# The variance of rounding, on a filter's scale, so that a run of equal counts is not certainty.
+rounding_variance <- function(graph, state, scale) {
+  step <- state$support$lattice[2]
+  if (step == 0) {
+    return(0)
+  }
+  slope <- exp(state$warped$log_slope + stored_values(graph, scale$log_slope))
+  (step * stats::quantile(slope, 0.1, na.rm = TRUE, names = FALSE))^2 / 12
+}

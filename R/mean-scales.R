@@ -1,0 +1,60 @@
+# A short positive series may change by factors or by amounts. It is filtered both ways, and the two
+# forecasts are mixed by their evidence.
+
+# The scales on which a column is filtered: its own, and for a logarithm also the values themselves.
+# `log_slope` is the log derivative of a scale's `value` by the column's own.
+filter_scales <- function(context, state) {
+  graph <- context$graph
+  warp <- state$warped$layers[[1]]
+  bounded <- is.finite(warp$params[1:3])
+  own <- list(
+    name = if (bounded[3]) "softplus" else c("linear", "log", "logit")[1 + sum(bounded)],
+    value = state$continuous, log_slope = constant_signal(graph, 0), prior = 1
+  )
+  # On a long series the choice of a transformation has settled this, unless covariates hid it.
+  settled <- context$lead < least_doubt && length(context$filtered_covariates) == 0
+  if (own$name != "log" || settled) {
+    return(list(own))
+  }
+  bound <- warp$params[1:2][bounded[1:2]]
+  side <- if (bounded[1]) 1 else -1
+  distance <- mix_signal(graph, state$observed, a = side, shift = -side * bound)
+  unit <- typical_size(stored_values(graph, distance))
+  centre <- warp$params[4]
+  spread <- warp$params[5]
+  log_slope <- log(spread / unit) + side * centre
+  linear <- list(
+    name = "linear", value = mix_signal(graph, distance, a = 1 / unit),
+    log_slope = mix_signal(graph, own$value, a = side * spread, shift = log_slope),
+    prior = stats::plogis(linear_scale_prior), side = side, bound = bound, unit = unit, warp = warp
+  )
+  own$prior <- 1 - linear$prior
+  list(own, linear)
+}
+
+# Carries a forecast over from the linear scale, by where its mean and one spread beyond it fall.
+on_own_scale <- function(graph, series, bank) {
+  # A linear forecast may cross the bound, which no value does.
+  excess <- clamp_signal(graph, mix_signal(graph, bank$mean, bank$spread, 1, -0.5), 0, Inf)
+  ends <- mix_signal(graph, excess, bank$spread, 1, c(0.5, 1.5))
+  ends <- mix_signal(graph, ends, a = series$side * series$unit, shift = series$bound)
+  ends <- vapply(ends, layer_signal, 0L, graph = graph, layer = series$warp)
+  bank$mean <- ends[1]
+  bank$spread <- mix_signal(graph, ends[2], ends[1], series$side, -series$side, 1e-12)
+  bank$swing <- mix_signal(graph, bank$swing, a = series$side)
+  bank
+}
+
+# The mean and spread of two banks' mixture, which leans to the one with more evidence so far.
+mixed_banks <- function(graph, first, second, lead) {
+  odds <- difference_signal(graph, second$evidence, first$evidence)
+  weight <- layer_signal(graph, odds, new_layer("logistic"))
+  squares <- product_signal(graph, c(first$spread, second$spread), c(first$spread, second$spread))
+  from <- c(first$mean, first$swing, squares[1])
+  apart <- difference_signal(graph, c(second$mean, second$swing, squares[2]), from)
+  moved <- product_signal(graph, apart, weight)
+  mixed <- mix_signal(graph, from, moved, 1, 1)
+  between <- product_signal(graph, moved[1], difference_signal(graph, apart[1], moved[1]))
+  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, lead))
+  list(mean = mixed[1], spread = spread, swing = mixed[2])
+}
