@@ -141,7 +141,7 @@ recent_scale_rate <- 0.06
 recent_scale_share <- 0.7
 # The forecast's own scale leans on that EWMA too, until about this many rows let the scale
 # regression take over.
-shown_scale_share <- 0.6
+shown_scale_share <- 0.8
 shown_scale_rows <- 300
 # What the filters' own scale takes up of a large error must not move the later layers again. They
 # see errors up to this many spreads, plus the inverse of the share above.
@@ -153,7 +153,7 @@ tail_reach <- 3
 scale_outlier <- 2.2
 state_outliers <- c(1.5, 2.5)
 # A scale from n errors is widened by this over n, as a Student-t's quantiles are.
-scale_doubt <- 0.8
+scale_doubt <- 1.5
 # A series must span a few of its swings to show that it returns. From this weight on, the
 # regressions may read its level.
 swings_seen <- 3

@@ -9,9 +9,6 @@ search_filters <- function(context, scales, trend, settled) {
   if (is.null(context$cycle)) {
     return(weigh_filters(graph, scales, filters))
   }
-  # A free cycle must not stand in for a season of about its period.
-  ratio <- filter_shapes$period[filters[, "shape"]] / context$seasons$periods[context$cycle$term]
-  filters <- filters[ratio < 0.5 | ratio > 2, , drop = FALSE]
   if (settled) {
     weighed <- weigh_filters(graph, scales, filters)
     weight <- rowSums(matrix(weighed[, "weight"], nrow(filters)))
@@ -20,6 +17,10 @@ search_filters <- function(context, scales, trend, settled) {
       utils::head(order(filters[, "drift"], -filters[, "prior"]), 4), rescue_filters(weighed, trend)
     )
     filters <- filters[unique((best - 1) %% nrow(filters) + 1), , drop = FALSE]
+  } else {
+    # A free cycle must not stand in for a season of about its period.
+    ratio <- filter_shapes$period[filters[, "shape"]] / context$seasons$periods[context$cycle$term]
+    filters <- filters[ratio < 0.5 | ratio > 2, , drop = FALSE]
   }
   weigh_filters(graph, scales, with_seasons(filters))
 }

@@ -77,7 +77,7 @@ term_features <- function(graph, factors, terms) {
     curved <- if (identical(bent, term)) signal else product(bent)
     pieces <- clamp_signal(graph, curved, knots[-length(knots)], knots[-1])
     join_features(
-      new_features(signal, describe_term(factors$name[term])),
+      new_features(signal, describe_term(factors$name[term]), penalty = 0.2),
       new_features(pieces, paste0(describe_term(factors$name[bent]), spans))
     )
   }))

@@ -109,11 +109,11 @@ SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filte
   const vbits jumps = (clip < 0.0) & (vabs(error) > reach);
   const vec step = vblend(jumps, vset(0), vmax(-reach, vmin(error, reach)) * precision);
   *entry(filter->own, OWN_MEANS + STATE_LEVEL) += vblend(jumps, error, vset(0));
-  /* A jump may move the level, but it is no sign of a drift. */
+  /* A jump may move the level, but it is no sign of a drift or a season. */
   const vec limit = usual * precision, held = vmax(-limit, vmin(step, limit));
   for (size_t i = 0; i < bank->states; i++)
     *entry(filter->own, OWN_MEANS + i) +=
-        gain(use, filter, GAIN_STATES + i) * (i == STATE_DRIFT ? held : step);
+        gain(use, filter, GAIN_STATES + i) * (i == STATE_LEVEL || i == STATE_SWING ? step : held);
   return variance;
 }
 
