@@ -36,7 +36,7 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
   stage <- list(
     target = state$base$value, signal = state$move, rows = rows, complete = FALSE,
     standardised = context$has_memory, location = location_features(context, states, j),
-    scale = setting_features(context, state), familiar = state$familiar
+    scale = setting_features(context, state), familiar = state$familiar, sticks = state$sticks
   )
   own <- fit_location_scale(context, stage, earlier_stage(earlier$mean, earlier$scale))
   partial <- extend_partial(graph, state$base, own$layer)

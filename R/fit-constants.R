@@ -160,8 +160,8 @@ swings_seen <- 3
 firm_belief <- 0.7
 # A walk whose drift is no larger than this is described as a random walk.
 slight_drift <- 0.1
-# A season is called steady when its steps are at most this share of its size.
-steady_season_step <- 0.005
+# A season is called steady when its steps are at most this many standard deviations.
+steady_season_step <- 0.05
 # A cycle that is settled is only tried with this many of the best filters.
 most_seasoned_filters <- 12
 # Paths carry at most this many filters on a scale, or as few as hold this share of the weight.
@@ -199,7 +199,7 @@ taper_rows <- 20
 taper_steepness <- 3
 # Or it starts at these multiples of the recent distance, of the scale and of the contemporaneous
 # location, added up.
-taper_reach <- c(1.3, 3, 1)
+taper_reach <- c(1.4, 3, 1)
 taper_half_life <- 6
 # On a log scale it starts at most this factor past the largest distance.
 most_record_factor <- 3

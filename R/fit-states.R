@@ -75,7 +75,9 @@ add_dynamics <- function(context, state) {
   }
   if (context$location_lags > 0 && state$stationary) {
     state$familiar <- familiar_signal(graph, state$level)
-    state$last <- new_features(last, paste(state$name, "level"))
+    name <- paste(state$name, "level")
+    ends <- widened_range(graph$values[[state$level]], 0)
+    state$last <- new_features(clamp_signal(graph, last, ends[1], ends[2]), name)
     state$hinges <- hinge_features(context, state, last, "level")
   }
   state

@@ -85,7 +85,7 @@ describe_cycle <- function(context, weighed, settled) {
   }
   name <- context$season_terms[[term]]$name
   season <- weighed[, "season"]
-  moves <- filter_seasons$step[season] > steady_season_step * filter_seasons$start[season]
+  moves <- filter_seasons$step[season] > steady_season_step
   present <- season > 1 | term %in% settled
   beliefs <- drop(weighed[, "weight"] %*% cbind(!present, present & !moves, moves))
   names(beliefs) <- c("absent", "steady", "changing over time")

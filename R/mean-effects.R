@@ -83,7 +83,7 @@ whitened_design <- function(graph, values, signals, pairs) {
   path <- findInterval(pairs$after, graph$starts)
   sizes <- path_means(abs(differences(values, 1)), path)
   least <- if (any(sizes > 0)) min(sizes[sizes > 0]) else 1
-  weight <- least / (sizes + 0.1 * least)
+  weight <- 1 / (sizes + 0.1 * least)
   at <- even_sample(length(path), 2000)
   sample <- function(rows) cbind(1, vapply(x, `[`, numeric(length(at)), rows[at])) * weight[at]
   ridge <- function(design, y) {

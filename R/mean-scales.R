@@ -12,7 +12,8 @@ filter_scales <- function(context, state) {
     value = state$continuous, log_slope = constant_signal(graph, 0), prior = 1
   )
   # On a long series the choice of a transformation has settled this, unless covariates hid it.
-  settled <- context$lead < least_doubt && length(context$filtered_covariates) == 0
+  has_covariates <- length(context$filtered_covariates) > 0
+  settled <- context$lead < least_doubt && !has_covariates
   if (own$name != "log" || settled) {
     return(list(own))
   }
@@ -26,7 +27,8 @@ filter_scales <- function(context, state) {
   linear <- list(
     name = "linear", value = mix_signal(graph, distance, a = 1 / unit),
     log_slope = mix_signal(graph, own$value, a = side * spread, shift = log_slope),
-    prior = stats::plogis(linear_scale_prior), side = side, bound = bound, unit = unit, warp = warp
+    prior = if (has_covariates) 0.5 else stats::plogis(linear_scale_prior),
+    side = side, bound = bound, unit = unit, warp = warp
   )
   own$prior <- 1 - linear$prior
   list(own, linear)
@@ -46,7 +48,7 @@ on_own_scale <- function(graph, series, bank) {
 }
 
 # The mean and spread of two banks' mixture, which leans to the one with more evidence so far.
-mixed_banks <- function(graph, first, second, lead) {
+mixed_banks <- function(graph, first, second) {
   odds <- difference_signal(graph, second$evidence, first$evidence)
   weight <- layer_signal(graph, odds, new_layer("logistic"))
   squares <- product_signal(graph, c(first$spread, second$spread), c(first$spread, second$spread))
@@ -55,6 +57,6 @@ mixed_banks <- function(graph, first, second, lead) {
   moved <- product_signal(graph, apart, weight)
   mixed <- mix_signal(graph, from, moved, 1, 1)
   between <- product_signal(graph, moved[1], difference_signal(graph, apart[1], moved[1]))
-  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, lead))
+  spread <- root_signal(graph, mix_signal(graph, mixed[3], between, 1, 1))
   list(mean = mixed[1], spread = spread, swing = mixed[2])
 }

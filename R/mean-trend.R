@@ -10,13 +10,16 @@ add_trend <- function(context, state) {
   scales <- lapply(filter_scales(context, state), filtered_series, context = context, state = state)
   weighed <- search_filters(context, scales, kind, is_settled(context, context$longest_path))
   shares <- drop(rowsum(weighed[, "weight"], weighed[, "scale"]))
-  kept <- which(shares > 1 - kept_filter_weight)
+  # Far from the covariates' range, even an unlikely scale must widen the band.
+  kept <- which(shares > (1 - kept_filter_weight)^(1 + (length(context$filtered_covariates) > 0)))
   banks <- lapply(kept, function(k) {
     filters <- weighed[weighed[, "scale"] == k, , drop = FALSE]
-    filters <- thin_filters(filters, filter_room(context) / (1 + (shares[k] < 0.3)), kind)
+    seasonal <- isTRUE(context$cycle$term %in% scales[[k]]$effects$terms)
+    room <- filter_room(context) / (1 + (shares[k] < 0.3))
+    filters <- thin_filters(filters, room, kind, seasonal)
     fitted_bank(graph, scales[[k]], filters)
   })
-  forecast <- Reduce(function(one, other) mixed_banks(graph, one, other, context$lead), banks)
+  forecast <- Reduce(function(one, other) mixed_banks(graph, one, other), banks)
   beliefs <- trend_beliefs(weighed, if (is.null(kind)) context$longest_path else Inf)
   state$sticks <- sticks(graph, state, beliefs, scales[[1]]$effects)
   if (state$sticks) {

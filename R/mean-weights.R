@@ -6,6 +6,15 @@
 search_filters <- function(context, scales, trend, settled) {
   graph <- context$graph
   filters <- plain_filters[is.null(trend) | filter_kinds(plain_filters) %in% trend, , drop = FALSE]
+  if (!context$regular || scales[[1]]$pace < 0.9) {
+    # A swing that turns its sign at each step has no meaning between steps.
+    shapes <- filter_shapes[filters[, "shape"], ]
+    filters <- filters[pmin(shapes$persistence, shapes$momentum) >= 0, , drop = FALSE]
+  }
+  if (identical(trend, "trend")) {
+    # Whoever says that there is a trend expects it to go on.
+    filters <- filters[filter_drifts$damping[filters[, "drift"]] == 1, , drop = FALSE]
+  }
   if (is.null(context$cycle)) {
     return(weigh_filters(graph, scales, filters))
   }
@@ -101,14 +110,14 @@ shared_prior <- function(likelihood, default) {
 }
 
 # A few filters that stand for all on one scale. Heavy ones are kept as they are, and light ones are
-# sampled evenly, each taking the weight of those that it stands for. Two more are kept to take
-# over after a break.
-thin_filters <- function(filters, most, trend) {
+# sampled evenly, each taking the weight of those that it stands for. A few more are kept to
+# take over after a break.
+thin_filters <- function(filters, most, trend, seasonal) {
   weight <- proportions(filters[, "weight"])
   needed <- sum(cumsum(sort(weight, decreasing = TRUE)) < kept_filter_weight) + 1
   # Without the filter that led before a late break, the regressions would learn to imitate it.
   leader <- if (any(filters[, "fallen"] > 0)) which.max(filters[, "fallen"])
-  rescue <- union(rescue_filters(filters, trend), leader)
+  rescue <- unique(c(rescue_filters(filters, trend), leader, if (seasonal) season_rescue(filters)))
   count <- min(most, 4 * ceiling((needed + length(rescue)) / 4)) - length(rescue)
   rest <- setdiff(order(filters[, "drift"], filters[, "season"], filters[, "shape"]), rescue)
   stands_for <- weight
@@ -125,6 +134,14 @@ rescue_filters <- function(filters, trend) {
     like <- which(filters[, "shape"] == shape & filters[, "drift"] == 1)
     utils::head(like[order(filters[like, "season"] != best[["season"]])], 1)
   }))
+}
+
+# The best filter again, with a season that may change.
+season_rescue <- function(filters) {
+  best <- filters[which.max(filters[, "weight"]), ]
+  like <- filters[, "shape"] == best[["shape"]] & filters[, "drift"] == best[["drift"]]
+  moves <- which(like & filter_seasons$step[filters[, "season"]] > 0)
+  if (filter_seasons$step[best[["season"]]] == 0) moves[which.max(filters[moves, "weight"])]
 }
 
 # Weights of which at most `count` are not zero, by the optimal resampling of a particle filter.

@@ -5,7 +5,7 @@
 fit_memory <- function(context, states, j, model, parents, earlier) {
   target <- model$partial$value
   most <- min(most_terms, feature_room(sum(model$rows)) %/% (length(term_knots) + 1))
-  if (most == 0 || stats::sd(target[model$rows]) == 0) {
+  if (most == 0 || states[[j]]$sticks || stats::sd(target[model$rows]) == 0) {
     return(NULL)
   }
   rows <- which(model$rows)[even_sample(sum(model$rows), most_searched_rows)]

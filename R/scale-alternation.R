@@ -74,7 +74,7 @@ fit_location <- function(graph, stage, scale, solve) {
   }
   if (!isTRUE(is.finite(fit$lambda))) {
     # The filters have already found the mean, but skewed shocks have their peak elsewhere.
-    centre <- if (stage$standardised) skew_trust(sum(stage$rows)) else 1
+    centre <- if (stage$standardised) skew_trust(sum(stage$rows)) * !isTRUE(stage$sticks) else 1
     fit <- constant_fit(graph, centre * stage_median(stage), stage$rows, fit)
   } else {
     fit$record <- regression_record(fit)

@@ -60,7 +60,7 @@ tails_layer <- function(residual, symmetric, bound) {
   below <- residual < 0
   trust <- skew_trust(n)
   sides <- lapply(list(residual[below], residual[!below]), function(side) {
-    side <- fit_student(side, symmetric$df)
+    side <- if (length(side) >= least_repeats) fit_student(side, symmetric$df) else symmetric
     Map(function(own, both) own^trust * both^(1 - trust), side, symmetric)
   })
   # Shares in proportion to the scales keep the density continuous at zero.

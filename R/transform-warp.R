@@ -18,7 +18,7 @@ warp_chain <- function(graph, x, limits, knee = Inf) {
 # Each column's knee, which is infinite for the logarithm. Levels that wander tell little about
 # their scale, and they move together best on a common one, so they pool their scores.
 choose_knees <- function(states, starts) {
-  knees <- rep(Inf, length(states))
+  knees <- vapply(states, untried_knee, 0)
   trials <- lapply(states, try_knees, starts = starts)
   open <- which(lengths(trials) > 0)
   if (length(open) > 0) {
@@ -30,6 +30,14 @@ choose_knees <- function(states, starts) {
     knees[open] <- part("knees", 3)[cbind(max.col(t(scores), "first"), seq_along(open))]
   }
   knees
+}
+
+# The logarithm, but for the sizes of rare events. A few of those would give it a mean far too large.
+untried_knee <- function(state) {
+  limits <- state$support$limits
+  rare <- length(state$support$atoms) > 0 && mean(is.na(state$target)) > 0.5
+  limit <- limits[is.finite(limits)]
+  if (rare && length(limit) == 1) mean_size(state$target - limit) else Inf
 }
 
 # What each of three knees gains over the logarithm under a crude model: one lag, and Student-t
