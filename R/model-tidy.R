@@ -20,6 +20,7 @@ generics::tidy
 #' | `tails` | The scale and degrees of freedom of the shocks on each side |
 #' | `spline` | The signature words that change the shape of the distribution |
 #' | `centring`, `balance` | Shifts that give simulated shocks the data's mean |
+#' | `trim` | The factors by which tails that were too wide are drawn in |
 #' | `atoms` | The log odds of recurring values |
 #'
 #' # Finding lead-lag effects

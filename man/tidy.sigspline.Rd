@@ -43,6 +43,7 @@ A series has only the layers that it needs. \code{vignette("method", "sigsplines
    \code{tails} \tab The scale and degrees of freedom of the shocks on each side \cr
    \code{spline} \tab The signature words that change the shape of the distribution \cr
    \code{centring}, \code{balance} \tab Shifts that give simulated shocks the data's mean \cr
+   \code{trim} \tab The factors by which tails that were too wide are drawn in \cr
    \code{atoms} \tab The log odds of recurring values \cr
 }
 }
