@@ -1,7 +1,8 @@
 path_study <- function(x, gap = rep(1, nrow(x)), starts = 1L) {
   list(
-    graph = graph_of(cbind(x, gap), starts), path_gap = ncol(x) + 1L, uneven = any(gap != 1),
-    longest_path = nrow(x), time_letter = "time", rules = list(level_penalty = 2)
+    graph = graph_of(cbind(x, gap), starts), gap = ncol(x) + 1L, path_gap = ncol(x) + 1L,
+    uneven = any(gap != 1), longest_path = nrow(x), time_letter = "time",
+    rules = list(level_penalty = 2)
   )
 }
 
