@@ -32,7 +32,7 @@ choose_knees <- function(states, starts) {
   knees
 }
 
-# The logarithm, but for the sizes of rare events. A few of those would give it a mean far too large.
+# The logarithm, but for the sizes of rare events: a few of those give it a mean far too large.
 untried_knee <- function(state) {
   limits <- state$support$limits
   rare <- length(state$support$atoms) > 0 && mean(is.na(state$target)) > 0.5
