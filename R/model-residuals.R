@@ -13,6 +13,9 @@ mean_block_values <- 2e6
 #' alone, and does not see the outer 0.2 % of each tail. Far values are capped, as for the `.mean`
 #' of [predict()][predict.sigspline], which sees further into the tails.
 #'
+#' Forecasts of the second and third row of a path rest on little and are wide. For a positive
+#' series that varies greatly, their means can be several times the data.
+#'
 #' @inheritParams residuals.sigspline
 #' @return Numeric matrix with a row for each row of the data, in its order, and a column for each
 #'   series, in the data's units. It is `NA` for a row with too little history. A missing value has

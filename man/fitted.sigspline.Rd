@@ -28,6 +28,9 @@ The mean has no closed form. It is the average of the flow's inverse over 256 fi
 are spread evenly in every column. The result is repeatable, leaves the session's generator
 alone, and does not see the outer 0.2 \% of each tail. Far values are capped, as for the \code{.mean}
 of \link[=predict.sigspline]{predict()}, which sees further into the tails.
+
+Forecasts of the second and third row of a path rest on little and are wide. For a positive
+series that varies greatly, their means can be several times the data.
 }
 \examples{
 model <- sigspline(nottem)
