@@ -194,9 +194,9 @@ prior_df <- 8
 # Skew needs about this many rows to show.
 skew_rows <- 300
 # The taper starts past the largest distance seen, by this over the number of rows, and makes the
-# tails this many times as steep.
+# tails this many times as steep. The second is for a long series with no bound to hold it.
 taper_rows <- 20
-taper_steepness <- 3
+taper_steepness <- c(3, 7)
 # Or it starts at these multiples of the recent distance, of the scale and of the contemporaneous
 # location, added up.
 taper_reach <- c(1.4, 3, 1)

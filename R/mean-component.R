@@ -6,7 +6,7 @@ mean_component <- function(context, state, model) {
     stats::setNames(records, paste(series$name, c("filters", "effects")))
   }, trend$banks, trend$scales)
   new_component(
-    if (context$has_memory) tapered_layers(context$graph, state, model),
+    if (context$has_memory) tapered_layers(context, state, model),
     c(unlist(unname(fits), recursive = FALSE), list(location = own$location$record)),
     model$gains["location"],
     c(describe_trend(context, state), describe_location(own$location$record)),

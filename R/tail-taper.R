@@ -4,7 +4,8 @@
 # leaves the training rows, and the chance of a new record, as they are.
 
 # The filters' layer in two steps, with the taper between them.
-tapered_layers <- function(graph, state, model) {
+tapered_layers <- function(context, state, model) {
+  graph <- context$graph
   swing <- product_signal(graph, state$swing, state$spread)
   level <- difference_signal(graph, state$mean, swing)
   distance <- difference_signal(graph, state$continuous, level)
@@ -27,9 +28,11 @@ tapered_layers <- function(graph, state, model) {
   if (logarithmic) {
     reach <- clamp_signal(graph, reach, 0, most)
   }
+  unbounded <- state$trend$scale == "linear"
+  steepness <- if (unbounded) by_length(context, taper_steepness) else taper_steepness[1]
   list(
     new_layer("affine", inputs = c(level, constant_signal(graph, 0))),
-    new_layer("taper", c(largest, taper_steepness), reach),
+    new_layer("taper", c(largest, steepness), reach),
     new_layer("affine", inputs = c(swing, state$log_spread))
   )
 }
