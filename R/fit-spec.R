@@ -56,8 +56,8 @@
 #'   declares some: `total ~ a + b`, `~ low <= high` or `~ diff(a) >= 0`.
 #' @param trend `NULL` weighs every kind of long run. If you know it, give `"stationary"` for a
 #'   column that returns to its mean, `"random_walk"` for one that wanders with no drift, or
-#'   `"trend"` for one with a drift. One string serves all columns; a named character vector or list
-#'   sets some.
+#'   `"trend"` for one whose drift goes on undamped. One string serves all columns; a named
+#'   character vector or list sets some.
 #' @param signature Logical: may the terms of a fading signature move the location and the scale?
 #'   Validation leaves them out where they gain nothing. The paper's preset has no such layer.
 #' @return A list of class `sigspline_spec`.

@@ -100,8 +100,8 @@ declares some: \code{total ~ a + b}, \code{~ low <= high} or \code{~ diff(a) >= 
 
 \item{trend}{\code{NULL} weighs every kind of long run. If you know it, give \code{"stationary"} for a
 column that returns to its mean, \code{"random_walk"} for one that wanders with no drift, or
-\code{"trend"} for one with a drift. One string serves all columns; a named character vector or list
-sets some.}
+\code{"trend"} for one whose drift goes on undamped. One string serves all columns; a named
+character vector or list sets some.}
 
 \item{signature}{Logical: may the terms of a fading signature move the location and the scale?
 Validation leaves them out where they gain nothing. The paper's preset has no such layer.}
