@@ -82,7 +82,8 @@ whitened_design <- function(graph, values, signals, pairs) {
   differences <- function(x, keep) x[pairs$after] - keep * x[pairs$before]
   path <- findInterval(pairs$after, graph$starts)
   sizes <- path_means(abs(differences(values, 1)), path)
-  least <- if (any(sizes > 0)) min(sizes[sizes > 0]) else 1
+  # The floor keeps the squares of the weights finite.
+  least <- if (any(sizes > 0)) max(min(sizes[sizes > 0]), 1e-30 * max(sizes)) else 1
   weight <- 1 / (sizes + 0.1 * least)
   at <- even_sample(length(path), 2000)
   sample <- function(rows) cbind(1, vapply(x, `[`, numeric(length(at)), rows[at])) * weight[at]
