@@ -207,6 +207,8 @@ most_record_factor <- 3
 # the roots of the rows beyond a quantile, and of all rows.
 least_trimmed_rows <- 500
 trim_leeway <- c(0.3, 3.5)
+# Up to about this many rows, the mean of a column's errors is mostly chance.
+chance_rows <- 1000
 # The largest shift, on the logit scale, that may give shocks the mean of the data.
 most_centring <- 0.8
 # The balance is meant to be least squares, so its ridge only keeps it stable.

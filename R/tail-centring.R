@@ -38,7 +38,7 @@ lasting_mean <- function(context, state, rows) {
   weighed <- state$trend$weighed
   resisting <- sum(weighed[resists_outliers[weighed[, "shape"]], "weight"])
   limit <- by_length(context, state_outliers)
-  chance <- context$lead * pmin(pmax(errors, -limit), limit)
+  chance <- pmin(pmax(errors, -limit), limit) / (1 + (context$longest_path / chance_rows)^2)
   resisting * sum(errors - chance) / (length(errors) + prior_shocks)
 }
 
