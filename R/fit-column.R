@@ -36,7 +36,8 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
   stage <- list(
     target = state$base$value, signal = state$move, rows = rows, complete = FALSE,
     standardised = context$has_memory, location = location_features(context, states, j),
-    scale = setting_features(context, state), familiar = state$familiar, sticks = state$sticks
+    scale = setting_features(context, state), familiar = state$familiar, sticks = state$sticks,
+    largest_scale = context$error_bound / 2
   )
   own <- fit_location_scale(context, stage, earlier_stage(earlier$mean, earlier$scale))
   partial <- extend_partial(graph, state$base, own$layer)

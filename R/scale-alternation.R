@@ -119,6 +119,10 @@ fit_scale <- function(graph, stage, features, residual, df, solve) {
     seen <- stats::quantile(stored_values(graph, signal)[stage$rows], c(0, 0.995), names = FALSE)
     # A scale that feeds on itself must slow down where the data give out, or long paths explode.
     fit$signal <- damped_signal(graph, signal, seen, c(0.8, 0.4))
+    if (isTRUE(stage$largest_scale < exp(seen[2]))) {
+      # Larger errors are for the filters' own scale to follow, or the two would feed each other.
+      fit$signal <- clamp_signal(graph, fit$signal, -Inf, log(stage$largest_scale))
+    }
   }
   fit$scale <- exp(stored_values(graph, fit$signal))
   fit

@@ -126,3 +126,9 @@ test_that("80 % bands hold about 80 % of the future, from ten rows to a thousand
     expect_between(rowMeans(mapply(covered, size[1], cases$memory, cases$drift)), 0.7, 0.9)
   }
 })
+
+test_that("a thousandfold rise in the noise widens the band, and does not feed on itself", {
+  y <- noise[1:80, 1] * rep(c(0.03, 30), c(50, 30))
+  band <- band_at(sigspline(y), 10, c(0.05, 0.95))
+  expect_between(band[2] - band[1], 50, 1e4)
+})
