@@ -94,8 +94,9 @@ check-docs: source
 check-symbols: install
 	@bash tools/check-symbols.sh build/package/sigsplines/libs/sigsplines.so
 
+# Building the tarball has just run the vignettes.
 check: tarball
-	@bash tools/check.sh build/check
+	@CHECK_OPTIONS=--no-vignettes bash tools/check.sh build/check
 
 sanitize: setup source
 	@bash tools/sanitize.sh $(MODES)
@@ -118,10 +119,8 @@ sweep: install
 speed: install
 	$(WITH_PACKAGE) Rscript inst/bench/speed.R "$(SIGSPLINES_DATA)" $(PARTS)
 
-# Without the option, pkgdown stops when it cannot ask CRAN for a link and for release dates.
 site: install
-	$(WITH_PACKAGE) Rscript -e 'options(pkgdown.internet = FALSE)' \
-		-e 'pkgdown::build_site(install = FALSE, preview = FALSE)'
+	@$(WITH_PACKAGE) bash tools/site.sh
 
 clean:
 	rm -rf build src/*.o src/*.so
