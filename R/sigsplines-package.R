@@ -5,8 +5,9 @@
 #' * `sigsplines.threads`: whole number of threads, by default 2, or
 #'   `OMP_NUM_THREADS` if that is set. Results do not depend on it. A forked
 #'   child always uses one.
-#' * `sigsplines.simd`: logical; `FALSE` turns off the AVX2 kernels and runs
-#'   the portable ones, which agree with them to rounding.
+#' * `sigsplines.simd`: logical or string. By default the core uses the widest
+#'   vector instructions that the processor has. `"avx2"` leaves out AVX-512, and
+#'   `FALSE` runs the portable code. All three agree to rounding.
 #' @keywords internal
 #' @useDynLib sigsplines, .registration = TRUE
 #' @importFrom rlang %||%

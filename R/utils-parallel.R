@@ -81,8 +81,10 @@ host_settings <- function() {
   if (!is.null(threads)) {
     check_whole(threads, "options(sigsplines.threads)", 1, 1024)
   }
+  simd <- getOption("sigsplines.simd")
+  widest <- if (is.null(simd)) 2L else if (identical(simd, "avx2")) 1L else 2L * !isFALSE(simd)
   # Given 0, the core takes the number from the environment.
-  c(as.integer(threads %||% 0), !isFALSE(getOption("sigsplines.simd")))
+  c(if (is.null(threads)) 0L else as.integer(threads), widest)
 }
 
 host_info <- function() {

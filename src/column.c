@@ -18,7 +18,7 @@ static void run_layers(const sg_column *column, const sg_kernels *kernels, const
                        double *value, double *log_slope) {
   memset(log_slope, 0, frame->count * sizeof(double));
   for (int k = 0; k < column->n_layers; k++)
-    kernels->forward(&column->layers[k], frame, value, log_slope);
+    kernels->cells->forward(&column->layers[k], frame, value, log_slope);
 }
 
 /* The continuous part's distribution function at value + offset, or at `offset` alone. */
@@ -123,7 +123,7 @@ void sg_column_invert(const sg_column *column, const sg_kernels *kernels, const 
   if (column->n_atoms > 0)
     draw_atoms(column, kernels, frame, value);
   for (int k = column->n_layers - 1; k >= 0; k--)
-    kernels->inverse(&column->layers[k], frame, value);
+    kernels->cells->inverse(&column->layers[k], frame, value);
   if (column->step > 0)
     round_to_lattice(column, frame->count, value);
   for (int i = 0; column->n_atoms > 0 && i < frame->count; i++)
@@ -134,5 +134,5 @@ void sg_column_invert(const sg_column *column, const sg_kernels *kernels, const 
 void sg_compute_stage(const sg_flow *flow, const sg_kernels *kernels, const sg_frame *frame,
                       int stage) {
   for (int k = flow->stage_start[stage]; k < flow->stage_start[stage + 1]; k++)
-    kernels->compute(&flow->nodes[flow->by_stage[k]], frame);
+    kernels->cells->compute(&flow->nodes[flow->by_stage[k]], frame);
 }

@@ -76,8 +76,9 @@ typedef struct {
 } sg_design_kernels;
 
 extern const sg_design_kernels sg_design_portable_double, sg_design_portable_single;
-#if SG_HAVE_AVX2
+#if SG_HAVE_AVX
 extern const sg_design_kernels sg_design_avx2_double, sg_design_avx2_single;
+extern const sg_design_kernels sg_design_avx512_double, sg_design_avx512_single;
 #endif
 
 const sg_design_kernels *sg_design_kernels_for(const sg_design *design, const sg_host *host);

@@ -1,6 +1,6 @@
 #include "design.h"
 
-#if SG_HAVE_AVX2
+#if SG_HAVE_AVX
 #define SG_AVX2
 #include "kernel_design.h"
 

@@ -4,8 +4,10 @@
 #include "design.h"
 
 const sg_design_kernels *sg_design_kernels_for(const sg_design *design, const sg_host *host) {
-#if SG_HAVE_AVX2
-  if (host->avx2)
+#if SG_HAVE_AVX
+  if (host->simd == SG_SIMD_AVX512)
+    return design->single ? &sg_design_avx512_single : &sg_design_avx512_double;
+  if (host->simd == SG_SIMD_AVX2)
     return design->single ? &sg_design_avx2_single : &sg_design_avx2_double;
 #endif
   (void)host;

@@ -93,12 +93,13 @@ static void poll_for_interrupt(void) {
   UNPROTECT(1);
 }
 
-static bool cpu_has_avx2(void) {
-#if SG_HAVE_AVX2
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-#else
-  return false;
+static sg_simd widest_simd(void) {
+#if SG_HAVE_AVX
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SG_SIMD_AVX512
+                                                                                   : SG_SIMD_AVX2;
 #endif
+  return SG_SIMD_PORTABLE;
 }
 
 /* Helper threads do not survive fork(), and a child's siblings are using the other cores. */
@@ -131,14 +132,15 @@ SEXP ffi_unload(void) {
 
 sg_host ffi_plain_host(void) {
   reuse_block();
-  return (sg_host){allocate, poll_for_interrupt, 1, cpu_has_avx2()};
+  return (sg_host){allocate, poll_for_interrupt, 1, widest_simd()};
 }
 
 static sg_host with_settings(sg_host host, SEXP settings) {
   const int *setting = ffi_integers(settings, 2, "host settings");
   ffi_require(setting[0] >= 0 && setting[0] <= 1024, "number of threads");
   host.threads = usable_threads(setting[0]);
-  host.avx2 = setting[1] && cpu_has_avx2();
+  ffi_require(setting[1] >= SG_SIMD_PORTABLE, "set of instructions");
+  host.simd = setting[1] < (int)widest_simd() ? (sg_simd)setting[1] : widest_simd();
   return host;
 }
 
@@ -147,7 +149,8 @@ sg_host ffi_host(SEXP settings) {
 }
 
 sg_host ffi_fresh_host(SEXP settings) {
-  return with_settings((sg_host){allocate_fresh, R_CheckUserInterrupt, 1, false}, settings);
+  return with_settings((sg_host){allocate_fresh, R_CheckUserInterrupt, 1, SG_SIMD_PORTABLE},
+                       settings);
 }
 
 const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what) {
@@ -193,6 +196,6 @@ SEXP ffi_host_info(SEXP settings) {
   const sg_host host = ffi_host(settings);
   SEXP info = Rf_allocVector(INTSXP, 2);
   INTEGER(info)[0] = host.threads;
-  INTEGER(info)[1] = host.avx2 ? 4 : 2;
+  INTEGER(info)[1] = 2 << host.simd;
   return info;
 }

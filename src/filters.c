@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "kernels.h"
+
 /* Where a memory keeps one of a filter's own numbers. */
 static size_t own_place(const sg_bank *bank, size_t filter, size_t index) {
   const size_t size = OWN_MEANS + bank->states;
@@ -50,6 +52,8 @@ sg_bank_paths *sg_bank_paths_new(const sg_node *node, const sg_host *host) {
   const sg_bank bank = sg_bank_of(node);
   sg_bank_paths *paths = host->alloc(1, sizeof(sg_bank_paths));
   *paths = (sg_bank_paths){.bank = bank,
+                           .cells = sg_kernels_for(host)->cells,
+                           .group = sg_kernels_for(host)->cells->lanes,
                            .numbers = sg_doubles(host, BANK_LANES * bank.own_size),
                            .left_over = sg_doubles(host, BANK_LANES * (CELL_TERMS + bank.filters)),
                            .no_gains = sg_doubles(host, BANK_GROUP * (GAIN_STATES + bank.states)),
@@ -61,20 +65,20 @@ sg_bank_paths *sg_bank_paths_new(const sg_node *node, const sg_host *host) {
 static void load_numbers(const sg_bank_paths *paths, int lane, const double *memory) {
   const sg_bank *bank = &paths->bank;
   double *to = sg_bank_number(paths, lane, 0);
-  for (size_t i = 0; i < HEAD_SIZE + bank->filters; i++, to += BANK_GROUP)
+  for (size_t i = 0; i < HEAD_SIZE + bank->filters; i++, to += paths->group)
     *to = memory[i];
   for (size_t k = 0; k < bank->filters; k++)
-    for (size_t i = 0; i < OWN_MEANS + bank->states; i++, to += BANK_GROUP)
+    for (size_t i = 0; i < OWN_MEANS + bank->states; i++, to += paths->group)
       *to = memory[own_place(bank, k, i)];
 }
 
 static void store_numbers(const sg_bank_paths *paths, int lane, double *memory) {
   const sg_bank *bank = &paths->bank;
   const double *from = sg_bank_number(paths, lane, 0);
-  for (size_t i = 0; i < HEAD_SIZE + bank->filters; i++, from += BANK_GROUP)
+  for (size_t i = 0; i < HEAD_SIZE + bank->filters; i++, from += paths->group)
     memory[i] = *from;
   for (size_t k = 0; k < bank->filters; k++)
-    for (size_t i = 0; i < OWN_MEANS + bank->states; i++, from += BANK_GROUP)
+    for (size_t i = 0; i < OWN_MEANS + bank->states; i++, from += paths->group)
       memory[own_place(bank, k, i)] = *from;
 }
 

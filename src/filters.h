@@ -109,13 +109,17 @@ static inline size_t sg_bank_work(const sg_bank *bank) {
 void sg_bank_start(const sg_bank *bank, double *memory, double value, double guess,
                    const double *loading);
 
+typedef struct sg_cell_kernels sg_cell_kernels;
+
 /* A bank on parallel paths. Covariances do not depend on the values, so a path follows those of a
    `leader` until their gaps, regressors or missing values differ. Lanes beyond `count` follow the
    first. */
 typedef struct {
   sg_bank bank;
+  const sg_cell_kernels *cells;
+  size_t group; /* paths that are interleaved: as many as those kernels have lanes */
   int count, leader[BANK_LANES];
-  double *numbers; /* head, weights, then filter by filter; paths are interleaved in groups */
+  double *numbers; /* head, weights, then filter by filter */
   double *leaders, *left_over, *no_gains, *spare;
 } sg_bank_paths;
 
@@ -132,8 +136,8 @@ void sg_bank_paths_start(const sg_bank_paths *paths, int lane, double value, dou
 void sg_bank_paths_part(sg_bank_paths *paths, int lane);
 
 static inline double *sg_bank_number(const sg_bank_paths *paths, size_t lane, size_t index) {
-  return paths->numbers + (lane / BANK_GROUP * paths->bank.own_size + index) * BANK_GROUP +
-         lane % BANK_GROUP;
+  const size_t within = lane & (paths->group - 1);
+  return paths->numbers + (lane - within) * paths->bank.own_size + index * paths->group + within;
 }
 
 static inline bool sg_bank_path_is_running(const sg_bank_paths *paths, int lane) {

@@ -70,11 +70,19 @@ enum { MOST_OTHERS = TILE_SUMS / SG_BAND };
 
 SG_KERNEL void add_some_row_sums(const row_sums *job, const real *others, int count,
                                  double *const *totals) {
-  if (count >= MOST_OTHERS)
+  if (count >= MOST_OTHERS) {
     add_row_sums(job, others, MOST_OTHERS, totals);
-  else if (count == 2)
+    return;
+  }
+  if (MOST_OTHERS > 3 && count >= 3) {
+    add_row_sums(job, others, 3, totals);
+    others += (size_t)3 * SG_BLOCK;
+    totals += 3;
+    count -= 3;
+  }
+  if (count == 2)
     add_row_sums(job, others, 2, totals);
-  else
+  else if (count == 1)
     add_row_sums(job, others, 1, totals);
 }
 

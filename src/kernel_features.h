@@ -52,7 +52,7 @@ SG_INLINE void compute_elementwise(const sg_op op, const sg_node *node, const sg
   }
 }
 
-enum { SUM_VECTORS = 8 };
+enum { SUM_VECTORS = SG_LANES < 8 ? 8 : 4 };
 
 /* A linear node with one output, on some vectors of cells. Gives false if a sum is NaN, which
    without `fills` may be for want of them. */

@@ -1,41 +1,8 @@
-/* A bank over parallel paths, before and after a row. */
+/* What the values do to a bank over parallel paths, with a path in each lane. */
 #ifndef SG_KERNEL_FILTER_PATHS_H
 #define SG_KERNEL_FILTER_PATHS_H
 
 #include "kernel_filters.h"
-
-SG_KERNEL void advance_leader(const sg_node *restrict node, const sg_frame *restrict frame,
-                              const sg_bank_paths *restrict paths, int lane) {
-  const sg_bank *bank = &paths->bank;
-  const sg_bank_leader leader = sg_bank_leader_at(paths, lane);
-  const double gap = read_cell(node, frame, lane, leader.loading);
-  if (!sg_bank_path_is_running(paths, lane))
-    return;
-  for (size_t k = 0; k < bank->filters; k += SG_LANES) {
-    const transition step = gap == 1 ? unit_step(bank, k) : step_over(bank, k, gap);
-    double *gains = filter_at(leader.gains, GAIN_STATES + bank->states, k);
-    advance_covariance(bank, k,
-                       &(covariance_pass){&step, leader.loading, gap,
-                                          filter_at(leader.covariances, bank->pairs, k), gains,
-                                          paths->no_gains, vset(0)});
-    SG_UNROLL for (size_t i = 0; i < 6; i++) * entry(gains, GAIN_MOVES + i) = step.moves[i];
-  }
-}
-
-SG_KERNEL void observe_leader(const sg_bank_paths *restrict paths, int lane) {
-  const sg_bank *bank = &paths->bank;
-  const sg_bank_leader leader = sg_bank_leader_at(paths, lane);
-  if (!sg_bank_path_is_running(paths, lane)) {
-    if (*sg_bank_number(paths, lane, HEAD_RESTARTS) == 0)
-      start_covariances(bank, leader.covariances, leader.loading);
-    return;
-  }
-  for (size_t k = 0; k < bank->filters; k += SG_LANES) {
-    double *gains = filter_at(leader.gains, GAIN_STATES + bank->states, k);
-    observe_covariance(bank, filter_at(leader.covariances, bank->pairs, k), gains,
-                       *entry(gains, GAIN_PRECISION));
-  }
-}
 
 SG_INLINE bool share_a_leader(const sg_bank_paths *paths, int first) {
   bool shared = true;
@@ -44,13 +11,16 @@ SG_INLINE bool share_a_leader(const sg_bank_paths *paths, int first) {
   return shared;
 }
 
+SG_INLINE vec *numbers_at(const sg_bank_paths *paths, int first) {
+  return (vec *)(paths->numbers + first * paths->bank.own_size);
+}
+
 /* Filter `k` of the paths from `first` on. */
 SG_INLINE filter_lanes lanes_at(const lane_use use, const sg_bank_paths *paths, int first,
                                 size_t k) {
   const sg_bank *bank = &paths->bank;
-  filter_lanes filter = {
-      .own =
-          sg_bank_number(paths, first, HEAD_SIZE + bank->filters + k * (OWN_MEANS + bank->states))};
+  const size_t place = HEAD_SIZE + bank->filters + k * (OWN_MEANS + bank->states);
+  filter_lanes filter = {.own = (double *)(numbers_at(paths, first) + place)};
   const int lanes = use == BY_PATH ? SG_LANES : 1;
   SG_UNROLL for (int lane = 0; lane < lanes; lane++) {
     const sg_bank_leader leader = sg_bank_leader_at(paths, paths->leader[first + lane]);
@@ -65,17 +35,17 @@ SG_INLINE vec *left_over(const sg_bank_paths *paths, int first) {
   return (vec *)(paths->left_over + first * (CELL_TERMS + paths->bank.filters));
 }
 
-SG_INLINE vbits are_running(double *numbers) {
-  return (vbits)(*entry(numbers, HEAD_SEEN) > 0.0) & (vbits)(*entry(numbers, HEAD_RESTARTS) == 0.0);
+SG_INLINE vbits are_running(const vec *numbers) {
+  return (vbits)(numbers[HEAD_SEEN] > 0.0) & (vbits)(numbers[HEAD_RESTARTS] == 0.0);
 }
 
 SG_INLINE void predict_lanes(const lane_use use, const sg_node *node, const sg_frame *frame,
                              const sg_bank_paths *paths, int first) {
   const sg_bank bank = paths->bank;
-  double *numbers = sg_bank_number(paths, first, 0);
+  vec *numbers = numbers_at(paths, first);
   const vbits started = are_running(numbers);
   vec *terms = left_over(paths, first), *means = terms + CELL_TERMS;
-  find_terms(&bank, vmax(*entry(numbers, HEAD_SEEN), vset(1)), *entry(numbers, HEAD_GUESS), terms);
+  find_terms(&bank, vmax(numbers[HEAD_SEEN], vset(1)), numbers[HEAD_GUESS], terms);
   vec sums[SUMS] = {{0}};
   for (size_t k = 0; k < bank.filters; k++) {
     const filter_lanes filter = lanes_at(use, paths, first, k);
@@ -83,12 +53,10 @@ SG_INLINE void predict_lanes(const lane_use use, const sg_node *node, const sg_f
     SG_UNROLL for (size_t i = 0; i < 6; i++) moves[i] = gain(use, &filter, GAIN_MOVES + i);
     const prediction next = predict_value(use, &bank, &filter, moves, terms);
     means[k] = next.mean;
-    add_prediction(sums, *entry(numbers, HEAD_SIZE + k), vset(sg_bank_floors(&bank)[k]), means[0],
-                   next);
+    add_prediction(sums, numbers[HEAD_SIZE + k], vset(sg_bank_floors(&bank)[k]), means[0], next);
   }
   const prediction all = mixture(&bank, sums, means[0], terms[CELL_DOUBT]);
-  const vec shown[BANK_OUTPUTS] = {all.mean, all.variance, all.swing,
-                                   *entry(numbers, HEAD_EVIDENCE)};
+  const vec shown[BANK_OUTPUTS] = {all.mean, all.variance, all.swing, numbers[HEAD_EVIDENCE]};
   SG_UNROLL for (int out = 0; out < BANK_OUTPUTS; out++)
       vstore(sg_signal(frame, node->first + out) + first,
              vblend(started, shown[out], vset(out <= BANK_VARIANCE ? NAN : 0)));
@@ -98,13 +66,13 @@ SG_INLINE void predict_lanes(const lane_use use, const sg_node *node, const sg_f
 SG_INLINE void observe_lanes(const lane_use use, const sg_node *node, const sg_frame *frame,
                              const sg_bank_paths *paths, int first) {
   const sg_bank bank = paths->bank;
-  double *numbers = sg_bank_number(paths, first, 0);
-  double *weights = sg_bank_number(paths, first, HEAD_SIZE);
+  vec *numbers = numbers_at(paths, first);
+  vec *weights = numbers + HEAD_SIZE;
   vec *terms = left_over(paths, first), *errors = terms + CELL_TERMS;
   vec *factors = (vec *)frame->bank_work;
   const vec value = vload(sg_signal(frame, node->inputs[BANK_VALUE]) + first);
   const vbits learns = ~vmissing(value) & are_running(numbers);
-  const vbits grows = learns & (vbits)(*entry(numbers, HEAD_SEEN) > 1.0);
+  const vbits grows = learns & (vbits)(numbers[HEAD_SEEN] > 1.0);
   terms[CELL_RATE] = vblend(learns, terms[CELL_RATE], vset(0));
   terms[CELL_RECENT_RATE] = vblend(learns, terms[CELL_RECENT_RATE], vset(0));
   const double *clips = bank.settings + BANK_SETTINGS + FILTER_CLIP * bank.filters;
@@ -116,44 +84,18 @@ SG_INLINE void observe_lanes(const lane_use use, const sg_node *node, const sg_f
   score_errors(&bank, bank.filters, terms + CELL_DF, 0, errors, factors);
   vec total = vset(0);
   for (size_t k = 0; k < bank.filters; k++)
-    total += *entry(weights, k) * factors[k];
+    total += weights[k] * factors[k];
   const vec share = 1.0 / total;
   for (size_t k = 0; k < bank.filters; k++)
-    *entry(weights, k) =
-        vblend(grows, vmax(vset(sg_bank_floors(&bank)[k]), *entry(weights, k) * factors[k] * share),
-               *entry(weights, k));
+    weights[k] = vblend(
+        grows, vmax(vset(sg_bank_floors(&bank)[k]), weights[k] * factors[k] * share), weights[k]);
   const vec log_slope = vload(sg_signal(frame, node->inputs[BANK_LOG_SLOPE]) + first);
-  *entry(numbers, HEAD_EVIDENCE) += vblend(grows, added_evidence(&bank, total, log_slope), vset(0));
-  *entry(numbers, HEAD_SEEN) += vblend(learns, vset(1), vset(0));
+  numbers[HEAD_EVIDENCE] += vblend(grows, added_evidence(&bank, total, log_slope), vset(0));
+  numbers[HEAD_SEEN] += vblend(learns, vset(1), vset(0));
 }
 
-SG_INLINE bool is_constant(const double *x, int count) {
-  vec apart = vset(0);
-  for (int i = 0; i < count; i += SG_LANES)
-    apart += vabs(vload(x + i) - x[0]);
-  return vsum(apart) == 0;
-}
-
-SG_INLINE bool has_missing(const double *x, int count) {
-  vec total = vset(0);
-  for (int i = 0; i < count; i += SG_LANES)
-    total += vabs(vload(x + i));
-  return isnan(vsum(total));
-}
-
-SG_KERNEL void predict_paths(const sg_node *restrict node, const sg_frame *restrict frame,
-                             sg_bank_paths *paths) {
-  for (int i = BANK_GAP; i < node->n_inputs; i++) {
-    const double *input = sg_signal(frame, node->inputs[i]);
-    if (is_constant(input, frame->count))
-      continue;
-    for (int lane = 1; lane < paths->count; lane++)
-      if (paths->leader[lane] != lane && input[lane] != input[paths->leader[lane]])
-        sg_bank_paths_part(paths, lane);
-  }
-  for (int lane = 0; lane < paths->count; lane++)
-    if (paths->leader[lane] == lane)
-      advance_leader(node, frame, paths, lane);
+SG_KERNEL void predict_values(const sg_node *restrict node, const sg_frame *restrict frame,
+                              const sg_bank_paths *restrict paths) {
   for (int first = 0; first < frame->count; first += SG_LANES) {
     if (share_a_leader(paths, first))
       predict_lanes(BY_FOLLOWER, node, frame, paths, first);
@@ -162,29 +104,14 @@ SG_KERNEL void predict_paths(const sg_node *restrict node, const sg_frame *restr
   }
 }
 
-SG_KERNEL void observe_paths(const sg_node *restrict node, const sg_frame *restrict frame,
-                             sg_bank_paths *paths) {
-  const double *value = sg_signal(frame, node->inputs[BANK_VALUE]);
-  const bool complete = !has_missing(value, frame->count);
-  for (int lane = 1; !complete && lane < paths->count; lane++)
-    if (!isnan(value[lane]) != !isnan(value[paths->leader[lane]]))
-      sg_bank_paths_part(paths, lane);
-  bool starting = false;
-  for (int lane = 0; lane < paths->count; lane++)
-    if (paths->leader[lane] == lane && !isnan(value[lane])) {
-      starting |= !sg_bank_path_is_running(paths, lane);
-      observe_leader(paths, lane);
-    }
+SG_KERNEL void observe_values(const sg_node *restrict node, const sg_frame *restrict frame,
+                              const sg_bank_paths *restrict paths) {
   for (int first = 0; first < frame->count; first += SG_LANES) {
     if (share_a_leader(paths, first))
       observe_lanes(BY_FOLLOWER, node, frame, paths, first);
     else
       observe_lanes(BY_PATH, node, frame, paths, first);
   }
-  for (int lane = 0; starting && lane < frame->count; lane++)
-    if (!sg_bank_path_is_running(paths, lane) && !isnan(value[lane]))
-      sg_bank_paths_start(paths, lane, value[lane],
-                          sg_signal(frame, node->inputs[BANK_GUESS])[lane]);
 }
 
 #endif

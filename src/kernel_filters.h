@@ -37,6 +37,10 @@ typedef struct {
   const double *gains[SG_LANES], *loading[SG_LANES]; /* all but the first only BY_PATH */
 } filter_lanes;
 
+SG_INLINE vec *own(const lane_use use, const filter_lanes *filter, size_t index) {
+  return use == BY_FILTER ? entry(filter->own, index) : (vec *)filter->own + index;
+}
+
 SG_INLINE vec from_leaders(const lane_use use, const double *const from[SG_LANES], size_t index) {
   vec x = vset(from[0][index]);
   if (use == BY_PATH) {
@@ -59,11 +63,11 @@ SG_INLINE vec sum_effects(const lane_use use, const sg_bank *bank, const filter_
   vec even = vset(0), odd = vset(0);
   size_t i = STATE_EFFECTS;
   for (; i + 1 < bank->states; i += 2) {
-    odd += *entry(filter->own, OWN_MEANS + i) * from_leaders(use, filter->loading, i);
-    even += *entry(filter->own, OWN_MEANS + i + 1) * from_leaders(use, filter->loading, i + 1);
+    odd += *own(use, filter, OWN_MEANS + i) * from_leaders(use, filter->loading, i);
+    even += *own(use, filter, OWN_MEANS + i + 1) * from_leaders(use, filter->loading, i + 1);
   }
   if (i < bank->states)
-    odd += *entry(filter->own, OWN_MEANS + i) * from_leaders(use, filter->loading, i);
+    odd += *own(use, filter, OWN_MEANS + i) * from_leaders(use, filter->loading, i);
   return even + odd;
 }
 
@@ -72,14 +76,14 @@ SG_INLINE prediction predict_value(const lane_use use, const sg_bank *bank,
                                    const filter_lanes *filter, const vec moves[6],
                                    const vec terms[CELL_TERMS]) {
   vec x[STATE_EFFECTS];
-  SG_UNROLL for (size_t i = 0; i < STATE_EFFECTS; i++) x[i] = *entry(filter->own, OWN_MEANS + i);
+  SG_UNROLL for (size_t i = 0; i < STATE_EFFECTS; i++) x[i] = *own(use, filter, OWN_MEANS + i);
   move_states(moves, &x[STATE_LEVEL], &x[STATE_DRIFT], &x[STATE_SWING]);
-  SG_UNROLL for (size_t i = 0; i < STATE_EFFECTS; i++) * entry(filter->own, OWN_MEANS + i) = x[i];
+  SG_UNROLL for (size_t i = 0; i < STATE_EFFECTS; i++) * own(use, filter, OWN_MEANS + i) = x[i];
   vec mean = x[STATE_LEVEL] + x[STATE_SWING];
   if (bank->states > STATE_EFFECTS)
     mean += sum_effects(use, bank, filter);
-  const vec scale = terms[CELL_SHOWN_SLOW] * *entry(filter->own, OWN_SCALE) +
-                    terms[CELL_SHOWN_RECENT] * *entry(filter->own, OWN_RECENT) +
+  const vec scale = terms[CELL_SHOWN_SLOW] * *own(use, filter, OWN_SCALE) +
+                    terms[CELL_SHOWN_RECENT] * *own(use, filter, OWN_RECENT) +
                     terms[CELL_SHOWN_REST];
   return (prediction){mean, scale * gain(use, filter, GAIN_VARIANCE), x[STATE_SWING]};
 }
@@ -93,7 +97,7 @@ SG_INLINE double wild_errors(const sg_bank *bank) {
 /* Updates the scales and the means. Gives the variance that the error is scored by. */
 SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filter_lanes *filter,
                             vec error, vec clip, const vec terms[CELL_TERMS]) {
-  const vec slow = *entry(filter->own, OWN_SCALE), recent = *entry(filter->own, OWN_RECENT);
+  const vec slow = *own(use, filter, OWN_SCALE), recent = *own(use, filter, OWN_RECENT);
   const vec precision = gain(use, filter, GAIN_PRECISION);
   const vec variance = (terms[CELL_SLOW] * slow + terms[CELL_RECENT] * recent + terms[CELL_REST]) *
                        gain(use, filter, GAIN_VARIANCE);
@@ -101,18 +105,18 @@ SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filte
   const vec size = vmin(vabs(error), wild_errors(bank) * spread);
   /* A spike raises the recent scale, and only a run of them the slow one. */
   const vec usual = vmin(size, bank->settings[BANK_OUTLIER] * spread);
-  *entry(filter->own, OWN_SCALE) = slow + terms[CELL_RATE] * (usual * usual * precision - slow);
-  *entry(filter->own, OWN_RECENT) =
+  *own(use, filter, OWN_SCALE) = slow + terms[CELL_RATE] * (usual * usual * precision - slow);
+  *own(use, filter, OWN_RECENT) =
       recent + terms[CELL_RECENT_RATE] * (usual * size * precision - recent);
   /* An error beyond the clip is cut short, or if that is negative moves the level outright. */
   const vec reach = vabs(clip) * spread;
   const vbits jumps = (clip < 0.0) & (vabs(error) > reach);
   const vec step = vblend(jumps, vset(0), vmax(-reach, vmin(error, reach)) * precision);
-  *entry(filter->own, OWN_MEANS + STATE_LEVEL) += vblend(jumps, error, vset(0));
+  *own(use, filter, OWN_MEANS + STATE_LEVEL) += vblend(jumps, error, vset(0));
   /* A jump may move the level, but it is no sign of a drift or a season. */
   const vec limit = usual * precision, held = vmax(-limit, vmin(step, limit));
   for (size_t i = 0; i < bank->states; i++)
-    *entry(filter->own, OWN_MEANS + i) +=
+    *own(use, filter, OWN_MEANS + i) +=
         gain(use, filter, GAIN_STATES + i) * (i == STATE_LEVEL || i == STATE_SWING ? step : held);
   return variance;
 }

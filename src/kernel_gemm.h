@@ -23,7 +23,7 @@ SG_INLINE sg_lookahead nothing_after(const void *in_cache) {
   return (sg_lookahead){(uintptr_t)in_cache, 0};
 }
 
-/* c = a b. Rows of b and c are contiguous, and hold a whole number of pairs of vectors. */
+/* c = a b. Rows of b and c are contiguous, and hold a multiple of 8 columns or of two vectors. */
 typedef struct {
   int rows, columns, inner;
   const real *a;
@@ -36,7 +36,7 @@ typedef struct {
 } sg_product;
 
 /* Sums that fit in the registers beside their factors. */
-enum { TILE_SUMS = 12, TILE_ROWS = 6, CACHE_LINE = 64 };
+enum { TILE_SUMS = SG_VECTOR_BYTES == 64 ? 24 : 12, TILE_ROWS = TILE_SUMS / 2, CACHE_LINE = 64 };
 
 SG_INLINE void product_tile(sg_product *p, int row, int column, const int rows, const int vectors) {
   const real *a = p->a + row * p->a_row;
@@ -66,8 +66,16 @@ SG_INLINE void product_rows(sg_product *p, int row, const int rows, const int ve
   int column = 0;
   for (; column + vectors * SG_LANES <= p->columns; column += vectors * SG_LANES)
     product_tile(p, row, column, rows, vectors);
-  for (; vectors > 2 && column < p->columns; column += 2 * SG_LANES)
+  if (vectors > 4 && column + 4 * SG_LANES <= p->columns) {
+    product_tile(p, row, column, rows, 4);
+    column += 4 * SG_LANES;
+  }
+  if (vectors > 2 && column + 2 * SG_LANES <= p->columns) {
     product_tile(p, row, column, rows, 2);
+    column += 2 * SG_LANES;
+  }
+  if (SG_VECTOR_BYTES == 64 && column < p->columns)
+    product_tile(p, row, column, rows, 1);
 }
 
 SG_KERNEL void multiply(const sg_product *product) {
@@ -75,8 +83,12 @@ SG_KERNEL void multiply(const sg_product *product) {
   int row = 0;
   for (; p.rows - row >= TILE_ROWS; row += TILE_ROWS)
     product_rows(&p, row, TILE_ROWS, 2);
+  if (TILE_ROWS > 6 && p.rows - row >= 6) {
+    product_rows(&p, row, 6, TILE_SUMS / 6);
+    row += 6;
+  }
   for (; p.rows - row >= 4; row += 4)
-    product_rows(&p, row, 4, 2);
+    product_rows(&p, row, 4, TILE_SUMS / 6);
   if (p.rows - row == 3)
     product_rows(&p, row, 3, 4);
   else if (p.rows - row == 2)

@@ -57,7 +57,7 @@ SG_INLINE softmax_work new_softmax_work(const sg_loss *loss, real *work) {
 }
 
 /* Rows whose exponentials are computed side by side, to hide the latency of each. */
-enum { SOFTMAX_VECTORS = 4 };
+enum { SOFTMAX_VECTORS = SG_BLOCK / SG_LANES < 4 ? SG_BLOCK / SG_LANES : 4 };
 
 /* Turns the logits of some rows into masses that sum to `total`, in units of exp(`top`). */
 SG_INLINE void weigh_bins(real *logits, const real *widths, size_t bins, real *top, real *total) {

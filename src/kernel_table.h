@@ -3,31 +3,19 @@
 #define SG_KERNEL_TABLE_H
 
 #include "kernel_algebra.h"
-#include "kernel_features.h"
-#include "kernel_filter_paths.h"
+#include "kernel_cells.h"
+#include "kernel_filter_leaders.h"
 #include "kernel_filter_rows.h"
 #include "kernel_gemm.h"
-#include "kernel_layers.h"
-#include "kernel_memory.h"
 
-static const sg_kernels kernel_table = {.compute = compute_node,
-                                        .remember_rows = remember_rows,
-                                        .remember_paths = remember_paths,
-                                        .filter_rows = filter_rows,
-                                        .predict_paths = predict_paths,
-                                        .observe_paths = observe_paths,
-                                        .forward = layer_forward,
-                                        .inverse = layer_inverse,
-                                        .add_moments = add_moments,
-                                        .to_singles = to_singles,
-                                        .copy = copy,
-                                        .dot = dot,
-                                        .add_dots = add_dots,
-                                        .log_sums = log_sums,
-                                        .add_multiple = add_multiple,
-                                        .multiply = multiply_any,
-                                        .tridiagonalise_row = tridiagonalise_row,
-                                        .reflect = reflect,
-                                        .solve_tridiagonal = solve_tridiagonal};
+#define SG_KERNELS(cell_kernels)                                                                   \
+  {                                                                                                \
+    .cells = (cell_kernels), .remember_rows = remember_rows, .filter_rows = filter_rows,           \
+    .predict_paths = predict_paths, .observe_paths = observe_paths, .add_moments = add_moments,    \
+    .to_singles = to_singles, .copy = copy, .dot = dot, .add_dots = add_dots,                      \
+    .log_sums = log_sums, .add_multiple = add_multiple, .multiply = multiply_any,                  \
+    .tridiagonalise_row = tridiagonalise_row, .reflect = reflect,                                  \
+    .solve_tridiagonal = solve_tridiagonal                                                         \
+  }
 
 #endif

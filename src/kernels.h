@@ -12,20 +12,30 @@ typedef struct {
   double weight, sum, squares, lowest, highest;
 } sg_moments;
 
-typedef struct {
+/* The kernels whose lanes hold cells: successive rows, or parallel paths. Only these gain from
+   vectors of more than four lanes. */
+struct sg_cell_kernels {
+  size_t lanes;
   /* Any node but a memory. */
   void (*compute)(const sg_node *node, const sg_frame *frame);
-  /* A memory over successive rows, from `state` and back into it. */
-  void (*remember_rows)(const sg_node *node, const sg_frame *frame, int rows, double *state);
   /* A memory over parallel paths: its outputs move on by one row. */
   void (*remember_paths)(const sg_node *node, const sg_frame *frame);
+  /* The means, scales and weights of a bank's parallel paths, before and after a row. */
+  void (*predict_values)(const sg_node *node, const sg_frame *frame, const sg_bank_paths *paths);
+  void (*observe_values)(const sg_node *node, const sg_frame *frame, const sg_bank_paths *paths);
+  /* Maps `value` in place, and adds the log derivative to `log_slope` unless that is NULL. */
+  void (*forward)(const sg_node *layer, const sg_frame *frame, double *value, double *log_slope);
+  void (*inverse)(const sg_node *layer, const sg_frame *frame, double *value);
+};
+
+typedef struct {
+  const sg_cell_kernels *cells;
+  /* A memory over successive rows, from `state` and back into it. */
+  void (*remember_rows)(const sg_node *node, const sg_frame *frame, int rows, double *state);
   /* A bank of filters over successive rows; and over parallel paths, before and after a row. */
   void (*filter_rows)(const sg_node *node, const sg_frame *frame, int rows, double *state);
   void (*predict_paths)(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths);
   void (*observe_paths)(const sg_node *node, const sg_frame *frame, sg_bank_paths *paths);
-  /* Maps `value` in place, and adds the log derivative to `log_slope` unless that is NULL. */
-  void (*forward)(const sg_node *layer, const sg_frame *frame, double *value, double *log_slope);
-  void (*inverse)(const sg_node *layer, const sg_frame *frame, double *value);
 
   /* These two take a multiple of SG_PAD values. The first skips missing ones and zero weights. */
   void (*add_moments)(const double *x, const double *weights, int count, sg_moments *moments);
@@ -54,11 +64,16 @@ typedef struct {
                               int pitch, const double *x, double *result);
 } sg_kernels;
 
-const sg_kernels *sg_portable_kernels(void);
-const sg_kernels *sg_avx2_kernels(void);
+extern const sg_cell_kernels sg_cells_portable, sg_cells_avx2, sg_cells_avx512;
+extern const sg_kernels sg_kernels_portable, sg_kernels_avx2, sg_kernels_avx512;
 
 static inline const sg_kernels *sg_kernels_for(const sg_host *host) {
-  return host->avx2 ? sg_avx2_kernels() : sg_portable_kernels();
+#if SG_HAVE_AVX
+  if (host->simd != SG_SIMD_PORTABLE)
+    return host->simd == SG_SIMD_AVX512 ? &sg_kernels_avx512 : &sg_kernels_avx2;
+#endif
+  (void)host;
+  return &sg_kernels_portable;
 }
 
 #endif

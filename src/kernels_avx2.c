@@ -1,14 +1,10 @@
 #include "kernels.h"
 
-#if SG_HAVE_AVX2
+#if SG_HAVE_AVX
 #define SG_AVX2
 #include "kernel_table.h"
-#endif
 
-const sg_kernels *sg_avx2_kernels(void) {
-#if SG_HAVE_AVX2
-  return &kernel_table;
-#else
-  return sg_portable_kernels();
+const sg_cell_kernels sg_cells_avx2 = SG_CELL_KERNELS;
+const sg_kernels sg_kernels_avx2 = SG_KERNELS(&sg_cells_avx2);
+const sg_kernels sg_kernels_avx512 = SG_KERNELS(&sg_cells_avx512);
 #endif
-}

@@ -143,11 +143,11 @@ static bool advance(const bundle *b, int step) {
     if (job.kind == JOB_COMPUTE && node->op == OP_FILTERS)
       b->kernels->predict_paths(node, &b->frame, b->banks[job.index]);
     else if (job.kind == JOB_COMPUTE)
-      b->kernels->compute(node, &b->frame);
+      b->kernels->cells->compute(node, &b->frame);
     else if (moves_on && job.kind == JOB_OBSERVE)
       b->kernels->observe_paths(node, &b->frame, b->banks[job.index]);
     else if (moves_on)
-      b->kernels->remember_paths(node, &b->frame);
+      b->kernels->cells->remember_paths(node, &b->frame);
   }
   return finite;
 }

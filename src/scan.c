@@ -14,7 +14,7 @@ static void compute_rows(const sg_flow *flow, const sg_kernels *kernels, const s
     else if (node->op == OP_FILTERS)
       kernels->filter_rows(node, frame, count, state + node->state);
     else
-      kernels->compute(node, frame);
+      kernels->cells->compute(node, frame);
   }
 }
 

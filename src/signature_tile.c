@@ -15,8 +15,8 @@ sg_status sg_levels_init(sg_levels *levels, int channels, int depth) {
 }
 
 const sg_tile_kernels *sg_tile_kernels_for(const sg_host *host) {
-#if SG_HAVE_AVX2
-  if (host->avx2)
+#if SG_HAVE_AVX
+  if (host->simd >= SG_SIMD_AVX2)
     return &sg_tile_kernels_avx2;
 #endif
   (void)host;

@@ -27,7 +27,7 @@ typedef struct {
 } sg_tile_kernels;
 
 extern const sg_tile_kernels sg_tile_kernels_portable;
-#if SG_HAVE_AVX2
+#if SG_HAVE_AVX
 extern const sg_tile_kernels sg_tile_kernels_avx2;
 #endif
 

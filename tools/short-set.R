@@ -77,7 +77,7 @@ torture_entry_points <- function() {
 
 #' Run every call, on the vector kernels and on the portable ones
 run_calls <- function() {
-  lapply(c(TRUE, FALSE), function(simd) {
+  lapply(list(TRUE, "avx2", FALSE), function(simd) {
     options(sigsplines.simd = simd)
     lapply(calls, function(call) call())
   })

@@ -1,6 +1,6 @@
 # Passes the result of `compute()` on each vector path to `check()`. Threads must change no bit.
 on_every_host <- function(compute, check) {
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     result <- with_options(list(sigsplines.threads = 1), compute())
     expect_identical(with_options(list(sigsplines.threads = 2), compute()), result)
     check(result)
@@ -26,7 +26,7 @@ graph_of <- function(x, starts = 1L) {
 
 expect_signals <- function(graph, signals, expected, tolerance = 1e-12) {
   force(signals)
-  on_both_kernels(function() expect_cells(signal_values(graph, signals), expected, tolerance))
+  on_all_kernels(function() expect_cells(signal_values(graph, signals), expected, tolerance))
 }
 
 through_layers <- function(x, ..., graph = graph_of(x)) {

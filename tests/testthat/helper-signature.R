@@ -37,8 +37,8 @@ random_path <- function(points, channels) {
   matrix(apply(matrix(rnorm(points * channels), points), 2, cumsum), points) / sqrt(points)
 }
 
-on_both_kernels <- function(check) {
-  for (simd in c(TRUE, FALSE)) with_options(list(sigsplines.simd = simd), check())
+on_all_kernels <- function(check) {
+  for (simd in list(TRUE, "avx2", FALSE)) with_options(list(sigsplines.simd = simd), check())
 }
 
 expect_terms <- function(actual, expected, tolerance = 1e-12) {
@@ -49,7 +49,7 @@ expect_terms <- function(actual, expected, tolerance = 1e-12) {
 expect_published_terms <- function(compute, file) {
   paths <- read.csv(shared_file("signatures", "paths.csv"))
   published <- read.csv(shared_file("signatures", file))
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (case in split(published, published$case)) {
       points <- paths[paths$case == case$case[1], ]
       terms <- compute(unname(tapply(points$value, points[c("row", "channel")], c)), case$depth[1])

@@ -8,7 +8,7 @@ test_that("each conditional density integrates to its distribution function, and
   expect_each_kind(function(model, x, kind) {
     history <- x[1:200, ]
     horizon <- new_horizon(model, forecast_origin(model, history), 1L)
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       for (j in 1:2) {
         u <- matrix(0.3, length(levels), 2)
         u[, j] <- levels
@@ -36,7 +36,7 @@ test_that("the probabilities of counts sum to one, as do an atom and its density
   rate <- exp(0.5 + paper_var(400)[, 1] / 2)
   counts <- cbind(n = with_seed(1, rpois(400, rate)))
   rain <- cbind(mm = pmax(paper_var(400)[, 1], 0))
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     scored <- next_log_densities(sigspline(counts, lambda = 0.02), counts, matrix(0:500))
     expect_equal(sum(exp(scored$log_density)), 1, tolerance = 1e-6)
 
@@ -52,7 +52,7 @@ test_that("the probabilities of counts sum to one, as do an atom and its density
 test_that("the flow round-trips to 1e-9, and vector paths agree to rounding", {
   expect_each_kind(function(model, x, kind) {
     score <- log_density(model, x)
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       expect_cells(from_uniform(model, to_uniform(model, x), x), x, 1e-9)
       expect_cells(log_density(model, x), score, 1e-10)
     })
@@ -65,7 +65,7 @@ test_that("a later row or column changes no earlier result", {
     changed <- x
     changed[30, 2] <- x[7, 2]
     changed[31:60, ] <- x[1:30, ]
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       before <- score_series(model, model_series(model, x))
       after <- score_series(model, model_series(model, changed))
       earlier <- row(x) < 30 | (row(x) == 30 & col(x) == 1)
@@ -101,7 +101,7 @@ test_that("uniforms come back at irregular times too", {
     for (lags in c(0, 2, Inf)) {
       spec <- sigspline_spec(preset = preset, lags = lags, depth = 2, lambda = 0.02)
       model <- fit(spec, rows, time = "when")
-      on_both_kernels(function() {
+      on_all_kernels(function() {
         future <- data.frame(when = times[301:320], from_uniform(model, u, times = times[301:320]))
         expect_cells(to_uniform(model, rbind(rows, future))[301:320, ], u, 1e-9)
       })

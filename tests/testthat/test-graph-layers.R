@@ -1,6 +1,6 @@
 # A layer must give `expected`, have that map's derivative as its slope, and invert.
 expect_layer <- function(layer, x, expected, graph = graph_of(x)) {
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     forward <- function(x) through_layers(x, layer, graph = graph)
     partial <- forward(x)
     expect_cells(partial$value, expected)
@@ -23,7 +23,7 @@ test_that("each warp matches its formula", {
 })
 
 test_that("a warp gives no density outside its support, and draws nothing on a bound", {
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     layer <- new_layer("warp", c(1, 4, Inf, 0, 1))
     outside <- through_layers(c(0, 1, 4, 5), layer)
     expect_identical(outside$value, c(-Inf, -Inf, Inf, Inf))
@@ -99,7 +99,7 @@ test_that("a spline is the integral of its heights, with any edges, basis and sm
 
 test_that("extreme logits leave every bin a positive density", {
   graph <- graph_of(matrix(c(-1e5, 1e5, 0), 5, 3, byrow = TRUE))
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     layer <- new_layer("spline", c(3, 0, 0:3 / 3), 1:3)
     partial <- through_layers(c(0, 0.1, 0.5, 0.9, 1), layer, graph = graph)
     expect_equal(partial$value, c(0, 0, 0.5, 1, 1))
@@ -121,7 +121,7 @@ test_that("atoms and rounding score and draw as the mixture that they describe",
   on_atom <- drop(outer(x, atoms, "==") %*% shares)
   cell <- below(x + 0.25) - below(x - 0.25)
   u <- rep_len(c(0.01, 0.5, 0.99), length(x))
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     exact <- run(ffi_score, 0, x, u)
     expect_cells(exact$log_density, log(ifelse(on_atom > 0, on_atom, 0.5 * dlogis(x))))
     expect_cells(exact$value, below(x) + u * on_atom)

@@ -81,7 +81,7 @@ test_that("the vector exp and log are right to a few units in the last place", {
     graph <- graph_of(x)
     drop(signal_values(graph, add(graph, 1)))
   }
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_lt(max(abs(apply_node(exp_signal, powers) / exp(powers) - 1)), 1e-15)
     expect_lt(max(abs(apply_node(log_signal, numbers) / log(numbers) - 1)), 1e-15)
     expect_identical(c(apply_node(exp_signal, 0), apply_node(log_signal, 1)), c(1, 0))

@@ -7,7 +7,7 @@ test_that("each filter has the residuals and the likelihood of R's own Kalman fi
     residuals <- stats::KalmanRun(values, model)$resid
     likelihood <- stats::KalmanLike(values, model)
     log_variances <- sum(!is.na(values)) * (2 * likelihood$Lik - log(likelihood$s2))
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       bank <- run_bank(list(filter), values)
       expect_cells(((values - bank$mean) / sqrt(bank$variance))[-1], residuals[-1], 1e-6)
       # The first value has the variance of the unknown level.
@@ -22,7 +22,7 @@ test_that("steady and moving effects of regressors match a plain filter", {
   y <- values + drop(x %*% c(2, -1, 0.5))
   for (filter in lapply(filter_cases, with_effects, c(0, 0.02, 0.03), c(4, 1, 2))) {
     expected <- plain_kalman(filter, y, x)
-    on_both_kernels(function() expect_predictions(run_bank(list(filter), y, x = x), expected))
+    on_all_kernels(function() expect_predictions(run_bank(list(filter), y, x = x), expected))
   }
 })
 
@@ -31,7 +31,7 @@ test_that("a gap of several steps is the same as missing rows", {
   x <- noise[, 3, drop = FALSE]
   for (filter in lapply(filter_cases, with_effects, 0.02, 1)) {
     expected <- lapply(plain_kalman(filter, values, x), `[`, seen)
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       bank <- run_bank(list(filter), values[seen], c(1, diff(seen)), x[seen, ])
       expect_predictions(bank, expected)
     })
@@ -60,7 +60,7 @@ test_that("a bank is the mixture of its filters, weighted by a power of their St
   weights <- proportions(exp(0.6 * before) %*% diag(1:6), 1)
   mean <- rowSums(weights * means)
   expected <- list(mean = mean, variance = rowSums(weights * (variances + (means - mean)^2)))
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_predictions(run_bank(filters, values, trust = 0.6), expected)
     # Two banks are weighed against each other by the difference of their evidence.
     odds <- run_bank(filters, values, trust = 0.6)$evidence -
@@ -73,7 +73,7 @@ test_that("a filter's squared scale is the mean of its squared standardised erro
   y <- 100 * values
   known <- plain_kalman(filter_cases$local_level, y)
   squares <- (y - known$mean)^2 / known$variance
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     bank <- run_bank(filter_cases["local_level"], y, guess_rows = 0)
     expect_cells(bank$mean, known$mean, 1e-6)
     expect_cells(bank$variance[80], known$variance[80] * mean(squares[-80], na.rm = TRUE), 1e-6)

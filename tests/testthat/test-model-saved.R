@@ -28,7 +28,7 @@ for (file in saved_files()) {
   name <- file.path(basename(dirname(file)), basename(file))
 
   test_that(paste("a saved model gives its results:", name), {
-    for (simd in c(TRUE, FALSE)) {
+    for (simd in list(TRUE, "avx2", FALSE)) {
       rlang::local_options(sigsplines.simd = simd)
       results <- saved_results(saved)
       exact <- setdiff(names(results), c("forecast", "weights"))

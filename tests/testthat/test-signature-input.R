@@ -49,7 +49,7 @@ test_that("a giant result is refused", {
 })
 
 test_that("overflow is an error, never a NaN", {
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (count in c(1, 8)) {
       huge <- array(c(0, 1e200), c(2, 1, count))
       expect_error(path_signature(huge, 2), class = "sigsplines_error_overflow")

@@ -7,7 +7,7 @@ test_that("a corner gives the Baker-Campbell-Hausdorff series", {
     "1" = 1, "2" = 1, "[1,2]" = 1 / 2, "[1,[1,2]]" = 1 / 12, "[[1,2],2]" = 1 / 12,
     "[1,[1,[1,2]]]" = 0, "[1,[[1,2],2]]" = 1 / 24, "[[[1,2],2],2]" = 0
   )
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_equal(log_signature(cbind(c(0, 1, 1), c(0, 0, 1)), 4), expected, tolerance = 1e-14)
   })
 })
@@ -25,7 +25,7 @@ test_that("the named brackets add up to an element whose exponential is the sign
       as.vector(outer(right, left)) - as.vector(outer(left, right))
     }
     path <- random_path(12, channels)
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       terms <- log_signature(path, shape[2])
       element <- tensor_levels(numeric(signature_size(channels, shape[2])), channels, shape[2], 0)
       for (name in names(terms)) {
@@ -49,7 +49,7 @@ test_that("one point, repeated points and one channel work", {
 test_that("a batch gives the rows that its paths give alone", {
   set.seed(2)
   paths <- lapply(sample(50, 37), random_path, 3)
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_equal(log_signature(paths, 4), t(sapply(paths, log_signature, 4)), tolerance = 1e-12)
   })
 })

@@ -12,7 +12,7 @@ test_that("signatures match plain R for every length of a block and of a cut", {
   for (i in seq_len(nrow(cases))) {
     path <- random_path(cases$points[i], cases$channels[i])
     expected <- reference_signature(path, cases$depth[i])
-    on_both_kernels(function() expect_terms(path_signature(path, cases$depth[i]), expected))
+    on_all_kernels(function() expect_terms(path_signature(path, cases$depth[i]), expected))
   }
 })
 
@@ -27,7 +27,7 @@ test_that("the shuffle identity holds", {
     )
   }
   set.seed(2)
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (points in c(2, 7, 50, 900)) {
       terms <- path_signature(random_path(points, 3), 6)
       u <- sample(names(terms)[1:39], 20)
@@ -58,7 +58,7 @@ test_that("polygons give the fractions that their integrals give on paper", {
   # Along each axis in turn, only words in that order count: a^i b^j c^k / (i! j! k!).
   stairs <- rbind(0, c(2, 0, 0), c(2, 3, 0), c(2, 3, -5))
   words <- c("123" = -30, "1123" = -30, "1223" = -45, "2333" = -62.5, "132" = 0, "3211" = 0)
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_terms(path_signature(square, 3), loop(area = 1, moment = 1 / 2))
     expect_terms(path_signature(triangle, 3), loop(area = 1 / 2, moment = 1 / 6))
     expect_terms(path_signature(stairs, 4)[names(words)], words)
@@ -67,7 +67,7 @@ test_that("polygons give the fractions that their integrals give on paper", {
 
 test_that("a batch gives the rows that its paths give alone", {
   set.seed(3)
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (count in c(1, 2, 5, 37)) {
       paths <- lapply(sample(60, count), random_path, 3)
       expect_terms(path_signature(paths, 3), t(sapply(paths, path_signature, 3)))
@@ -83,7 +83,7 @@ test_that("paths that outlast a poll are right, alone or among short ones", {
   parts <- path_signature(lapply(0:6, function(i) paths[[2]][max(1, i * 500):(i * 500 + 500), ]), 8)
   joined <- Reduce(signature_product, lapply(1:7, function(i) parts[i, ]))
   expect_terms(path_signature(paths, 8)[2, ], joined, 1e-11)
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     line <- seq(0, 1, length.out = 13000) %o% c(1, -1, 2, 0.5)
     expect_terms(path_signature(line, 8), reference_signature(line[c(1, 13000), ], 8), 1e-11)
   })
@@ -94,7 +94,7 @@ test_that("prefixes and windows are the signatures of those points, whatever the
   path <- random_path(11, 2)
   times <- cumsum(rexp(11))
   grid <- expand.grid(basepoint = 0:1, lead_lag = 0:1, time = 0:1, log = 0:1) == 1
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (i in seq_len(nrow(grid))) {
       sign <- function(rows, ...) {
         (if (grid[i, "log"]) log_signature else path_signature)(
@@ -130,7 +130,7 @@ test_that("results do not depend on the number of threads", {
       path_signature(many, 3, prefixes = TRUE), log_signature(long[1:500, ], 3, window = 10)
     )
   }
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_identical(
       with_options(list(sigsplines.threads = 1), results()),
       with_options(list(sigsplines.threads = 2), results())
@@ -240,7 +240,7 @@ test_that("a fading signature shrinks level k by a^k before each segment", {
     timed <- reference_signature(cbind(seq(0, 1, length.out = points), path), 3, even)
     uneven <- reference_signature(cbind(times, path), 3, 2^(-diff(times) / half_life))
     faded <- function(...) path_signature(path, 3, half_life = half_life, ...)
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       expect_terms(faded(), plain)
       expect_terms(faded(basepoint = TRUE), based)
       expect_terms(faded(time = TRUE), timed)
@@ -262,7 +262,7 @@ test_that("leads and lags each fade for half of a step", {
 test_that("prefixes, windows and batches fade as single paths do", {
   path <- with_seed(2, random_path(14, 2))
   times <- with_seed(3, cumsum(rexp(14)))
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (augmented in c(FALSE, TRUE)) {
       faded <- function(x, time, ...) {
         path_signature(

@@ -1,6 +1,6 @@
 test_that("Chen's identity holds wherever a path is cut", {
   set.seed(1)
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (i in 1:25) {
       depth <- sample(5, 1)
       path <- random_path(sample(80, 1), sample(4, 1))
@@ -19,7 +19,7 @@ test_that("rows are multiplied as in plain R, and a single signature is recycled
   expected <- function(i, j) {
     unlist(tensor_product(tensor_levels(left[i, ], 2, 3), tensor_levels(right[j, ], 2, 3))[-1])
   }
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_terms(signature_product(left, right, 2), t(mapply(expected, 1:7, 1:7)))
     expect_terms(signature_product(left[1, ], right, 2), t(mapply(expected, 1, 1:7)))
     expect_terms(signature_product(left, right[2, ], 2), t(mapply(expected, 1:7, 2)))

@@ -22,7 +22,7 @@ test_that("a window's features are the signature of its masked path", {
         path <- cbind(time, masked_points(x, row - case$lags:1, case$j))
         path_signature(rbind(0, path), case$depth)
       })
-      on_both_kernels(function() {
+      on_all_kernels(function() {
         expect_cells(signal_values(context$graph, features$signal)[4:14, ], t(expected))
       })
     }
@@ -53,7 +53,7 @@ test_that("with no window the path is the whole history of its own series", {
       path <- cbind(cumsum(gap[11:row]) / 24, masked_points(x, 11:(row - 1), j))
       path_signature(rbind(0, path), 3)
     })
-    on_both_kernels(function() {
+    on_all_kernels(function() {
       expect_cells(signal_values(context$graph, features$signal)[12:24, ], t(expected))
     })
   }
@@ -66,7 +66,7 @@ test_that("a fading signature is that of a path whose older steps have shrunk", 
   features <- signature_features(context, channels_for(2), 3, Inf, half_life = 4)
   steps <- cbind(1 - keep, diff(rbind(0, masked_points(x, 1:19, 2)))) * keep^c(18:0, 0)
   expected <- path_signature(rbind(0, apply(steps, 2, cumsum)), 3)
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     expect_cells(signal_values(context$graph, features$signal)[20, ], expected)
   })
 })

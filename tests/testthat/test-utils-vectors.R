@@ -16,7 +16,7 @@ test_that("quantiles, medians, sorted values and mean sizes are R's own", {
 
 test_that("cross products are R's own at every shape, on any number of threads", {
   shapes <- expand.grid(rows = c(1, 7, 1031), left = c(1, 5, 40), right = c(1, 4, 33))
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     with_seed(1, for (shape in split(shapes, seq_len(nrow(shapes)))) {
       x <- matrix(stats::rnorm(shape$rows * shape$left), shape$rows)
       y <- matrix(stats::rnorm(shape$rows * shape$right), shape$rows)
@@ -38,7 +38,7 @@ test_that("cross products are R's own at every shape, on any number of threads",
 })
 
 test_that("the sums that fit a Student-t are R's own", {
-  on_both_kernels(function() {
+  on_all_kernels(function() {
     for (n in c(0, 1, 6, 1001)) {
       spread <- 1 + 0.3 * seq_len(n)^2
       expect_equal(log_and_inverse_sums(seq_len(n)^2, 0.3), c(sum(log(spread)), sum(1 / spread)))

@@ -1,0 +1,8 @@
+#include "design.h"
+
+#if SG_HAVE_AVX
+#define SG_AVX512
+#include "kernel_design.h"
+
+const sg_design_kernels sg_design_avx512_double = SG_DESIGN_KERNELS;
+#endif
