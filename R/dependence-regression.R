@@ -158,7 +158,7 @@ factor_parent <- function(context, own, target, earlier_columns) {
     lapply(signals, stored_values, graph = graph)
     regression <- new_regression(
       graph, new_features(signals, names, clamped = FALSE), response, rows, location_loss(),
-      multiplier = multiplier, tolerance = 1e-3
+      multiplier = multiplier, tolerance = 1e-3, collinear = 0L
     )
     fit <- validate_regression(regression, 10^(1:-4))
     list(signal = predictor_signal(graph, fit), record = regression_record(fit))

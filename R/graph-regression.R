@@ -65,7 +65,7 @@ blocked_folds <- function(rows) {
 new_regression <- function(graph, features, response, rows, loss, ..., intercept_penalty = 0) {
   problem <- list(
     loss = loss, response = as.double(response), cost = c(intercept_penalty, features$penalty),
-    multiplier = NULL, start = NULL, clip = Inf, alpha = 0, tolerance = 1e-5,
+    multiplier = NULL, start = NULL, clip = Inf, alpha = 0, tolerance = 1e-4, collinear = 1L,
     give_up = max(1e-3, 1.5 / sum(rows)), max_iterations = 1000L, patience = 0L, refit = 1L
   )
   changes <- list(...)

@@ -52,6 +52,13 @@ static void lay_out_rows(sg_design *design, const sg_problem *problem, int n_row
       slot[row] = next[problem->fold[row] - 1]++;
 }
 
+static void store_real(const sg_design *design, void *reals, size_t at, double value) {
+  if (design->single)
+    ((float *)reals)[at] = (float)value;
+  else
+    ((double *)reals)[at] = value;
+}
+
 /* Stores the responses. Rows count by their squared multiplier, which makes the features
    orthogonal to the intercept. Gives the number of stretches. */
 static int place_rows(const packing_job *job, int first_row, int count, double *multipliers,
@@ -66,8 +73,8 @@ static int place_rows(const packing_job *job, int first_row, int count, double *
     const size_t slot = job->packing->slot[row];
     multipliers[i] = problem->multiplier ? problem->multiplier[row] : 1;
     weights[i] = multipliers[i] * multipliers[i];
-    design->response[slot] = problem->response[row] * multipliers[i];
-    design->present[slot] = 1;
+    store_real(design, design->response, slot, problem->response[row] * multipliers[i]);
+    store_real(design, design->present, slot, 1);
     if (i > 0 && problem->fold[row - 1] == problem->fold[row] && slot % SG_BLOCK > 0)
       stretches[n_stretches - 1].count++;
     else
@@ -188,10 +195,10 @@ sg_design sg_design_pack(const sg_flow *flow, const sg_rows *rows, const sg_prob
   packing->slot = host->alloc(rows->n_rows, sizeof(size_t));
   packing->factor = sg_doubles(host, signals);
   lay_out_rows(&design, problem, rows->n_rows, packing->slot, host);
-  design.values = host->alloc(design.n_blocks,
-                              design.block_size * (design.single ? sizeof(float) : sizeof(double)));
-  design.response = sg_doubles(host, (size_t)design.n_blocks * SG_BLOCK);
-  design.present = sg_doubles(host, (size_t)design.n_blocks * SG_BLOCK);
+  const size_t real_size = design.single ? sizeof(float) : sizeof(double);
+  design.values = host->alloc(design.n_blocks, design.block_size * real_size);
+  design.response = host->alloc(design.n_blocks, SG_BLOCK * real_size);
+  design.present = host->alloc(design.n_blocks, SG_BLOCK * real_size);
   design.below = sg_doubles(host, signals + 1);
   design.cost = sg_doubles(host, signals + 1);
   design.cost[0] = problem->cost[0];

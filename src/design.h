@@ -41,11 +41,10 @@ typedef struct {
   int fold_rows[SG_MAX_FOLDS];
   size_t block_size;
   sg_run *runs;
-  bool single; /* whether `values` are floats rather than doubles */
-  void *values;
-  double *response;
-  double *present; /* 1 for a row, 0 for padding */
-  double *cost;    /* the penalty on each feature */
+  bool single; /* whether the next three hold floats rather than doubles */
+  void *values, *response;
+  void *present; /* 1 for a row, 0 for padding */
+  double *cost;  /* the penalty on each feature */
   /* The Gram matrix in the solver's coordinates: its diagonal, and the entries below that. */
   double *diagonal, *below;
   double *reflections; /* from tridiagonalise_row(); NULL if the coordinates are the features */

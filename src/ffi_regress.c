@@ -61,6 +61,7 @@ static sg_problem read_problem(SEXP list, const sg_flow *flow, int n_rows, const
   p.give_up = number(list, "give_up");
   p.max_iterations = whole_number(list, "max_iterations", 0, INT_MAX / 4);
   p.patience = whole_number(list, "patience", 0, INT_MAX);
+  p.collinear = whole_number(list, "collinear", 0, 1);
   p.refit = whole_number(list, "refit", 0, 1);
   ffi_require(p.n_signals <= MOST_SIGNALS && p.n_lambdas > 0 && p.alpha >= 0 && p.alpha <= 1 &&
                   (p.patience == 0 || p.n_folds > 1) &&

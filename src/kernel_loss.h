@@ -7,27 +7,30 @@
 
 /* No bin is less likely than exp(-SOFTMAX_RANGE) times another, so no product underflows. */
 #define SOFTMAX_RANGE (sizeof(real) == sizeof(double) ? 300 : 45)
+/* The same for a scale's precision, on either side of 1. */
+#define PRECISION_RANGE (sizeof(real) == sizeof(double) ? 200 : 40)
 
-#ifndef SG_SINGLE
-
-SG_INLINE vec location_loss(vec response, vec predictor, double threshold, vec *slope) {
+/* These two are written so that nothing cancels when `threshold` or `df` is large. */
+SG_INLINE vec location_loss(vec response, vec predictor, real threshold, vec *slope) {
   const vec residual = predictor - response;
-  const vec root = vsqrt(1.0 + residual * residual * (1 / (threshold * threshold)));
-  *slope = residual / root;
-  return threshold * threshold * (root - 1.0);
+  const vec root = vsqrt(1 + residual * residual * (1 / (threshold * threshold)));
+  const vec share = residual / (root * (root + 1));
+  *slope = share * (root + 1);
+  return share * root * residual;
 }
 
-SG_INLINE vec scale_loss(vec response, vec predictor, double df, vec *slope) {
+SG_INLINE vec scale_loss(vec response, vec predictor, real df, vec *slope) {
   /* What the cap takes from the exponent is added back, or the loss would fall without end. */
-  const vec capped = vmin(vset(200), -2.0 * predictor);
-  const vec spread = 1.0 + response * response * vexp(capped) * (1 / df);
-  *slope = (df + 1) / spread - df;
-  return predictor + 0.5 * (df + 1) * (vlog(spread) + (-2.0 * predictor - capped));
+  const vec capped = vmin(vset(PRECISION_RANGE), -2 * predictor);
+  const vec square = response * response * vexp_bounded(vmax(vset(-2 * PRECISION_RANGE), capped));
+  const vec excess = square * (1 / df);
+  *slope = (1 - square) / (1 + excess);
+  return predictor + (df + 1) / 2 * (vlog1p(excess) + (-2 * predictor - capped));
 }
 
-SG_INLINE void scalar_losses(const sg_loss *loss, const double *response, const double *present,
-                             double *predictors, double *losses) {
-  const double shape = loss->shape;
+SG_INLINE void scalar_losses(const sg_loss *loss, const real *response, const real *present,
+                             real *predictors, real *losses) {
+  const real shape = (real)loss->shape;
   const bool location = loss->kind == LOSS_LOCATION;
   for (int i = 0; i < SG_BLOCK; i += SG_LANES) {
     vec slope;
@@ -38,8 +41,6 @@ SG_INLINE void scalar_losses(const sg_loss *loss, const double *response, const 
     vstore(predictors + i, slope * vload(present + i));
   }
 }
-
-#endif
 
 /* A softmax's constants in the kernel's precision, and room for a block's logits. */
 typedef struct {
@@ -85,8 +86,8 @@ SG_INLINE void weigh_bins(real *logits, const real *widths, size_t bins, real *t
   SG_UNROLL for (size_t v = 0; v < SOFTMAX_VECTORS; v++) vstore(total + v * SG_LANES, sums[v]);
 }
 
-SG_INLINE void softmax_losses(const sg_loss *loss, const softmax_work *work, const double *response,
-                              const double *present, real *predictors, real *losses, bool slopes) {
+SG_INLINE void softmax_losses(const sg_loss *loss, const softmax_work *work, const real *response,
+                              const real *present, real *predictors, real *losses, bool slopes) {
   real *logits = work->basis ? work->logits : predictors;
   real top[SG_BLOCK];
   real total[SG_BLOCK];
@@ -98,7 +99,7 @@ SG_INLINE void softmax_losses(const sg_loss *loss, const softmax_work *work, con
   for (int i = 0; i < SG_BLOCK; i++) {
     observed[i] = (int)response[i] * SG_BLOCK + i;
     losses[i] = logits[observed[i]];
-    share[i] = (real)present[i];
+    share[i] = present[i];
   }
   for (int i = 0; i < SG_BLOCK; i += SOFTMAX_VECTORS * SG_LANES)
     weigh_bins(logits + i, work->widths, loss->bins, top + i, total + i);
@@ -124,15 +125,12 @@ SG_INLINE void softmax_losses(const sg_loss *loss, const softmax_work *work, con
 /* Overwrites the predictors: with the derivatives in them, if `slopes`. */
 SG_INLINE void block_losses(const sg_design *design, int block, const softmax_work *work,
                             real *predictors, real *losses, bool slopes) {
-  const double *response = design->response + (size_t)block * SG_BLOCK;
-  const double *present = design->present + (size_t)block * SG_BLOCK;
-#ifndef SG_SINGLE
-  if (design->loss.kind != LOSS_SOFTMAX) {
+  const real *response = (const real *)design->response + (size_t)block * SG_BLOCK;
+  const real *present = (const real *)design->present + (size_t)block * SG_BLOCK;
+  if (design->loss.kind == LOSS_SOFTMAX)
+    softmax_losses(&design->loss, work, response, present, predictors, losses, slopes);
+  else
     scalar_losses(&design->loss, response, present, predictors, losses);
-    return;
-  }
-#endif
-  softmax_losses(&design->loss, work, response, present, predictors, losses, slopes);
 }
 
 #endif

@@ -14,9 +14,11 @@ static const double COARSEST_VALIDATION = 1e-2;
    its solve may leave a share of the excess to the next. */
 static const double OVERFIT_MARGIN = 2;
 static const double UNSOLVED_SHARE = 0.02;
-/* The rounding errors of single precision stay far below such a tolerance at such a penalty. */
-static const double LEAST_SINGLE_TOLERANCE = 1e-3;
-static const double LEAST_SINGLE_LAMBDA = 1e-6;
+/* Floats halve a solve's time. They can reach such a tolerance, if the responses are no larger than
+   this. Where they have not after so many steps, doubles start again. */
+static const double LEAST_SINGLE_TOLERANCE = 1e-5;
+static const double LARGEST_SINGLE_RESPONSE = 300;
+enum { MOST_SINGLE_ITERATIONS = 100 };
 /* Past this many features, their Gram matrix costs more than the iterations that it saves. */
 enum { LARGEST_ROTATION = 600 };
 
@@ -160,35 +162,46 @@ static void validate(const sg_problem *problem, const sg_packing *packing, sg_so
 /* Solves on all rows, at each of the lambdas from `first` to `last`. */
 static void solve_whole(const sg_problem *problem, sg_solver *whole, int first, int last,
                         sg_solution *solution) {
+  const bool hasty = whole->design->single && problem->max_iterations > MOST_SINGLE_ITERATIONS;
+  const int most = hasty ? MOST_SINGLE_ITERATIONS : problem->max_iterations;
   sg_evaluate_one(whole, sg_current_query(whole));
+  solution->iterations = 0;
   for (int i = first; i <= last; i++) {
     sg_solver_set_lambda(whole, problem->lambdas[i]);
-    while (step_solvers(whole, 1, problem->tolerance, problem->max_iterations))
+    while (step_solvers(whole, 1, problem->tolerance, most))
       continue;
     solution->iterations += whole->iterations;
     if (problem->n_folds == 1)
       solution->curve[i] = whole->loss + sg_penalty(whole, whole->weights);
+    if (whole->design->single && !(whole->gradient_norm <= problem->tolerance))
+      break;
   }
   solution->chosen = last;
   solution->converged = whole->gradient_norm <= problem->tolerance;
 }
 
-/* The softmax takes most of a fit's time, and floats halve it. */
-static bool suits_single_precision(const sg_problem *problem) {
-  if (problem->loss.kind != LOSS_SOFTMAX || problem->alpha > 0)
-    return false;
-  const bool only_validates = problem->n_folds > 1 && !problem->refit;
-  return problem->patience > 0 ||
-         ((only_validates || problem->tolerance >= LEAST_SINGLE_TOLERANCE) &&
-          problem->lambdas[problem->n_lambdas - 1] >= LEAST_SINGLE_LAMBDA);
+static bool solves_whole(const sg_problem *problem) {
+  return problem->patience == 0 && (problem->n_folds == 1 || problem->refit);
 }
 
-sg_status sg_regress(const sg_flow *flow, const sg_rows *rows, const sg_problem *problem,
-                     sg_solution *solution, const sg_host *host) {
+static bool suits_single_precision(const sg_problem *problem, int n_rows) {
+  if (problem->alpha > 0 || (solves_whole(problem) && problem->tolerance < LEAST_SINGLE_TOLERANCE))
+    return false;
+  bool modest = true;
+  for (int row = 0; problem->loss.kind != LOSS_SOFTMAX && row < n_rows; row++) {
+    const double size =
+        problem->response[row] * (problem->multiplier ? problem->multiplier[row] : 1);
+    modest &= problem->fold[row] == 0 || fabs(size) <= LARGEST_SINGLE_RESPONSE;
+  }
+  return modest;
+}
+
+static sg_status regress(const sg_flow *flow, const sg_rows *rows, const sg_problem *problem,
+                         bool single, sg_solution *solution, const sg_host *host) {
   const bool early = problem->patience > 0;
-  const bool rotated = problem->alpha == 0 && problem->n_signals <= LARGEST_ROTATION;
-  sg_packing packing = {.single = suits_single_precision(problem),
-                        .with_gram = rotated || problem->alpha > 0};
+  const bool rotated =
+      problem->alpha == 0 && problem->collinear && problem->n_signals <= LARGEST_ROTATION;
+  sg_packing packing = {.single = single, .with_gram = rotated || problem->alpha > 0};
   sg_design design = sg_design_pack(flow, rows, problem, &packing, solution, host);
   for (int k = 0; k < design.n_folds; k++)
     if (design.fold_rows[k] == 0)
@@ -219,4 +232,14 @@ sg_status sg_regress(const sg_flow *flow, const sg_rows *rows, const sg_problem 
   sg_to_features(&design, whole.kernels, whole.weights);
   sg_weights_to_signals(&design, &packing, whole.weights, solution);
   return isfinite(solution->objective) ? SG_OK : SG_NUMERICAL;
+}
+
+sg_status sg_regress(const sg_flow *flow, const sg_rows *rows, const sg_problem *problem,
+                     sg_solution *solution, const sg_host *host) {
+  if (suits_single_precision(problem, rows->n_rows)) {
+    const sg_status status = regress(flow, rows, problem, true, solution, host);
+    if (status == SG_OK && (solution->converged || !solves_whole(problem)))
+      return status;
+  }
+  return regress(flow, rows, problem, false, solution, host);
 }

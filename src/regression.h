@@ -20,8 +20,9 @@ typedef struct {
   double tolerance;         /* on the preconditioned gradient norm */
   double give_up;           /* the path ends when validation is this much worse than its best */
   int max_iterations;
-  int patience; /* if positive, stop gradient descent early on the last fold instead */
-  bool refit;   /* after validation, solve on all rows */
+  int patience;   /* if positive, stop gradient descent early on the last fold instead */
+  bool collinear; /* whether the features may be, which repays their Gram matrix */
+  bool refit;     /* after validation, solve on all rows */
 } sg_problem;
 
 /* The caller provides every array. */

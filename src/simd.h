@@ -117,15 +117,17 @@ SG_INLINE vec vabs(vec x) {
   return (vec)((vbits)x & UINT64_C(0x7fffffffffffffff));
 }
 
+#endif
+
 SG_INLINE vec vsqrt(vec x) {
 #ifdef AVX
   return AVX(sqrt)(x);
+#elif defined(SG_SINGLE)
+  return (vec){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
 #else
   return (vec){sqrt(x[0]), sqrt(x[1])};
 #endif
 }
-
-#endif
 
 SG_INLINE real vsum(vec x) {
 #if defined(SG_AVX512)

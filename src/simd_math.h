@@ -9,7 +9,7 @@
 
 #ifdef SG_SINGLE
 
-/* For arguments that are known to lie in [-87, 0]. The relative error is about 2e-7 near 0. */
+/* For arguments that are known to lie in [-87, 87]. The relative error is about 2e-7 near 0. */
 SG_INLINE vec vexp_bounded(vec x) {
   const float rounder = 0x1.8p23F + 127;
   const vec shifted = x * 1.44269504F + rounder;
@@ -88,11 +88,11 @@ SG_INLINE vec vlog(vec x) {
   return k * LN2_HIGH + (s * (2.0 + s2 * (a + s2 * b)) + k * LN2_LOW);
 }
 
-SG_INLINE vec vlog1p(vec x) {
-  const vec sum = x + 1.0;
-  return vlog(sum) - ((sum - 1.0) - x) / sum;
-}
-
 #endif
+
+SG_INLINE vec vlog1p(vec x) {
+  const vec sum = x + 1;
+  return vlog(sum) - ((sum - 1) - x) / sum;
+}
 
 #endif

@@ -153,7 +153,7 @@ test_that("validation scores each row with a fit that has not seen it", {
     expect_identical(fit$chosen, which.min(curve))
     expect_cells(fit$curve[1:fit$chosen], curve[1:fit$chosen], 0.01)
     expect_cells(fit$held_predictor, held_out(fit$lambda), 0.05)
-    expect_equal(mean(fit$held_loss), -fit$score)
+    expect_equal(mean(fit$held_loss), -fit$score, tolerance = 1e-6)
     expect_cells(fit$weights, solve_regression(regression, fit$lambda)$weights, 1e-4)
   })
 })
