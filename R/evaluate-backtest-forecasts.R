@@ -43,7 +43,7 @@ origin_states <- function(model, rows, origins, path) {
     counts <- to - from + 1L
     inputs <- lapply(rows$inputs, `[`, sequence(counts, from))
     starts <- as.integer(cumsum(counts) - counts + 1)
-    .Call(ffi_advance, model$flow, plain_rows(inputs, starts), state, host_settings())
+    .Call(ffi_advance, model$flow, plain_rows(inputs, starts), state)
   }
   rank <- seq_along(path) - match(path, path)
   first <- rank == 0

@@ -37,11 +37,11 @@ assemble_flow <- function(context, columns, seasons) {
   parts <- lapply(columns, `[[`, "column")
   wanted <- unlist(lapply(parts, function(part) c(layer_inputs(part$layers), part$atom_logits)))
   waves <- context$seasons$features$signal
-  read <- extract_flow(context$graph, wanted, stored = FALSE)$inputs
+  read <- if (length(waves) > 0) extract_flow(context$graph, wanted)$inputs
   used <- seq_along(seasons) %in% context$seasons$term[waves %in% read]
   inputs <- c(seq_along(parts), setdiff(context$known, waves[!used[context$seasons$term]]))
   wanted <- c(inputs, wanted)
-  whole <- extract_flow(context$graph, wanted, stored = FALSE)
+  whole <- extract_flow(context$graph, wanted)
   whole$flow$columns <- lapply(parts, function(part) {
     part$layers <- renumber_layers(part$layers, wanted, whole$wanted)
     part$atom_logits <- whole$wanted[match(part$atom_logits, wanted)]

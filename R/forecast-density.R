@@ -65,7 +65,7 @@ series_log_density <- function(model, series) {
 score_series <- function(model, series, positions = NULL) {
   warn_outside_support(model, series)
   rows <- flow_rows(model, series)
-  scored <- .Call(ffi_score, model$flow, rows, NULL, positions, host_settings())
+  scored <- .Call(ffi_score, model$flow, rows, NULL, positions)
   early <- sequence(path_lengths(series)) <= model$warm_up
   unscored <- early | vapply(rows$inputs[seq_len(ncol(scored$value))], is.na, logical(rows$n))
   outside <- !unscored & scored$log_density == -Inf

@@ -64,5 +64,5 @@ spread_uniforms <- function(responses, steps, nsim) {
     ages = dim(responses)[1], responses = responses, scores = stats::qnorm((places - 0.5) / nsim),
     lattice = replace(places, order((places * golden_ratio) %% 1), places - 1L)
   )
-  .Call(ffi_spread_uniforms, job, host_settings())
+  .Call(ffi_spread_uniforms, job)
 }

@@ -17,5 +17,5 @@ draw_figures <- function(draws, probs, span = 0, count = ncol(draws)) {
     draws = draws, count = as.integer(count), ranks = sort.int(unique(ranks)), body = body_reach,
     spikes = spike_reach, span = min(span, .Machine$double.xmax)
   )
-  .Call(ffi_draw_figures, job, host_settings())[, c(1, 1 + match(ranks, job$ranks)), drop = FALSE]
+  .Call(ffi_draw_figures, job)[, c(1, 1 + match(ranks, job$ranks)), drop = FALSE]
 }

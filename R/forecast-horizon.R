@@ -73,7 +73,7 @@ run_flow <- function(model, horizon, paths, uniforms, given, keep_state = FALSE)
     state = flow_state(model$coding, horizon$state), known = horizon$known, uniforms = uniforms,
     given = given, place = horizon[["place"]], keep_state = as.integer(keep_state)
   )
-  run <- .Call(ffi_sample, model$flow, job, host_settings())
+  run <- .Call(ffi_sample, model$flow, job)
   if (keep_state) {
     run$state <- drawn_state(model$coding, run$state, run$values, horizon)
   }

@@ -14,7 +14,7 @@ series_origin <- function(model, series, from = NULL,
   index <- sequence(lengths) - 1 + rep(before + 0 * lengths, lengths)
   rows <- flow_rows(model, series, index, from$state)
   ends <- series$starts + lengths - 1L
-  memory <- .Call(ffi_advance, model$flow, rows, memory, host_settings())
+  memory <- .Call(ffi_advance, model$flow, rows, memory)
   list(
     state = full_state(model$coding, memory, series$values, series$starts, ends, from$state),
     time = series$time[ends], id = series$id[ends], rows = before + lengths
@@ -56,7 +56,7 @@ fresh_origin <- function(model) {
   reach <- pmax(first, series$starts + max(0, model$warm_up - 1L), na.rm = TRUE)
   # The filters keep the scale, the drift and the season that they learnt on that path.
   learnt <- flow_state(model$coding, model$origin$state)[, seq_along(series$starts), drop = FALSE]
-  memory <- .Call(ffi_restart, model$flow, learnt, host_settings())
+  memory <- .Call(ffi_restart, model$flow, learnt)
   heads <- series_origin(model, series_rows(series, which(rows <= reach[path])), memory = memory)
   heads["id"] <- list(NULL)
   # A path that lacks a column has no start for it.

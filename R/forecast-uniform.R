@@ -79,7 +79,7 @@ from_uniform <- function(object, u, newdata = NULL, ..., continue = NULL, xreg =
 # The quantiles of each row of a series, given its observed rows before. Gives a numeric matrix of
 # the user's columns.
 invert_series <- function(model, series, u) {
-  values <- .Call(ffi_invert, model$flow, flow_rows(model, series), NULL, u, host_settings())
+  values <- .Call(ffi_invert, model$flow, flow_rows(model, series), NULL, u)
   terms <- series_terms(model$coding, series)
   values <- do.call(cbind, decode_rows(model$coding, matrix_columns(values), terms))
   kept <- rowSums(!is.na(u)) == 0

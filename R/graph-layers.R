@@ -9,27 +9,16 @@ new_partial <- function(value) {
 # Pass a partial's values through further layers.
 extend_partial <- function(graph, partial, ...) {
   layers <- list(...)
-  part <- layers_flow(graph, layers, partial$value)
-  result <- .Call(ffi_score, part$flow, part$rows, NULL, NULL, host_settings())
+  result <- .Call(ffi_apply_layers, graph, layers, partial$value)
   list(
-    layers = c(partial$layers, layers), value = drop(result$value),
-    log_slope = partial$log_slope + drop(result$log_density)
+    layers = c(partial$layers, layers), value = result[[1]],
+    log_slope = partial$log_slope + result[[2]]
   )
 }
 
+# `values` is a matrix with a row for each of the graph's.
 invert_layers <- function(graph, layers, values) {
-  part <- layers_flow(graph, layers, values[, 1])
-  .Call(ffi_invert, part$flow, part$rows, NULL, values, host_settings())
-}
-
-# Some layers as a flow of one column. Gives a list: the `flow` and its `rows`.
-layers_flow <- function(graph, layers, value) {
-  wanted <- layer_inputs(layers)
-  part <- extract_flow(graph, wanted, reserved = 1L)
-  rows <- graph_rows(graph, part$inputs)
-  rows$inputs <- c(list(value), rows$inputs)
-  part$flow$columns <- list(flow_column(renumber_layers(layers, wanted, part$wanted)))
-  list(flow = part$flow, rows = rows)
+  .Call(ffi_invert_layers, graph, layers, values)
 }
 
 layer_inputs <- function(layers) {

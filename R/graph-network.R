@@ -22,7 +22,7 @@ run_network <- function(layers, x) {
   if (is.integer(x)) {
     storage.mode(x) <- "double"
   }
-  .Call(ffi_network_run, pack_network(layers), x, host_settings())
+  .Call(ffi_network_run, pack_network(layers), x)
 }
 
 # A network as the C core takes it, with all parameters in one vector.
@@ -114,7 +114,7 @@ check_held_out <- function(held_out, rows) {
 }
 
 network_loss <- function(network, examples, rows, gradient = FALSE) {
-  .Call(ffi_network_loss, network, examples, rows, as.integer(gradient), host_settings())
+  .Call(ffi_network_loss, network, examples, rows, as.integer(gradient))
 }
 
 # Run epochs until the held-out loss stops falling.
@@ -132,7 +132,7 @@ descend_network <- function(network, examples, held_out, settings, taught = exam
   idle <- 0
   while (idle < settings$patience && length(curve) <= settings$max_epochs) {
     rows <- training[sample.int(length(training))]
-    moved <- .Call(ffi_network_epoch, network, taught, rows, optimiser, host_settings())
+    moved <- .Call(ffi_network_epoch, network, taught, rows, optimiser)
     optimiser[names(moved)] <- moved
     network$parameters <- moved$average
     loss <- network_loss(network, examples, validating)$loss

@@ -64,18 +64,14 @@ blocked_folds <- function(rows) {
 # A regression that is ready to solve.
 new_regression <- function(graph, features, response, rows, loss, ..., intercept_penalty = 0) {
   problem <- list(
-    loss = loss, response = as.double(response), cost = c(intercept_penalty, features$penalty),
+    signals = as.integer(features$signal), loss = loss, response = as.double(response),
+    cost = c(intercept_penalty, features$penalty),
     multiplier = NULL, start = NULL, clip = Inf, alpha = 0, tolerance = 1e-4, collinear = 1L,
     give_up = max(1e-3, 1.5 / sum(rows)), max_iterations = 1000L, patience = 0L, refit = 1L
   )
   changes <- list(...)
   problem[names(changes)] <- changes
-  part <- extract_flow(graph, features$signal)
-  problem$signals <- part$wanted
-  list(
-    features = features, used = rows, problem = problem,
-    flow = part$flow, rows = graph_rows(graph, part$inputs)
-  )
+  list(graph = graph, features = features, used = rows, problem = problem)
 }
 
 # Call the core's solver. Gives the core's result, with the `features`, the chosen `lambda`, and
@@ -88,7 +84,7 @@ run_regression <- function(regression, lambdas, fold, ...) {
     # Frees the last large design before the next is built.
     gc(FALSE)
   }
-  fit <- .Call(ffi_regress, regression$flow, regression$rows, problem, host_settings())
+  fit <- .Call(ffi_regress, regression$graph, problem)
   c(fit, list(features = regression$features, lambdas = lambdas, lambda = lambdas[fit$chosen]))
 }
 

@@ -6,7 +6,8 @@
 new_graph <- function(n, starts = 1L) {
   list2env(list(
     n = as.integer(n), starts = as.integer(starts), n_nodes = 0L, nodes = list(), n_signals = 0L,
-    owner = integer(), values = list(), lags = new.env(parent = emptyenv())
+    owner = integer(), values = list(), lags = new.env(parent = emptyenv()),
+    node_names = c("op", "inputs", "params", "width")
   ), parent = emptyenv())
 }
 
@@ -29,11 +30,10 @@ add_node <- function(graph, op, inputs, params = numeric(), width = 1L) {
   .Call(ffi_add_node, graph, op, as.integer(inputs), as.double(params), as.integer(width))
 }
 
-# The `flow` that computes some signals, its `inputs`, and the new numbers of those `wanted`.
-# It starts from the signals that are stored, or with `stored = FALSE` from the graph's inputs, in
-# their order and after any `reserved` ones.
-extract_flow <- function(graph, wanted, stored = TRUE, reserved = 0L) {
-  .Call(ffi_extract_flow, graph, as.integer(wanted), stored, reserved)
+# The `flow` that computes some signals from the graph's `inputs`, and the new numbers of those
+# `wanted`.
+extract_flow <- function(graph, wanted) {
+  .Call(ffi_extract_flow, graph, as.integer(wanted))
 }
 
 # Layers that read the signals `to` in place of `from`.
@@ -44,14 +44,10 @@ renumber_layers <- function(layers, from, to) {
   })
 }
 
-graph_rows <- function(graph, inputs) {
-  list(n = graph$n, inputs = graph$values[inputs], starts = graph$starts)
-}
-
-# The values of some signals, as a list of vectors and as a matrix.
-signal_columns <- function(graph, signals) {
-  part <- extract_flow(graph, signals)
-  .Call(ffi_signals, part$flow, graph_rows(graph, part$inputs), part$wanted, host_settings())
+# The values of some signals, in all rows or in some that increase: as a list of vectors, and as a
+# matrix.
+signal_columns <- function(graph, signals, rows = NULL) {
+  .Call(ffi_signal_columns, graph, as.integer(signals), rows)
 }
 
 signal_values <- function(graph, signals) {
@@ -60,17 +56,21 @@ signal_values <- function(graph, signals) {
   values
 }
 
+# The `mean`, `lowest` and `highest` of each signal. One that is never seen has limits of zero.
+signal_summaries <- function(graph, signals) {
+  .Call(ffi_signal_summaries, graph, as.integer(signals))
+}
+
 # Compute signals once and store them, so that what they need is not run again.
-store_signals <- function(graph, signals, values = signal_columns(graph, signals)) {
-  invisible(.Call(ffi_store_values, graph, as.integer(signals), values))
+store_signals <- function(graph, signals) {
+  invisible(.Call(ffi_store_signals, graph, as.integer(signals)))
 }
 
 stored_values <- function(graph, signal) {
-  force(signal)
-  if (is.null(graph$values[[signal]])) {
-    store_signals(graph, signal)
-  }
-  graph$values[[signal]]
+  # Computing the argument may add to the graph, so that comes first.
+  signal <- as.integer(signal)
+  values <- graph$values[[signal]]
+  if (is.null(values)) .Call(ffi_store_signals, graph, signal)[[1]] else values
 }
 
 # Shorthands that add nodes to a graph. They recycle their arguments, as R's arithmetic does.
@@ -80,12 +80,16 @@ add_each <- function(graph, op, inputs, params = list()) {
   .Call(ffi_add_each, graph, op, inputs, params)
 }
 
+abs_signal <- function(graph, x) {
+  .Call(ffi_add_each, graph, "abs", list(x), list())
+}
+
 constant_signal <- function(graph, value) {
-  add_each(graph, "constant", list(), list(value))
+  .Call(ffi_add_each, graph, "constant", list(), list(value))
 }
 
 mix_signal <- function(graph, x, y = x, a = 1, b = 0, shift = 0) {
-  add_each(graph, "mix", list(x, y), list(a, b, shift))
+  .Call(ffi_add_each, graph, "mix", list(x, y), list(a, b, shift))
 }
 
 difference_signal <- function(graph, x, y) {
@@ -93,19 +97,19 @@ difference_signal <- function(graph, x, y) {
 }
 
 product_signal <- function(graph, x, y) {
-  add_each(graph, "multiply", list(x, y))
+  .Call(ffi_add_each, graph, "multiply", list(x, y), list())
 }
 
 ratio_signal <- function(graph, x, y) {
-  add_each(graph, "divide", list(x, y))
+  .Call(ffi_add_each, graph, "divide", list(x, y), list())
 }
 
 log_signal <- function(graph, x, shift = 0) {
-  add_each(graph, "log", list(x), list(shift))
+  .Call(ffi_add_each, graph, "log", list(x), list(shift))
 }
 
 exp_signal <- function(graph, x, a = 1) {
-  add_each(graph, "exp", list(x), list(a))
+  .Call(ffi_add_each, graph, "exp", list(x), list(a))
 }
 
 root_signal <- function(graph, x) {
@@ -113,16 +117,16 @@ root_signal <- function(graph, x) {
 }
 
 clamp_signal <- function(graph, x, lowest, highest) {
-  add_each(graph, "clamp", list(x), list(lowest, highest))
+  .Call(ffi_add_each, graph, "clamp", list(x), list(lowest, highest))
 }
 
 filled_signal <- function(graph, x, y) {
-  add_each(graph, "fill", list(x, y))
+  .Call(ffi_add_each, graph, "fill", list(x, y), list())
 }
 
 # Fading means of the earlier rows that were observed.
 ewma_signal <- function(graph, x, half_life, initial = 0) {
-  add_each(graph, "fade", list(x), list(initial, 2^(-1 / half_life)))
+  .Call(ffi_add_each, graph, "fade", list(x), list(initial, 2^(-1 / half_life)))
 }
 
 # Lags 1 to `count` of one signal. Each is added once, however many features use it.

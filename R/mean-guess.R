@@ -26,7 +26,7 @@ scale_guess <- function(graph, values, state, scale) {
     constant_signal(graph, exp(mean(logs[, 1])))
   } else {
     smallest <- 0.1 * min(sums[, 2] / sums[, 3])
-    size <- add_each(graph, "abs", list(state$input))
+    size <- abs_signal(graph, state$input)
     mix_signal(graph, size, a = exp(mean(logs[, 2])), shift = exp(mean(logs[, 2])) * smallest)
   }
   between <- max(variances[best] - mean(0.7 / sums[, 3]), 0.01)

@@ -47,7 +47,7 @@ run_filters <- function(graph, series, filters, paths) {
   k <- seq_len(nrow(filters)) - 1
   at_scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
   advance <- function(rows, state = NULL) {
-    .Call(ffi_advance, flow, plain_rows(lapply(inputs, `[`, rows)), state, host_settings())
+    .Call(ffi_advance, flow, plain_rows(lapply(inputs, `[`, rows)), state)
   }
   halted <- if (length(ends) == 1) ceiling(earlier_share * (graph$n - 1)) else 0
   earlier <- if (halted > 0) advance(seq_len(halted))

@@ -49,7 +49,7 @@ series_means <- function(model, series, block_values = mean_block_values) {
     part <- plain_rows(lapply(rows$inputs, `[`, block), starts)
     state <- if (!block[1] %in% series$starts) state
     means[block, ] <- block_means(model, part, state, lapply(terms, `[`, block), points, noise)
-    state <- .Call(ffi_advance, model$flow, part, state, host_settings())
+    state <- .Call(ffi_advance, model$flow, part, state)
     state <- state[, ncol(state), drop = FALSE]
   }
   means[sequence(path_lengths(series)) <= model$warm_up | is.nan(means)] <- NA
@@ -67,7 +67,7 @@ row_blocks <- function(series, size) {
 block_means <- function(model, rows, state, terms, points, noise) {
   count <- nrow(points)
   uniforms <- matrix(rep(c(t(points)), each = rows$n), rows$n)
-  values <- .Call(ffi_invert, model$flow, rows, state, uniforms, host_settings())
+  values <- .Call(ffi_invert, model$flow, rows, state, uniforms)
   columns <- lapply(split(seq_along(points), seq_len(ncol(points))), function(at) c(values[, at]))
   noise <- if (is_reduced(model$coding)) rep(c(noise), each = rows$n) else 0
   draws <- decode_rows(model$coding, unname(columns), lapply(terms, rep, count), noise)

@@ -131,7 +131,7 @@ fit_scale <- function(graph, stage, features, residual, df, solve) {
 # What stands in for a regression that had no features, or whose features did not validate.
 constant_fit <- function(graph, value, rows, tried) {
   signal <- constant_signal(graph, value)
-  store_signals(graph, signal, list(rep(value, graph$n)))
+  store_signals(graph, signal)
   list(
     signal = signal, lambda = Inf, held_predictor = ifelse(blocked_folds(rows) > 0, value, NA),
     record = new_record(value, "intercept", lambda = Inf, curve = validation_curve(tried))

@@ -11,7 +11,7 @@ size_features <- function(context, residual, room) {
   residual <- clamp_signal(graph, residual, -context$error_bound, context$error_bound)
   values <- stored_values(graph, residual)
   typical <- typical_size(values)
-  size <- ewma_signal(graph, add_each(graph, "abs", list(residual)), half_lives, typical)
+  size <- ewma_signal(graph, abs_signal(graph, residual), half_lives, typical)
   size <- mix_signal(graph, size, shift = 0.02 * typical)
   blend <- proportions(c(0.1, 0.3, 0.35, 0.25)[seq_along(half_lives)])
   recent <- log_signal(graph, linear_signal(graph, size, c(blend, 0.3 * typical)))

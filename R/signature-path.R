@@ -113,7 +113,7 @@ compute_signatures <- function(path, depth, basepoint, time, lead_lag, prefixes,
     window = if (is.null(window)) 0L else as.integer(window), logarithm = as.integer(logarithm),
     half_life = read_half_life(half_life)
   )
-  terms <- .Call(ffi_signatures, paths$blocks, paths$times, options, host_settings())
+  terms <- .Call(ffi_signatures, paths$blocks, paths$times, options)
   if (is.null(terms)) {
     check_finite_paths(paths)
     fail_signature_overflow()

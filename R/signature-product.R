@@ -26,7 +26,7 @@ signature_product <- function(first, second, channels = NULL) {
   words <- if (is.null(colnames(left))) colnames(right) else colnames(left)
   shape <- signature_shape(ncol(left), words, channels)
   check_signature_size(shape[1], shape[2], as.double(max(nrow(left), nrow(right))))
-  terms <- .Call(ffi_signature_product, left, right, shape[1], shape[2], host_settings())
+  terms <- .Call(ffi_signature_product, left, right, shape[1], shape[2])
   if (is.null(terms)) {
     fail_signature_overflow()
   }

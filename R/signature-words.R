@@ -52,7 +52,7 @@ term_names <- function(letters, depth, logarithm = FALSE) {
 
 # The standard bracketing of each Lyndon word, such as `"[1,[1,2]]"`.
 lyndon_brackets <- function(letters, depth) {
-  words <- .Call(ffi_lyndon_words, length(letters), as.integer(depth), host_settings())
+  words <- .Call(ffi_lyndon_words, length(letters), as.integer(depth))
   brackets <- letters
   for (k in seq_len(depth)[-1]) {
     level <- which(words[1, ] == k)

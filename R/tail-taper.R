@@ -19,9 +19,9 @@ tapered_layers <- function(context, state, model) {
   # The threshold gives way to a lasting excursion, a storm, or a crash in an earlier column.
   scale <- product_signal(graph, state$spread, model$own$size)
   sizes <- c(
-    ewma_signal(graph, add_each(graph, "abs", list(distance)), taper_half_life), scale,
+    ewma_signal(graph, abs_signal(graph, distance), taper_half_life), scale,
     if (!is.null(model$joint)) {
-      product_signal(graph, scale, add_each(graph, "abs", list(model$joint$location$signal)))
+      product_signal(graph, scale, abs_signal(graph, model$joint$location$signal))
     }
   )
   reach <- linear_signal(graph, sizes, c(taper_reach[seq_along(sizes)], 0))

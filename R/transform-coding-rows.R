@@ -9,7 +9,7 @@ encode_columns <- function(coding, values, starts = 1L, state = NULL) {
     return(free)
   }
   rows <- plain_rows(matrix_columns(free$values))
-  transformed <- .Call(ffi_score, coding$warps, rows, NULL, NULL, host_settings())
+  transformed <- .Call(ffi_score, coding$warps, rows, NULL, NULL)
   share <- coding$reduction$log_jacobian / length(coding$kept)
   free$log_jacobian[, coding$kept] <- transformed$log_density + share
   transformed$value[!is.finite(transformed$value)] <- NA
@@ -159,7 +159,7 @@ decode_reduction <- function(coding, columns, noise) {
   }
   transformed <- decode_components(coding$reduction, do.call(cbind, columns)) + noise
   rows <- plain_rows(matrix_columns(transformed))
-  kept <- matrix_columns(.Call(ffi_invert, coding$warps, rows, NULL, transformed, host_settings()))
+  kept <- matrix_columns(.Call(ffi_invert, coding$warps, rows, NULL, transformed))
   Map(function(x, pair) pmin(pmax(x, pair[1]), pair[2]), kept, coding$bounds)
 }
 

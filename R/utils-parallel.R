@@ -76,19 +76,13 @@ host_options <- function() {
   sapply(c("sigsplines.threads", "sigsplines.simd"), getOption, simplify = FALSE)
 }
 
-host_settings <- function() {
-  threads <- getOption("sigsplines.threads")
-  if (!is.null(threads)) {
-    check_whole(threads, "options(sigsplines.threads)", 1, 1024)
-  }
-  simd <- getOption("sigsplines.simd")
-  widest <- if (is.null(simd)) 2L else if (identical(simd, "avx2")) 1L else 2L * !isFALSE(simd)
-  # Given 0, the core takes the number from the environment.
-  c(if (is.null(threads)) 0L else as.integer(threads), widest)
+# The core reads the options itself, and calls this by name to refuse a bad one.
+check_thread_option <- function(most) {
+  check_whole(getOption("sigsplines.threads"), "options(sigsplines.threads)", 1, most)
 }
 
 host_info <- function() {
-  stats::setNames(.Call(ffi_host_info, host_settings()), c("threads", "lanes"))
+  stats::setNames(.Call(ffi_host_info), c("threads", "lanes"))
 }
 
 .onUnload <- function(libpath) {

@@ -24,10 +24,10 @@ mean_size <- function(x) {
 # `x` is read in some `rows`, and `y` has those rows alone. With `squares`, a last column holds the
 # sum of squares of each of `x`.
 cross_product <- function(x, y = x, rows = NULL, squares = FALSE) {
-  .Call(ffi_cross_product, x, y, rows, squares, host_settings())
+  .Call(ffi_cross_product, x, y, rows, squares)
 }
 
 # The sums of the logarithms and of the inverses of `1 + factor * x`.
 log_and_inverse_sums <- function(x, factor) {
-  .Call(ffi_log_sums, x, factor, host_settings())
+  .Call(ffi_log_sums, x, factor)
 }

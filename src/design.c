@@ -207,11 +207,9 @@ sg_design sg_design_pack(const sg_flow *flow, const sg_rows *rows, const sg_prob
                      packing,
                      &design,
                      host,
-                     host->alloc(signals, sizeof(sg_moments)),
+                     sg_moments_new(signals, host),
                      sg_doubles(host, signals),
                      host->alloc(signals + 1, sizeof(sg_standardiser))};
-  for (size_t k = 0; k < signals; k++)
-    job.moments[k] = (sg_moments){.lowest = INFINITY, .highest = -INFINITY};
   sg_scan(flow, rows, store_rows, &job, host);
   for (int k = 0; k < problem->n_signals; k++)
     describe_signal(&job, k, solution);

@@ -1,28 +1,9 @@
 #include "ffi.h"
 
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
-#ifndef _WIN32
-#include <unistd.h>
-#endif
 
-/* The most that CRAN allows a package to take unasked. */
-enum { DEFAULT_THREADS = 2 };
-
-static long loading_process;
-
-static long process_id(void) {
-#ifdef _WIN32
-  return 0;
-#else
-  return (long)getpid();
-#endif
-}
-
-void ffi_remember_process(void) {
-  loading_process = process_id();
-}
+#include "ffi_options.h"
 
 void ffi_require(bool holds, const char *what) {
   if (holds)
@@ -93,36 +74,8 @@ static void poll_for_interrupt(void) {
   UNPROTECT(1);
 }
 
-static sg_simd widest_simd(void) {
-#if SG_HAVE_AVX
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SG_SIMD_AVX512
-                                                                                   : SG_SIMD_AVX2;
-#endif
-  return SG_SIMD_PORTABLE;
-}
-
-/* Helper threads do not survive fork(), and a child's siblings are using the other cores. */
-static bool is_forked(void) {
-  return process_id() != loading_process;
-}
-
-/* The count that an environment variable starts with, as in "4" or "4,2". */
-static int count_in(const char *variable, int otherwise) {
-  const char *text = getenv(variable);
-  const long count = text ? strtol(text, NULL, 10) : 0;
-  return count < 1 ? otherwise : count < SG_MOST_THREADS ? (int)count : SG_MOST_THREADS;
-}
-
-/* OpenMP's variables are how users and batch systems ration the threads of every library. */
-static int usable_threads(int option) {
-  const int wanted = option > 0 ? option : count_in("OMP_NUM_THREADS", DEFAULT_THREADS);
-  const int limit = is_forked() ? 1 : count_in("OMP_THREAD_LIMIT", SG_MOST_THREADS);
-  return wanted < limit ? wanted : limit;
-}
-
 SEXP ffi_unload(void) {
-  if (!is_forked())
+  if (!ffi_is_forked())
     sg_stop_threads();
   if (block_holder)
     R_ReleaseObject(block_holder);
@@ -130,27 +83,17 @@ SEXP ffi_unload(void) {
   return R_NilValue;
 }
 
-sg_host ffi_plain_host(void) {
+static sg_host new_host(void *(*alloc)(size_t, size_t), void (*poll)(void)) {
+  return (sg_host){alloc, poll, ffi_threads(), ffi_simd()};
+}
+
+sg_host ffi_host(void) {
   reuse_block();
-  return (sg_host){allocate, poll_for_interrupt, 1, widest_simd()};
+  return new_host(allocate, poll_for_interrupt);
 }
 
-static sg_host with_settings(sg_host host, SEXP settings) {
-  const int *setting = ffi_integers(settings, 2, "host settings");
-  ffi_require(setting[0] >= 0 && setting[0] <= 1024, "number of threads");
-  host.threads = usable_threads(setting[0]);
-  ffi_require(setting[1] >= SG_SIMD_PORTABLE, "set of instructions");
-  host.simd = setting[1] < (int)widest_simd() ? (sg_simd)setting[1] : widest_simd();
-  return host;
-}
-
-sg_host ffi_host(SEXP settings) {
-  return with_settings(ffi_plain_host(), settings);
-}
-
-sg_host ffi_fresh_host(SEXP settings) {
-  return with_settings((sg_host){allocate_fresh, R_CheckUserInterrupt, 1, SG_SIMD_PORTABLE},
-                       settings);
+sg_host ffi_fresh_host(void) {
+  return new_host(allocate_fresh, R_CheckUserInterrupt);
 }
 
 const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what) {
@@ -190,12 +133,4 @@ SEXP ffi_element(SEXP list, const char *name) {
       return VECTOR_ELT(list, i);
   ffi_require(false, name);
   return R_NilValue;
-}
-
-SEXP ffi_host_info(SEXP settings) {
-  const sg_host host = ffi_host(settings);
-  SEXP info = Rf_allocVector(INTSXP, 2);
-  INTEGER(info)[0] = host.threads;
-  INTEGER(info)[1] = 2 << host.simd;
-  return info;
 }

@@ -12,13 +12,10 @@
 /* Signals an error of class `sigsplines_error_internal` unless `holds`. */
 void ffi_require(bool holds, const char *what);
 
-void ffi_remember_process(void);
 /* Once in each call: it takes back the memory of the host before. */
-sg_host ffi_host(SEXP settings);
-/* The same for work that needs only memory. */
-sg_host ffi_plain_host(void);
+sg_host ffi_host(void);
 /* For calls that stand alone, and so should leave no memory behind. */
-sg_host ffi_fresh_host(SEXP settings);
+sg_host ffi_fresh_host(void);
 
 /* A negative `length` accepts any. */
 const double *ffi_doubles(SEXP x, R_xlen_t length, const char *what);
@@ -28,7 +25,6 @@ double ffi_double(SEXP x, const char *what);
 const double *ffi_matrix(SEXP x, int *rows, int *columns, const char *what);
 SEXP ffi_element(SEXP list, const char *name);
 
-SEXP ffi_host_info(SEXP settings);
 SEXP ffi_unload(void);
 
 #endif

@@ -32,22 +32,24 @@ const double **ffi_vectors(SEXP list, int count, R_xlen_t length, const char *wh
   return vectors;
 }
 
-static sg_node *read_nodes(SEXP list, int *count, const sg_host *host) {
+sg_node ffi_node(SEXP node, const sg_host *host) {
+  SEXP op = ffi_element(node, "op");
+  SEXP inputs = ffi_element(node, "inputs");
+  SEXP params = ffi_element(node, "params");
+  ffi_require(TYPEOF(op) == STRSXP && XLENGTH(op) == 1, "operation");
+  return (sg_node){.op = sg_op_named(CHAR(STRING_ELT(op, 0))),
+                   .n_inputs = ffi_length(inputs, "node input"),
+                   .n_params = ffi_length(params, "node parameter"),
+                   .width = ffi_integer(ffi_element(node, "width"), 1, INT_MAX, "node width"),
+                   .inputs = ffi_indices(inputs, INT_MAX, "node input", host),
+                   .params = ffi_doubles(params, -1, "node parameter")};
+}
+
+sg_node *ffi_nodes(SEXP list, int *count, const sg_host *host) {
   *count = list_length(list, "list of nodes");
   sg_node *nodes = host->alloc(*count, sizeof(sg_node));
-  for (int i = 0; i < *count; i++) {
-    SEXP node = VECTOR_ELT(list, i);
-    SEXP op = ffi_element(node, "op");
-    SEXP inputs = ffi_element(node, "inputs");
-    SEXP params = ffi_element(node, "params");
-    ffi_require(TYPEOF(op) == STRSXP && XLENGTH(op) == 1, "operation");
-    nodes[i] = (sg_node){.op = sg_op_named(CHAR(STRING_ELT(op, 0))),
-                         .n_inputs = ffi_length(inputs, "node input"),
-                         .n_params = ffi_length(params, "node parameter"),
-                         .width = ffi_integer(ffi_element(node, "width"), 1, INT_MAX, "node width"),
-                         .inputs = ffi_indices(inputs, INT_MAX, "node input", host),
-                         .params = ffi_doubles(params, -1, "node parameter")};
-  }
+  for (int i = 0; i < *count; i++)
+    nodes[i] = ffi_node(VECTOR_ELT(list, i), host);
   return nodes;
 }
 
@@ -58,7 +60,7 @@ static sg_column read_column(SEXP list, const sg_host *host) {
   column.n_atoms = ffi_length(logits, "atom");
   column.atoms = ffi_doubles(ffi_element(list, "atoms"), column.n_atoms, "atom");
   column.atom_logits = ffi_indices(logits, INT_MAX, "atom", host);
-  column.layers = read_nodes(ffi_element(list, "layers"), &column.n_layers, host);
+  column.layers = ffi_nodes(ffi_element(list, "layers"), &column.n_layers, host);
   return column;
 }
 
@@ -66,7 +68,7 @@ sg_flow ffi_flow(SEXP flow, const sg_host *host) {
   SEXP columns = ffi_element(flow, "columns");
   sg_flow result = {0};
   result.n_inputs = ffi_integer(ffi_element(flow, "n_inputs"), 0, INT_MAX, "number of inputs");
-  result.nodes = read_nodes(ffi_element(flow, "nodes"), &result.n_nodes, host);
+  result.nodes = ffi_nodes(ffi_element(flow, "nodes"), &result.n_nodes, host);
   result.n_columns = list_length(columns, "list of columns");
   result.columns = host->alloc(result.n_columns, sizeof(sg_column));
   for (int j = 0; j < result.n_columns; j++)
@@ -75,16 +77,20 @@ sg_flow ffi_flow(SEXP flow, const sg_host *host) {
   return result;
 }
 
-sg_rows ffi_rows(SEXP rows, const sg_flow *flow, const sg_host *host) {
-  SEXP starts = ffi_element(rows, "starts");
+sg_rows ffi_paths(SEXP n, SEXP starts, const sg_host *host) {
   sg_rows result = {0};
-  result.n_rows = ffi_integer(ffi_element(rows, "n"), 1, INT_MAX / 2, "number of rows");
-  result.inputs =
-      ffi_vectors(ffi_element(rows, "inputs"), flow->n_inputs, result.n_rows, "input", host);
+  result.n_rows = ffi_integer(n, 1, INT_MAX / 2, "number of rows");
   result.n_paths = ffi_length(starts, "path start");
   result.starts = ffi_indices(starts, result.n_rows, "path start", host);
   ffi_require(result.n_paths > 0 && result.starts[0] == 0, "path start");
   for (int path = 1; path < result.n_paths; path++)
     ffi_require(result.starts[path] > result.starts[path - 1], "path start");
+  return result;
+}
+
+sg_rows ffi_rows(SEXP rows, const sg_flow *flow, const sg_host *host) {
+  sg_rows result = ffi_paths(ffi_element(rows, "n"), ffi_element(rows, "starts"), host);
+  result.inputs =
+      ffi_vectors(ffi_element(rows, "inputs"), flow->n_inputs, result.n_rows, "input", host);
   return result;
 }

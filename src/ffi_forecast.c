@@ -7,8 +7,8 @@
 
 enum { MOST_RESPONSES = 1 << 24 };
 
-SEXP ffi_spread_uniforms(SEXP job, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_spread_uniforms(SEXP job) {
+  const sg_host host = ffi_host();
   sg_spreading spreading = {0};
   const int count = ffi_integer(ffi_element(job, "futures"), 1, INT_MAX, "number of futures");
   spreading.n_futures = count;
@@ -42,8 +42,8 @@ static sg_reach read_reach(SEXP reach) {
   return (sg_reach){values[0], values[1]};
 }
 
-SEXP ffi_draw_figures(SEXP job, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_draw_figures(SEXP job) {
+  const sg_host host = ffi_host();
   sg_summarising summarising = {0};
   SEXP draws = ffi_element(job, "draws"), ranks = ffi_element(job, "ranks");
   const int count = ffi_integer(ffi_element(job, "count"), 1, INT_MAX, "number of draws");

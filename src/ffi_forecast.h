@@ -3,9 +3,9 @@
 
 #include "ffi.h"
 
-SEXP ffi_spread_uniforms(SEXP job, SEXP settings);
-SEXP ffi_draw_figures(SEXP job, SEXP settings);
+SEXP ffi_spread_uniforms(SEXP job);
+SEXP ffi_draw_figures(SEXP job);
 
-#define FFI_FORECAST_ENTRIES(ENTRY) ENTRY(ffi_spread_uniforms, 2) ENTRY(ffi_draw_figures, 2)
+#define FFI_FORECAST_ENTRIES(ENTRY) ENTRY(ffi_spread_uniforms, 1) ENTRY(ffi_draw_figures, 1)
 
 #endif

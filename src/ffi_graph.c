@@ -6,25 +6,35 @@
 
 #include "ffi_flow.h"
 
-SEXP ffi_graph_part(SEXP graph, const char *name, int type) {
+/* R never frees a symbol, so each is looked up once. */
+static SEXP symbol_of(graph_part name) {
+  static const char *const names[GRAPH_PARTS] = {"n",         "starts", "n_nodes", "nodes",
+                                                 "n_signals", "owner",  "values",  "node_names"};
+  static SEXP symbols[GRAPH_PARTS];
+  if (!symbols[name])
+    symbols[name] = Rf_install(names[name]);
+  return symbols[name];
+}
+
+SEXP ffi_graph_part(SEXP graph, graph_part name, int type) {
   ffi_require(TYPEOF(graph) == ENVSXP, "graph");
-  SEXP part = Rf_eval(Rf_install(name), graph);
-  ffi_require(TYPEOF(part) == type, name);
+  SEXP part = Rf_eval(symbol_of(name), graph);
+  ffi_require(TYPEOF(part) == type, "graph");
   return part;
 }
 
-int ffi_graph_count(SEXP graph, const char *name) {
-  return ffi_integer(ffi_graph_part(graph, name, INTSXP), 0, INT_MAX / 4, name);
+int ffi_graph_count(SEXP graph, graph_part name) {
+  return ffi_integer(ffi_graph_part(graph, name, INTSXP), 0, INT_MAX / 4, "graph");
 }
 
-static void set_part(SEXP graph, const char *name, SEXP value) {
+static void set_part(SEXP graph, graph_part name, SEXP value) {
   PROTECT(value);
-  Rf_defineVar(Rf_install(name), value, graph);
+  Rf_defineVar(symbol_of(name), value, graph);
   UNPROTECT(1);
 }
 
 /* A part that has room for `count` elements, and that nothing else refers to. */
-static SEXP writable_part(SEXP graph, const char *name, int type, int count) {
+static SEXP writable_part(SEXP graph, graph_part name, int type, int count) {
   SEXP part = ffi_graph_part(graph, name, type);
   if (XLENGTH(part) >= count && !MAYBE_SHARED(part))
     return part;
@@ -34,39 +44,32 @@ static SEXP writable_part(SEXP graph, const char *name, int type, int count) {
 }
 
 static SEXP add_signals(SEXP graph, int count, int owner) {
-  const int before = ffi_graph_count(graph, "n_signals");
-  writable_part(graph, "values", VECSXP, before + count);
-  int *owners = INTEGER(writable_part(graph, "owner", INTSXP, before + count));
+  const int before = ffi_graph_count(graph, GRAPH_N_SIGNALS);
+  writable_part(graph, GRAPH_VALUES, VECSXP, before + count);
+  int *owners = INTEGER(writable_part(graph, GRAPH_OWNER, INTSXP, before + count));
   for (int k = 0; k < count; k++)
     owners[before + k] = owner;
-  set_part(graph, "n_signals", Rf_ScalarInteger(before + count));
+  set_part(graph, GRAPH_N_SIGNALS, Rf_ScalarInteger(before + count));
   SEXP signals = Rf_allocVector(INTSXP, count);
   for (int k = 0; k < count; k++)
     INTEGER(signals)[k] = before + k + 1;
   return signals;
 }
 
-SEXP ffi_store_values(SEXP graph, SEXP signals, SEXP values) {
-  const int *at = ffi_integers(signals, -1, "signal");
-  const int count = ffi_graph_count(graph, "n_signals");
-  ffi_require(TYPEOF(values) == VECSXP && XLENGTH(values) == XLENGTH(signals), "values");
-  SEXP stored = writable_part(graph, "values", VECSXP, count);
-  for (R_xlen_t k = 0; k < XLENGTH(signals); k++) {
-    ffi_require(at[k] >= 1 && at[k] <= count, "signal");
-    SET_VECTOR_ELT(stored, at[k] - 1, VECTOR_ELT(values, k));
-  }
-  return R_NilValue;
+SEXP ffi_graph_store(SEXP graph) {
+  return writable_part(graph, GRAPH_VALUES, VECSXP, ffi_graph_count(graph, GRAPH_N_SIGNALS));
 }
 
 SEXP ffi_add_input(SEXP graph, SEXP values) {
   SEXP signal = PROTECT(add_signals(graph, 1, 0));
-  SET_VECTOR_ELT(ffi_graph_part(graph, "values", VECSXP), INTEGER(signal)[0] - 1, values);
+  SET_VECTOR_ELT(ffi_graph_part(graph, GRAPH_VALUES, VECSXP), INTEGER(signal)[0] - 1, values);
   UNPROTECT(1);
   return signal;
 }
 
-static SEXP new_node(SEXP op, SEXP inputs, SEXP params, int width) {
-  SEXP node = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"op", "inputs", "params", "width", ""}));
+static SEXP new_node(SEXP graph, SEXP op, SEXP inputs, SEXP params, int width) {
+  SEXP node = PROTECT(Rf_allocVector(VECSXP, 4));
+  Rf_setAttrib(node, R_NamesSymbol, ffi_graph_part(graph, GRAPH_NODE_NAMES, STRSXP));
   SET_VECTOR_ELT(node, 0, op);
   SET_VECTOR_ELT(node, 1, inputs);
   SET_VECTOR_ELT(node, 2, params);
@@ -76,11 +79,11 @@ static SEXP new_node(SEXP op, SEXP inputs, SEXP params, int width) {
 }
 
 static SEXP add_node(SEXP graph, SEXP op, SEXP inputs, SEXP params, int width) {
-  const int index = ffi_graph_count(graph, "n_nodes") + 1;
-  SEXP node = PROTECT(new_node(op, inputs, params, width));
-  SET_VECTOR_ELT(writable_part(graph, "nodes", VECSXP, index), index - 1, node);
+  const int index = ffi_graph_count(graph, GRAPH_N_NODES) + 1;
+  SEXP node = PROTECT(new_node(graph, op, inputs, params, width));
+  SET_VECTOR_ELT(writable_part(graph, GRAPH_NODES, VECSXP, index), index - 1, node);
   UNPROTECT(1);
-  set_part(graph, "n_nodes", Rf_ScalarInteger(index));
+  set_part(graph, GRAPH_N_NODES, Rf_ScalarInteger(index));
   return add_signals(graph, width, index);
 }
 

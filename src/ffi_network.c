@@ -49,8 +49,8 @@ static double *add_doubles(SEXP list, int at, size_t count, const double *from) 
   return from ? memcpy(to, from, count * sizeof(double)) : memset(to, 0, count * sizeof(double));
 }
 
-SEXP ffi_network_run(SEXP network, SEXP x, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_network_run(SEXP network, SEXP x) {
+  const sg_host host = ffi_host();
   const double *parameters = NULL;
   const sg_network net = read_network(network, &parameters);
   int rows = 0, columns = 0;
@@ -62,8 +62,8 @@ SEXP ffi_network_run(SEXP network, SEXP x, SEXP settings) {
   return out;
 }
 
-SEXP ffi_network_loss(SEXP network, SEXP examples, SEXP rows, SEXP with_gradient, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_network_loss(SEXP network, SEXP examples, SEXP rows, SEXP with_gradient) {
+  const sg_host host = ffi_host();
   const double *parameters = NULL;
   const sg_network net = read_network(network, &parameters);
   const sg_examples data = read_examples(examples, rows, &net);
@@ -78,8 +78,8 @@ SEXP ffi_network_loss(SEXP network, SEXP examples, SEXP rows, SEXP with_gradient
 }
 
 /* Gives the parts of `optimiser` that a pass changes. */
-SEXP ffi_network_epoch(SEXP network, SEXP examples, SEXP rows, SEXP optimiser, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_network_epoch(SEXP network, SEXP examples, SEXP rows, SEXP optimiser) {
+  const sg_host host = ffi_host();
   const double *parameters = NULL;
   const sg_network net = read_network(network, &parameters);
   const sg_examples data = read_examples(examples, rows, &net);

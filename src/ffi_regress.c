@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "ffi_flow.h"
-#include "ffi_model.h"
+#include "ffi_graph.h"
 #include "regression.h"
 
 enum { MOST_SIGNALS = 1 << 16, MOST_BINS = 1 << 12 };
@@ -41,12 +41,12 @@ static sg_loss read_loss(SEXP list) {
   return loss;
 }
 
-static sg_problem read_problem(SEXP list, const sg_flow *flow, int n_rows, const sg_host *host) {
-  SEXP signals = ffi_element(list, "signals");
+static sg_problem read_problem(SEXP list, const ffi_part *features) {
+  const int n_rows = features->rows.n_rows;
   SEXP lambdas = ffi_element(list, "lambdas");
   sg_problem p = {.loss = read_loss(ffi_element(list, "loss"))};
-  p.signals = ffi_indices(signals, flow->n_signals, "signal", host);
-  p.n_signals = ffi_length(signals, "signal");
+  p.signals = features->signals;
+  p.n_signals = features->n_signals;
   p.lambdas = ffi_doubles(lambdas, -1, "lambda");
   p.n_lambdas = ffi_length(lambdas, "lambda");
   p.n_folds = whole_number(list, "n_folds", 1, SG_MAX_FOLDS);
@@ -82,11 +82,10 @@ static double *missing_doubles(SEXP list, int at, R_xlen_t length) {
   return values;
 }
 
-SEXP ffi_regress(SEXP flow, SEXP rows, SEXP problem, SEXP settings) {
-  const sg_host host = ffi_host(settings);
-  const sg_flow features = ffi_flow(flow, &host);
-  const sg_rows data = ffi_rows(rows, &features, &host);
-  const sg_problem p = read_problem(problem, &features, data.n_rows, &host);
+SEXP ffi_regress(SEXP graph, SEXP problem) {
+  const sg_host host = ffi_host();
+  const ffi_part features = ffi_signals_part(graph, ffi_element(problem, "signals"), &host);
+  const sg_problem p = read_problem(problem, &features);
 
   const char *names[] = {"lowest",        "highest",   "centre",         "spread", "weights",
                          "curve",         "held_loss", "held_predictor", "chosen", "iterations",
@@ -101,9 +100,9 @@ SEXP ffi_regress(SEXP flow, SEXP rows, SEXP problem, SEXP settings) {
   s.weights =
       REAL(SET_VECTOR_ELT(result, at++, Rf_allocMatrix(REALSXP, p.n_signals + 1, p.loss.terms)));
   s.curve = missing_doubles(result, at++, p.n_lambdas);
-  s.held_loss = missing_doubles(result, at++, p.n_folds > 1 ? data.n_rows : 0);
-  s.held_predictor = missing_doubles(result, at++, p.n_folds > 1 ? data.n_rows : 0);
-  ffi_require(sg_regress(&features, &data, &p, &s, &host) == SG_OK, "regression");
+  s.held_loss = missing_doubles(result, at++, p.n_folds > 1 ? features.rows.n_rows : 0);
+  s.held_predictor = missing_doubles(result, at++, p.n_folds > 1 ? features.rows.n_rows : 0);
+  ffi_require(sg_regress(&features.flow, &features.rows, &p, &s, &host) == SG_OK, "regression");
   SET_VECTOR_ELT(result, at++, Rf_ScalarInteger(s.chosen + 1));
   SET_VECTOR_ELT(result, at++, Rf_ScalarInteger(s.iterations));
   SET_VECTOR_ELT(result, at++, Rf_ScalarReal(s.gradient_norm));

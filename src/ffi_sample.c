@@ -55,8 +55,8 @@ static sg_sampling read_job(SEXP job, const sg_flow *flow, const sg_host *host) 
   return result;
 }
 
-SEXP ffi_sample(SEXP flow, SEXP job, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_sample(SEXP flow, SEXP job) {
+  const sg_host host = ffi_host();
   const sg_flow model = ffi_flow(flow, &host);
   sg_sampling sampling = read_job(job, &model, &host);
   const R_xlen_t cells = (R_xlen_t)sampling.n_steps * sampling.n_paths;

@@ -11,8 +11,8 @@ typedef struct {
 } scan_call;
 
 /* `state` is NULL to start every path afresh. */
-static scan_call read_call(SEXP flow, SEXP rows, SEXP state, SEXP settings) {
-  scan_call call = {.host = ffi_host(settings)};
+static scan_call read_call(SEXP flow, SEXP rows, SEXP state) {
+  scan_call call = {.host = ffi_host()};
   call.flow = ffi_flow(flow, &call.host);
   call.rows = ffi_rows(rows, &call.flow, &call.host);
   if (!Rf_isNull(state)) {
@@ -36,36 +36,23 @@ static SEXP column_matrix(const scan_call *call, SEXP values, int sets) {
   return result;
 }
 
-SEXP ffi_signals(SEXP flow, SEXP rows, SEXP signals, SEXP settings) {
-  const scan_call call = read_call(flow, rows, R_NilValue, settings);
-  const int *wanted = ffi_indices(signals, call.flow.n_signals, "signal", &call.host);
-  const int count = ffi_length(signals, "signal");
-  SEXP result = PROTECT(Rf_allocVector(VECSXP, count));
-  double **columns = call.host.alloc(count, sizeof(double *));
-  for (int k = 0; k < count; k++)
-    columns[k] = REAL(SET_VECTOR_ELT(result, k, Rf_allocVector(REALSXP, call.rows.n_rows)));
-  sg_scan_signals(&call.flow, &call.rows, wanted, count, columns, &call.host);
-  UNPROTECT(1);
-  return result;
-}
-
-SEXP ffi_advance(SEXP flow, SEXP rows, SEXP state, SEXP settings) {
-  scan_call call = read_call(flow, rows, state, settings);
+SEXP ffi_advance(SEXP flow, SEXP rows, SEXP state) {
+  scan_call call = read_call(flow, rows, state);
   const size_t n_state = call.flow.n_state;
   if (!call.rows.state) {
     call.rows.state = sg_doubles(&call.host, n_state * call.rows.n_paths);
     for (int path = 0; path < call.rows.n_paths; path++)
       sg_initial_state(&call.flow, call.rows.state + path * n_state);
   }
-  sg_scan_signals(&call.flow, &call.rows, NULL, 0, NULL, &call.host);
+  sg_scan(&call.flow, &call.rows, NULL, NULL, &call.host);
   SEXP result = Rf_allocMatrix(REALSXP, call.flow.n_state, call.rows.n_paths);
   if (n_state > 0)
     memcpy(REAL(result), call.rows.state, n_state * call.rows.n_paths * sizeof(double));
   return result;
 }
 
-SEXP ffi_restart(SEXP flow, SEXP state, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_restart(SEXP flow, SEXP state) {
+  const sg_host host = ffi_host();
   const sg_flow read = ffi_flow(flow, &host);
   const size_t n_state = read.n_state;
   const int paths = Rf_ncols(state);
@@ -76,8 +63,8 @@ SEXP ffi_restart(SEXP flow, SEXP state, SEXP settings) {
   return result;
 }
 
-SEXP ffi_score(SEXP flow, SEXP rows, SEXP state, SEXP positions, SEXP settings) {
-  const scan_call call = read_call(flow, rows, state, settings);
+SEXP ffi_score(SEXP flow, SEXP rows, SEXP state, SEXP positions) {
+  const scan_call call = read_call(flow, rows, state);
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"value", "log_density", ""}));
   SET_VECTOR_ELT(result, 0, column_matrix(&call, positions, 1));
   SET_VECTOR_ELT(result, 1, Rf_allocMatrix(REALSXP, call.rows.n_rows, call.flow.n_columns));
@@ -87,8 +74,8 @@ SEXP ffi_score(SEXP flow, SEXP rows, SEXP state, SEXP positions, SEXP settings) 
   return result;
 }
 
-SEXP ffi_invert(SEXP flow, SEXP rows, SEXP state, SEXP uniforms, SEXP settings) {
-  const scan_call call = read_call(flow, rows, state, settings);
+SEXP ffi_invert(SEXP flow, SEXP rows, SEXP state, SEXP uniforms) {
+  const scan_call call = read_call(flow, rows, state);
   const R_xlen_t each = (R_xlen_t)call.rows.n_rows * call.flow.n_columns;
   const int sets =
       each > 0 && Rf_xlength(uniforms) > each ? (int)(ffi_length(uniforms, "uniforms") / each) : 1;

@@ -81,8 +81,8 @@ static SEXP allocate_result(sg_signature_job *job) {
   return result;
 }
 
-SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options, SEXP settings) {
-  const sg_host host = ffi_fresh_host(settings);
+SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options) {
+  const sg_host host = ffi_fresh_host();
   const sg_augmentation with = read_augmentation(options);
   const int channels = with.columns * (with.lead_lag ? 2 : 1) + with.time;
   sg_signature_job job = {.levels = read_levels(channels, ffi_element(options, "depth")),
@@ -104,8 +104,8 @@ SEXP ffi_signatures(SEXP paths, SEXP times, SEXP options, SEXP settings) {
   return status == SG_OK ? result : R_NilValue;
 }
 
-SEXP ffi_signature_product(SEXP first, SEXP second, SEXP channels, SEXP depth, SEXP settings) {
-  const sg_host host = ffi_fresh_host(settings);
+SEXP ffi_signature_product(SEXP first, SEXP second, SEXP channels, SEXP depth) {
+  const sg_host host = ffi_fresh_host();
   sg_signature_job job = {.levels =
                               read_levels(ffi_integer(channels, 1, INT_MAX, "channels"), depth)};
   int rows[2], terms[2];
@@ -122,8 +122,8 @@ SEXP ffi_signature_product(SEXP first, SEXP second, SEXP channels, SEXP depth, S
   return status == SG_OK ? result : R_NilValue;
 }
 
-SEXP ffi_lyndon_words(SEXP channels, SEXP depth, SEXP settings) {
-  const sg_host host = ffi_fresh_host(settings);
+SEXP ffi_lyndon_words(SEXP channels, SEXP depth) {
+  const sg_host host = ffi_fresh_host();
   const sg_levels levels = read_levels(ffi_integer(channels, 1, INT_MAX, "channels"), depth);
   const sg_lyndon_basis basis = sg_lyndon_words(&levels, &host);
   SEXP result = Rf_allocMatrix(INTSXP, 3, (int)basis.count);

@@ -5,7 +5,7 @@
 #include "vectors.h"
 
 SEXP ffi_quantiles(SEXP x, SEXP probs) {
-  const sg_host host = ffi_plain_host();
+  const sg_host host = ffi_host();
   const double *wanted = ffi_doubles(probs, -1, "probability");
   const int count = ffi_length(probs, "probability");
   for (int k = 0; k < count; k++)
@@ -37,8 +37,8 @@ static sg_columns read_columns(SEXP x, const sg_host *host) {
   return (sg_columns){rows, count, columns};
 }
 
-SEXP ffi_cross_product(SEXP x, SEXP y, SEXP rows, SEXP squares, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_cross_product(SEXP x, SEXP y, SEXP rows, SEXP squares) {
+  const sg_host host = ffi_host();
   const sg_columns left = read_columns(x, &host), right = read_columns(y, &host);
   const bool some = !Rf_isNull(rows) && left.count > 0;
   const int *chosen = some ? ffi_indices(rows, left.rows, "row", &host) : NULL;
@@ -51,8 +51,8 @@ SEXP ffi_cross_product(SEXP x, SEXP y, SEXP rows, SEXP squares, SEXP settings) {
   return result;
 }
 
-SEXP ffi_log_sums(SEXP x, SEXP factor, SEXP settings) {
-  const sg_host host = ffi_host(settings);
+SEXP ffi_log_sums(SEXP x, SEXP factor) {
+  const sg_host host = ffi_host();
   const double *values = ffi_doubles(x, -1, "values");
   const double by = *ffi_doubles(factor, 1, "factor");
   SEXP result = Rf_allocVector(REALSXP, 2);

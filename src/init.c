@@ -3,6 +3,7 @@
 #include "ffi_graph.h"
 #include "ffi_model.h"
 #include "ffi_network.h"
+#include "ffi_options.h"
 #include "ffi_signature.h"
 #include "ffi_vectors.h"
 
@@ -12,7 +13,7 @@
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))(name), arguments},
 #define ALL_ENTRIES                                                                                \
-  ENTRY(ffi_host_info, 1)                                                                          \
+  ENTRY(ffi_host_info, 0)                                                                          \
   ENTRY(ffi_unload, 0)                                                                             \
   FFI_FORECAST_ENTRIES(ENTRY)                                                                      \
   FFI_GRAPH_ENTRIES(ENTRY)                                                                         \

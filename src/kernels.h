@@ -2,6 +2,8 @@
 #ifndef SG_KERNELS_H
 #define SG_KERNELS_H
 
+#include <math.h>
+
 #include "design.h"
 #include "filters.h"
 
@@ -11,6 +13,13 @@
 typedef struct {
   double weight, sum, squares, lowest, highest;
 } sg_moments;
+
+static inline sg_moments *sg_moments_new(size_t count, const sg_host *host) {
+  sg_moments *moments = host->alloc(count, sizeof(sg_moments));
+  for (size_t k = 0; k < count; k++)
+    moments[k] = (sg_moments){.lowest = INFINITY, .highest = -INFINITY};
+  return moments;
+}
 
 /* The kernels whose lanes hold cells: successive rows, or parallel paths. Only these gain from
    vectors of more than four lanes. */

@@ -37,7 +37,8 @@ static const struct {
 
 sg_op sg_op_named(const char *name) {
   int op = 0;
-  while (op < OP_COUNT && strcmp(operations[op].name, name) != 0)
+  while (op < OP_COUNT &&
+         (operations[op].name[0] != name[0] || strcmp(operations[op].name, name) != 0))
     op++;
   return (sg_op)op;
 }

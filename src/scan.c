@@ -5,6 +5,9 @@
 
 #include "column.h"
 
+/* A flow of so many signals takes few rows at a time, to keep its frame small. */
+enum { MANY_SIGNALS = 1 << 14, FEW_ROWS = 32 };
+
 static void compute_rows(const sg_flow *flow, const sg_kernels *kernels, const sg_frame *frame,
                          int count, double *state) {
   for (int i = 0; i < flow->n_nodes; i++) {
@@ -21,8 +24,8 @@ static void compute_rows(const sg_flow *flow, const sg_kernels *kernels, const s
 void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *context,
              const sg_host *host) {
   const sg_kernels *kernels = sg_kernels_for(host);
-  sg_frame frame =
-      sg_frame_new(flow, rows->n_rows < SG_SCAN_ROWS ? rows->n_rows : SG_SCAN_ROWS, host);
+  const int most = flow->n_signals > MANY_SIGNALS ? FEW_ROWS : SG_SCAN_ROWS;
+  sg_frame frame = sg_frame_new(flow, rows->n_rows < most ? rows->n_rows : most, host);
   double *fresh = sg_doubles(host, flow->n_state);
   double unpolled = 0;
   for (int path = 0; path < rows->n_paths; path++) {
@@ -31,12 +34,13 @@ void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *c
     if (!rows->state)
       sg_initial_state(flow, state);
     for (int row = rows->starts[path], count = 0; row < end; row += count) {
-      count = end - row < SG_SCAN_ROWS ? end - row : SG_SCAN_ROWS;
+      count = end - row < most ? end - row : most;
       frame.count = sg_padded(count);
       for (int k = 0; k < flow->n_inputs; k++)
         kernels->copy(sg_signal(&frame, k), rows->inputs[k] + row, count);
       compute_rows(flow, kernels, &frame, count, state);
-      visit(context, &frame, row, count);
+      if (visit)
+        visit(context, &frame, row, count);
       unpolled += (flow->cost + flow->n_inputs) * frame.count;
       if (unpolled > SG_WORK_BETWEEN_POLLS) {
         host->poll();
@@ -47,27 +51,65 @@ void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *c
 }
 
 typedef struct {
+  const sg_selection *wanted;
+  double *const *columns;
+  int done; /* of the wanted rows */
+} copy_job;
+
+static void copy_signals(void *context, const sg_frame *frame, int first_row, int count) {
+  copy_job *job = context;
+  const int *rows = job->wanted->rows;
+  int end = rows ? job->done : first_row + count;
+  while (rows && end < job->wanted->n_rows && rows[end] < first_row + count)
+    end++;
+  for (int k = 0; k < job->wanted->n_signals; k++) {
+    const double *x = sg_signal(frame, job->wanted->signals[k]);
+    if (!rows)
+      memcpy(job->columns[k] + first_row, x, count * sizeof(double));
+    for (int i = job->done; rows && i < end; i++)
+      job->columns[k][i] = x[rows[i] - first_row];
+  }
+  job->done = end;
+}
+
+void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const sg_selection *wanted,
+                     double *const *columns, const sg_host *host) {
+  sg_scan(flow, rows, copy_signals, &(copy_job){wanted, columns, 0}, host);
+}
+
+typedef struct {
+  const sg_kernels *kernels;
+  const int *signals;
+  int n_signals;
+  sg_moments *moments;
+} moments_job;
+
+static void add_moments(void *context, const sg_frame *frame, int first_row, int count) {
+  const moments_job *job = context;
+  double weights[SG_SCAN_ROWS];
+  (void)first_row;
+  for (int i = 0; i < frame->count; i++)
+    weights[i] = i < count;
+  for (int k = 0; k < job->n_signals; k++)
+    job->kernels->add_moments(sg_signal(frame, job->signals[k]), weights, frame->count,
+                              job->moments + k);
+}
+
+const sg_moments *sg_scan_moments(const sg_flow *flow, const sg_rows *rows, const int *signals,
+                                  int n_signals, const sg_host *host) {
+  moments_job job = {sg_kernels_for(host), signals, n_signals, sg_moments_new(n_signals, host)};
+  sg_scan(flow, rows, add_moments, &job, host);
+  return job.moments;
+}
+
+typedef struct {
   const sg_flow *flow;
   const sg_kernels *kernels;
   size_t n_rows;
-  const int *signals;
-  int n_signals, n_sets;
+  int n_sets;
   const double **inputs;
-  double *const *columns;
   double *result, *log_density;
 } scan_job;
-
-static void copy_signals(void *context, const sg_frame *frame, int first_row, int count) {
-  const scan_job *job = context;
-  for (int k = 0; k < job->n_signals; k++)
-    memcpy(job->columns[k] + first_row, sg_signal(frame, job->signals[k]), count * sizeof(double));
-}
-
-void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const int *signals, int n_signals,
-                     double *const *columns, const sg_host *host) {
-  scan_job job = {.signals = signals, .n_signals = n_signals, .columns = columns};
-  sg_scan(flow, rows, copy_signals, &job, host);
-}
 
 static void score_rows(void *context, const sg_frame *frame, int first_row, int count) {
   const scan_job *job = context;

@@ -13,14 +13,24 @@ typedef struct {
   double *state;     /* for each path, before its rows and then after; NULL starts each afresh */
 } sg_rows;
 
-/* Receives every signal of `count` rows, and may overwrite them. */
+/* Receives every signal of `count` rows, and may overwrite them. It may be NULL. */
 typedef void (*sg_visitor)(void *context, const sg_frame *frame, int first_row, int count);
 
 void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *context,
              const sg_host *host);
 
-void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const int *signals, int n_signals,
+/* Some signals in some increasing rows; or in all, if `rows` is NULL. */
+typedef struct {
+  const int *signals;
+  int n_signals;
+  const int *rows;
+  int n_rows;
+} sg_selection;
+
+void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const sg_selection *wanted,
                      double *const *columns, const sg_host *host);
+const sg_moments *sg_scan_moments(const sg_flow *flow, const sg_rows *rows, const int *signals,
+                                  int n_signals, const sg_host *host);
 /* Here and below a result has n_rows for each column of the flow. `uniform` comes in as the
    positions to take within jumps. */
 void sg_scan_score(const sg_flow *flow, const sg_rows *rows, double *uniform, double *log_density,

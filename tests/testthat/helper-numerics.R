@@ -97,8 +97,8 @@ model_of_kind <- remembered(function(kind) {
 # The log density of each column at many candidates for the row that follows `history`.
 next_log_densities <- function(model, history, candidates) {
   rows <- flow_rows(model, model_series(model, history))
-  state <- .Call(ffi_advance, model$flow, rows, NULL, host_settings())
+  state <- .Call(ffi_advance, model$flow, rows, NULL)
   n <- nrow(candidates)
   rows <- plain_rows(c(matrix_columns(candidates), list(rep(1, n))), seq_len(n))
-  .Call(ffi_score, model$flow, rows, state[, rep(1, n), drop = FALSE], NULL, host_settings())
+  .Call(ffi_score, model$flow, rows, state[, rep(1, n), drop = FALSE], NULL)
 }

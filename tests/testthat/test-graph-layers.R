@@ -115,7 +115,7 @@ test_that("atoms and rounding score and draw as the mixture that they describe",
     column <- flow_column(list(new_layer("logistic")), c(0, step), atoms, 2:3)
     logits <- new_node("constant", integer(), log(shares / 0.5), 2)
     flow <- list(n_inputs = 1L, nodes = list(logits), columns = list(column))
-    .Call(entry, flow, graph_rows(graph_of(x), 1), NULL, u, host_settings())
+    .Call(entry, flow, plain_rows(list(as.double(x))), NULL, u)
   }
   x <- seq(-4, 4, by = 0.5)
   on_atom <- drop(outer(x, atoms, "==") %*% shares)
@@ -160,15 +160,15 @@ test_that("sampling in its own order of nodes draws what a scan scores, on any f
   with_seed(1, for (columns in rep(1:5, 6)) {
     flow <- random_flow(columns)
     uniforms <- matrix(stats::runif(7 * 9 * columns), ncol = columns)
-    state <- .Call(ffi_advance, flow, plain_rows(as.list(numeric(columns))), NULL, host_settings())
+    state <- .Call(ffi_advance, flow, plain_rows(as.list(numeric(columns))), NULL)
     job <- list(
       steps = 7L, paths = 9L, state = state, known = list(), uniforms = uniforms, given = NULL,
       place = NULL, keep_state = 1L
     )
-    drawn <- .Call(ffi_sample, flow, job, host_settings())
+    drawn <- .Call(ffi_sample, flow, job)
     rows <- plain_rows(drawn$values, 7L * 0:8 + 1L)
     states <- rep(state, 9)
-    expect_equal(.Call(ffi_score, flow, rows, states, NULL, host_settings())$value, uniforms)
-    expect_equal(.Call(ffi_advance, flow, rows, states, host_settings()), drawn$state)
+    expect_equal(.Call(ffi_score, flow, rows, states, NULL)$value, uniforms)
+    expect_equal(.Call(ffi_advance, flow, rows, states), drawn$state)
   })
 })

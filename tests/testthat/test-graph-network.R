@@ -123,7 +123,7 @@ test_that("steps follow Adam's formulas, with decay on the weights alone", {
     second <- 0.999 * second + 0.001 * gradient^2
     network$parameters <- network$parameters * (1 - 0.05 * is_weight) -
       0.1 * first / (1 - 0.9^step) / sqrt(second / (1 - 0.999^step))
-    moved <- .Call(ffi_network_epoch, network, examples, 1:20, optimiser, host_settings())
+    moved <- .Call(ffi_network_epoch, network, examples, 1:20, optimiser)
     optimiser[names(moved)] <- moved
   }
   expect_equal(optimiser$parameters, network$parameters, tolerance = 1e-4)

@@ -10,9 +10,31 @@ test_that("a flow holds only the nodes that its signals need", {
   expect_signals(graph, c(wanted, 1), cbind(x[, 2]^2 + 1, x[, 1]))
 
   expect_equal(stored_values(graph, square), x[, 2]^2)
-  expect_length(extract_flow(graph, wanted)$flow$nodes, 1)
-  expect_length(extract_flow(graph, wanted, stored = FALSE)$flow$nodes, 2)
+  expect_length(extract_flow(graph, wanted)$flow$nodes, 2)
   expect_signals(graph, wanted, x[, 2]^2 + 1)
+})
+
+test_that("a stored signal is not computed again", {
+  graph <- graph_of(1:3)
+  twice <- mix_signal(graph, 1, a = 2)
+  store_signals(graph, twice)
+  graph$values[[1]] <- c(0, 0, 0)
+  expect_equal(signal_columns(graph, mix_signal(graph, twice, shift = 1)), list(c(3, 5, 7)))
+})
+
+test_that("signals can be read in some rows, and summarised", {
+  x <- replace(normal_rows(300), c(5, 450), NA)
+  graph <- graph_of(x)
+  signals <- c(exp_signal(graph, 1), 2L, constant_signal(graph, NA))
+  values <- cbind(exp(x[, 1]), x[, 2])
+  rows <- c(1L, 7L, 128:130, 300L)
+  expect_equal(signal_columns(graph, signals[1:2], rows), matrix_columns(values[rows, ]))
+  expect_error(signal_columns(graph, 1, 2:1), class = "sigsplines_error_internal")
+  limits <- cbind(apply(values, 2, range, na.rm = TRUE), 0)
+  expect_equal(
+    signal_summaries(graph, signals),
+    list(mean = c(colMeans(values, na.rm = TRUE), NA), lowest = limits[1, ], highest = limits[2, ])
+  )
 })
 
 test_that("a signal can be added in the call that reads it", {
@@ -23,8 +45,8 @@ test_that("a signal can be added in the call that reads it", {
 
 test_that("the core refuses a node whose sizes or inputs are wrong", {
   run <- function(node) {
-    flow <- list(n_inputs = 1L, nodes = list(node), columns = list())
-    .Call(ffi_signals, flow, graph_rows(graph_of(1:3), 1), 2L, host_settings())
+    graph <- graph_of(1:3)
+    signal_columns(graph, add_node(graph, node$op, node$inputs, node$params, node$width))
   }
   expect_equal(run(new_node("abs", 1)), list(1:3))
   unsound <- list(
@@ -43,7 +65,7 @@ test_that("the core refuses a layer that reads its own or a later column", {
       n_inputs = 2L, nodes = list(new_node("abs", 2), new_node("fade", 2, c(0, 0))),
       columns = lapply(layers, function(layer) flow_column(list(layer)))
     )
-    .Call(ffi_score, flow, graph_rows(graph_of(normal_rows(5)), 1:2), NULL, NULL, host_settings())
+    .Call(ffi_score, flow, plain_rows(matrix_columns(normal_rows(5))), NULL, NULL)
   }
   expect_true(all(is.finite(score(c(4, 1))$value)))
   for (read in list(c(1, 1), c(2, 1), c(3, 1), c(4, 2), c(4, 3))) {

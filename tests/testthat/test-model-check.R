@@ -75,7 +75,7 @@ test_that("the core survives a mutated flow that has valid checksums", {
       flow <- mutate(model$flow, paths)
       tryCatch(
         {
-          .Call(ffi_score, flow, rows, NULL, NULL, host_settings())
+          .Call(ffi_score, flow, rows, NULL, NULL)
           draws <- run_horizon(list(flow = flow), horizon, 3)$values
           if (all(is.finite(unlist(draws)))) "finite" else "not finite"
         },

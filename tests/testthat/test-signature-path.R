@@ -153,7 +153,7 @@ test_that("the C entry points check types and sizes for themselves", {
     window = 0L, logarithm = 0L, half_life = 0
   )
   enter <- function(paths = list(diag(2)), times = list(NULL), ...) {
-    .Call(ffi_signatures, paths, times, utils::modifyList(good, list(...)), host_settings())
+    .Call(ffi_signatures, paths, times, utils::modifyList(good, list(...)))
   }
   refused <- function(call) expect_error(call, class = "sigsplines_error_internal")
   expect_identical(dim(enter()), c(1L, 12L))
@@ -167,8 +167,8 @@ test_that("the C entry points check types and sizes for themselves", {
   refused(enter(window = 3L))
   refused(enter(depth = 20L))
   refused(enter(columns = 0L))
-  refused(.Call(ffi_signature_product, diag(2), diag(3), 2L, 1L, host_settings()))
-  refused(.Call(ffi_lyndon_words, 10L, 12L, host_settings()))
+  refused(.Call(ffi_signature_product, diag(2), diag(3), 2L, 1L))
+  refused(.Call(ffi_lyndon_words, 10L, 12L))
 })
 
 path <- cbind(c(1, 3, 2, 5), c(-1, 0, 4, 2))

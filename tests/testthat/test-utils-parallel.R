@@ -26,7 +26,7 @@ test_that("a cluster gives the results of one process, and a dead worker an erro
   expect_identical(run(), alone)
 
   rlang::local_options(sigsplines.threads = 1, sigsplines.simd = FALSE)
-  expect_identical(map_tasks(1:2, function(task) host_settings()), list(1:0, 1:0))
+  expect_identical(map_tasks(1:2, function(task) unname(host_info())), list(1:2, 1:2))
 
   expect_error(map_tasks(1:2, function(task) stop("my own")), "my own")
   die <- function(chunk) if (chunk$.sim[1] == 2) quit("no") else 1
