@@ -160,7 +160,7 @@ series_rows <- function(series, rows, path = path_of_rows(series)) {
 }
 
 path_lengths <- function(series) {
-  diff(c(series$starts, length(series$gap) + 1L))
+  steps_of(c(series$starts, length(series$gap) + 1L))
 }
 
 path_of_rows <- function(series) {

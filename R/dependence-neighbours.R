@@ -9,32 +9,32 @@ count_channels <- function(context) {
 
 # Decide which other columns each column sees. In a wide table a column sees its two closest columns
 # and the market, so that the cost of a fit grows with the square of the width at most. Gives the
-# context, with `neighbours` (whose past a column sees), `parents` (whose residuals in the same row
-# it sees) and `market` features.
+# context, with `neighbours` (whose past a column sees), `seen` (those and itself), `parents` (whose
+# residuals in the same row it sees) and `market` features.
 link_columns <- function(context, states) {
   separate <- identical(context$spec$reduce, "ica")
-  d <- length(states)
-  columns <- seq_len(d)
-  context$neighbours <- lapply(columns, function(j) if (separate) integer() else columns[-j])
-  context$parents <- lapply(columns, function(j) if (separate) integer() else seq_len(j - 1))
-  if (separate || !is_wide(context)) {
-    return(context)
+  columns <- seq_along(states)
+  closest <- function(j, among) if (separate) integer() else among
+  if (!separate && is_wide(context)) {
+    signals <- vapply(states, function(state) state$move_score %||% state$score, 0L)
+    scores <- signal_values(context$graph, signals)
+    scores[is.na(scores)] <- 0
+    closeness <- cross_product(scores)
+    closest <- function(j, among) among[among %in% among[first_of(order_of(-abs(closeness[among, j])), 2)]]
+    context$market <- if (context$has_memory) market_features(context$graph, signals, closeness)
   }
-  signals <- vapply(states, function(state) state$move_score %||% state$score, 0L)
-  scores <- signal_values(context$graph, signals)
-  scores[is.na(scores)] <- 0
-  closeness <- cross_product(scores)
-  closest <- function(j, among) sort(among[utils::head(order(-abs(closeness[j, among])), 2)])
   context$neighbours <- lapply(columns, function(j) closest(j, columns[-j]))
   context$parents <- lapply(columns, function(j) closest(j, seq_len(j - 1)))
-  if (context$has_memory) {
-    loadings <- eigen(closeness, symmetric = TRUE)$vectors[, 1]
-    market <- linear_signal(context$graph, signals, c(loadings * sign(sum(loadings) + 1e-12), 0))
-    stored_values(context$graph, market)
-    context$market <- new_features(
-      ewma_signal(context$graph, market, c(0, 4, 16)), paste("market fading mean", c(0, 4, 16)),
-      penalty = other_column_penalty
-    )
-  }
+  context$seen <- lapply(columns, function(j) which(columns %in% c(j, context$neighbours[[j]])))
   context
+}
+
+market_features <- function(graph, signals, closeness) {
+  loadings <- eigen(closeness, symmetric = TRUE)$vectors[, 1]
+  market <- linear_signal(graph, signals, c(loadings * sign(sum(loadings) + 1e-12), 0))
+  stored_values(graph, market)
+  new_features(
+    ewma_signal(graph, market, c(0, 4, 16)), paste("market fading mean", c(0, 4, 16)),
+    penalty = other_column_penalty
+  )
 }

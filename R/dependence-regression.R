@@ -37,7 +37,7 @@ fit_dependence <- function(context, state, j, own, target, earlier_columns, earl
     return(joint)
   }
   gain <- joint$held_out - student_log_density(target, own$student)
-  joint$gain <- mean(gain, na.rm = TRUE) * sum(rows) / sum(context$usable & !is.na(target))
+  joint$gain <- mean_of(gain) * sum(rows) / sum(context$usable & !is.na(target))
   if (is_clear_gain(gain)) joint
 }
 
@@ -59,7 +59,7 @@ dependence_scale_features <- function(context, state, own, near, all) {
     squares <- vapply(near, `[[`, 0L, "squared")
     linear_signal(graph, squares, c(rep(1 / length(near), length(near)), 1), fill = 1)
   } else {
-    mix_signal(graph, all[[length(all)]]$squares_so_far, a = 1 / length(all), shift = 1)
+    mix_signal(graph, all[[length(all)]]$so_far$squares, a = 1 / length(all), shift = 1)
   }
   log_scales <- vapply(near, `[[`, 0L, "log_scale")
   join_features(
@@ -74,7 +74,8 @@ dependence_scale_features <- function(context, state, own, near, all) {
 
 # What later columns see of a location-scale model, so that the rest can be freed: its own and its
 # final residual, its log scale, and its squared residual in that scale.
-as_parent <- function(graph, model, state, before) {
+as_parent <- function(context, model, state, before) {
+  graph <- context$graph
   own <- model$own
   joint <- model$joint
   if (!is.null(state$atom_move)) {
@@ -91,15 +92,20 @@ as_parent <- function(graph, model, state, before) {
     residual = (joint %||% own)$raw, log_scale = total_log_scale(graph, model),
     squared = product_signal(graph, standard, standard)
   )
-  # A running sum spares each column of a wide table a pass over all before it.
-  seen <- filled_signal(graph, signals$squared, constant_signal(graph, 1))
-  if (!is.null(before)) {
-    seen <- mix_signal(graph, before$squares_so_far, seen, 1, 1)
-  }
-  signals$squares_so_far <- seen
   own <- own[c("raw", "size", "standard")]
-  store_signals(graph, unique(unlist(c(signals, own), use.names = FALSE)))
-  c(signals, list(name = model$name, change = model$change, spread = model$spread, own = own))
+  so_far <- if (is_wide(context)) columns_so_far(graph, before$so_far, state, own, signals$squared)
+  store_signals(graph, unique(unlist(c(signals, own, so_far$squares), use.names = FALSE)))
+  c(signals, list(name = state$name, change = state$change, spread = state$spread, own = own, so_far = so_far))
+}
+
+# Running lists and a running sum spare each column of a wide table a pass over all before it.
+columns_so_far <- function(graph, before, state, own, squared) {
+  squares <- filled_signal(graph, squared, constant_signal(graph, 1))
+  list(
+    name = c(before$name, state$name), raw = c(before$raw, own$raw),
+    standard = c(before$standard, own$standard),
+    squares = if (is.null(before)) squares else mix_signal(graph, before$squares, squares, 1, 1)
+  )
 }
 
 total_log_scale <- function(graph, model) {
@@ -152,22 +158,20 @@ column_parent <- function(context, state, own, column, residual) {
 factor_parent <- function(context, own, target, earlier_columns) {
   graph <- context$graph
   rows <- context$usable & !is.na(target)
-  names <- vapply(earlier_columns, `[[`, "", "name")
-  blend <- function(part, multiplier, response) {
-    signals <- vapply(earlier_columns, function(column) column$own[[part]], 0L)
-    lapply(signals, stored_values, graph = graph)
+  so_far <- earlier_columns[[length(earlier_columns)]]$so_far
+  blend <- function(signals, multiplier, response) {
     regression <- new_regression(
-      graph, new_features(signals, names, clamped = FALSE), response, rows, location_loss(),
+      graph, new_features(signals, so_far$name, clamped = FALSE), response, rows, location_loss(),
       multiplier = multiplier, tolerance = 1e-3, collinear = 0L
     )
     fit <- validate_regression(regression, 10^(1:-4))
     list(signal = predictor_signal(graph, fit), record = regression_record(fit))
   }
   size <- own$scale$scale / typical_size(own$scale$scale)
-  raw <- blend("raw", 1 / size, target * size)
-  rescaled <- blend("standard", NULL, target)
+  raw <- blend(so_far$raw, 1 / size, target * size)
+  rescaled <- blend(so_far$standard, NULL, target)
   signals <- list(raw = ratio_signal(graph, raw$signal, own$size), rescaled = rescaled$signal)
-  lapply(signals, stored_values, graph = graph)
+  store_signals(graph, c(signals$raw, signals$rescaled))
   fits <- list(factor = raw$record, "rescaled factor" = rescaled$record)
   c(signals, list(name = "factor", fits = fits))
 }
@@ -194,14 +198,15 @@ ewma_slopes <- function(graph, x, y, half_lives = slope_half_lives) {
   products <- product_signal(graph, x, y)
   # Adding zero times the response makes both EWMAs skip the same missing rows.
   squares <- product_signal(graph, x, mix_signal(graph, x, y, 1, 0))
-  means <- matrix(colMeans(signal_values(graph, c(products, squares)), na.rm = TRUE), ncol = 2)
+  means <- matrix(signal_summaries(graph, c(products, squares))$mean, ncol = 2)
   which <- rep(seq_along(x), each = length(half_lives))
   cross <- ewma_signal(graph, products[which], half_lives, means[which, 1])
   power <- ewma_signal(graph, squares[which], half_lives, means[which, 2])
   power <- mix_signal(graph, power, shift = 1e-3 * means[which, 2] + 1e-30)
   slopes <- ratio_signal(graph, cross, power)
-  limits <- apply(signal_values(graph, slopes), 2, widened_range, margin = 0.25)
-  clamp_signal(graph, slopes, limits[1, ], limits[2, ])
+  seen <- signal_summaries(graph, slopes)
+  room <- 0.25 * (seen$highest - seen$lowest)
+  clamp_signal(graph, slopes, seen$lowest - room, seen$highest + room)
 }
 
 # Two wandering columns may be tied by their changes, whatever each one's own past led it to
@@ -210,7 +215,7 @@ change_features <- function(graph, state, own, parent) {
   if (state$stationary || is.null(state$change) || is.null(parent$change)) {
     return(NULL)
   }
-  half_lives <- c(3, slope_half_lives[1])
+  half_lives <- c(3L, slope_half_lives[1])
   slopes <- ewma_slopes(graph, parent$change, state$change, half_lives)
   followed <- product_signal(graph, parent$change, slopes)
   error <- difference_signal(graph, followed, state$expected_change)

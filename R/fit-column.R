@@ -12,11 +12,11 @@ fit_column <- function(context, states, j, model, earlier) {
   components <- components[lengths(components) > 0]
   if (context$has_memory && !is.null(components$mean)) {
     added <- mean_corrections(context, states, j, model, component_layers(components[-(1:2)]))
-    components <- c(append(components, added[c("balance", "trim")], 2), added["centring"])
+    components <- c(components[1:2], added[c("balance", "trim")], components[-(1:2)], added["centring"])
     components <- components[lengths(components) > 0]
   }
   # A refit validates nothing, so it keeps the gains of the first fit.
-  for (name in intersect(names(components), names(earlier))) {
+  for (name in names(earlier)[names(earlier) %in% names(components)]) {
     components[[name]]["gain"] <- earlier[[name]]["gain"]
   }
   layers <- component_layers(components)
@@ -50,8 +50,7 @@ fit_location_scale_model <- function(context, states, j, parents, earlier = NULL
     partial <- extend_partial(graph, partial, joint$layer)
   }
   model <- list(
-    name = state$name, change = state$change, spread = state$spread, own = own, joint = joint,
-    rows = rows, student = (joint %||% own)$student, partial = partial
+    own = own, joint = joint, rows = rows, student = (joint %||% own)$student, partial = partial
   )
   if (context$searches_memory && (is.null(earlier) || !is.null(earlier$memory))) {
     model$memory <- fit_memory(context, states, j, model, parents, earlier$memory)
@@ -83,16 +82,16 @@ location_scale_gains <- function(state, model, residuals) {
     return(c(location = 0, scale = 0, same_step = 0))
   }
   error <- (state$base$value - own$location$held_predictor)[rows]
-  base <- mean((state$base$log_slope - state$marginal$log_slope)[rows]) + state$marginal$optimism
+  base <- mean_of((state$base$log_slope - state$marginal$log_slope)[rows]) + state$marginal$optimism
   steady <- if (is.finite(own$scale$lambda)) fit_student(error, model$student$df) else own$student
   scale <- if (is.finite(own$scale$lambda)) 1 else own$scale$scale[1]
-  location <- base + mean(student_log_density(error / scale, steady)) - log(scale)
+  location <- base + mean_of(student_log_density(error / scale, steady)) - log(scale)
   symmetric <- student_log_density(residuals$value, model$student)
   skewed <- model$partial$log_slope - residuals$log_slope
   count <- sum(model$rows)
-  skew <- mean((skewed - symmetric)[rows]) - 3 * skew_trust(count) / count
+  skew <- mean_of((skewed - symmetric)[rows]) - 3 * skew_trust(count) / count
   c(
-    location = location, scale = base + mean(own$held_out[rows]) - location + skew,
+    location = location, scale = base + mean_of(own$held_out[rows]) - location + skew,
     same_step = model$joint$gain %||% 0, signature = model$memory$gain %||% 0
   )
 }

@@ -14,7 +14,7 @@ new_component <- function(layers = list(), fits = list(), gain = NULL, text = NU
 }
 
 component_layers <- function(components) {
-  unlist(lapply(unname(components), `[[`, "layers"), recursive = FALSE)
+  unlist(lapply(components, `[[`, "layers"), recursive = FALSE, use.names = FALSE)
 }
 
 # The layers live in the flow, so a model's records leave them out.
@@ -41,8 +41,9 @@ column_text <- function(column) {
 # `weights` has a row for each of the `terms`, and a column for each bin or basis function.
 new_record <- function(weights, terms, spread = NA_real_, lambda = 0, iterations = 0L,
                        gradient_norm = NA_real_, converged = TRUE, curve = NULL) {
+  attributes(weights) <- list(dim = c(length(terms), length(weights) %/% length(terms)))
   list(
-    weights = matrix(weights, length(terms)), terms = terms,
+    weights = weights, terms = terms,
     spread = rep_len(spread, length(terms)), lambda = lambda, iterations = iterations,
     gradient_norm = gradient_norm, converged = converged, curve = curve
   )

@@ -18,7 +18,9 @@ rows_per_event <- 4
 # An EWMA is offered once the data span this many of its half-lives. On fewer, it seems to explain
 # more than it does, and validation cannot see the error.
 half_lives_seen <- 12
-ewma_half_lives <- c(1, 4, 16, 64)
+ewma_half_lives <- c(1L, 4L, 16L, 64L)
+# Their weights in the recent size of a residual.
+size_blend <- c(0.1, 0.3, 0.35, 0.25)
 most_lags <- 5L
 # The first penalty of each path is so large that it stands for a constant.
 location_lambdas <- c(1e7, 10^c(1, 0.5, 0, -0.5, -1, -1.5, -2:-7))
@@ -162,8 +164,11 @@ firm_belief <- 0.7
 slight_drift <- 0.1
 # A season is called steady when its steps are at most this many standard deviations.
 steady_season_step <- 0.05
-# A cycle that is settled is only tried with this many of the best filters.
-most_seasoned_filters <- 12
+# A cycle that is settled is only tried with this many of the best filters. On a long series as many
+# of those trials go on from a pilot to all the rows. The pilot is on the last rows, which decide the
+# final weights.
+most_finalists <- 12
+pilot_rows <- 2000
 # Paths carry at most this many filters on a scale, or as few as hold this share of the weight.
 most_filters <- 16
 kept_filter_weight <- 0.97
@@ -214,7 +219,7 @@ most_centring <- 0.8
 # The balance is meant to be least squares, so its ridge only keeps it stable.
 balance_lambda <- 0.01
 # The slope on an earlier column is an EWMA regression over these half-lives.
-slope_half_lives <- c(16, 100)
+slope_half_lives <- c(16L, 100L)
 
 # Fading signature ---------------------------------------------------------------------------------
 

@@ -6,18 +6,18 @@ new_context <- function(series, spec, seasons, bounds) {
   n <- nrow(values)
   graph <- new_graph(n, series$starts)
   lapply(seq_len(ncol(values)), function(j) add_input(graph, values[, j]))
-  known <- vapply(known_inputs(series, seasons), add_input, 0L, graph = graph)
-  waves <- season_matrix(seasons, series$time[1], 0)
+  waves <- season_waves(series, seasons)
+  known <- vapply(known_inputs(series, seasons, waves = waves), add_input, 0L, graph = graph)
   lengths <- path_lengths(series)
   has_memory <- !identical(spec$lags, 0L) && max(lengths) > 1
   time_names <- c("time", ".time", paste0(".time", seq_len(ncol(values))))
-  seen <- ewma_half_lives <= pmin(n / half_lives_seen, max(lengths) / 4)
+  seen <- ewma_half_lives <= min(n / half_lives_seen, max(lengths) / 4)
   context <- list(
     graph = graph, spec = spec, rules = preset_rules(spec), season_terms = seasons,
     names = colnames(values), bounds = bounds, known = known, gap = known[1],
     has_memory = has_memory, has_carrier = !isFALSE(spec$carrier), uneven = any(series$gap != 1),
-    regular = mean(series$gap == 1) > 0.9, longest_path = max(lengths),
-    time_letter = setdiff(time_names, colnames(values))[1],
+    regular = mean_of(series$gap == 1) > 0.9, longest_path = max(lengths),
+    time_letter = time_names[!time_names %in% colnames(values)][1],
     half_lives = ewma_half_lives[seen | ewma_half_lives <= 4],
     location_lags = has_memory * min(most_lags, feature_room(n), max(lengths) - 1L),
     seasons = list(
@@ -28,7 +28,7 @@ new_context <- function(series, spec, seasons, bounds) {
       periods = vapply(seasons, function(term) as.double(term$period), 0)
     ),
     seasons_forced = !identical(spec$season, "auto"),
-    bins = remembered(function(terms) new_bins(spec, terms))
+    bins = remembered(function(terms) new_bins(spec, terms)), quadrature = remembered(new_quadrature)
   )
   # The filters lead on a short series, and on a long one the regressions take over.
   context$lead <- 1 / (1 + (max(lengths) / shown_scale_rows)^2)
@@ -39,7 +39,7 @@ new_context <- function(series, spec, seasons, bounds) {
   context$usable <- sequence(lengths) > context$warm_up
   context$log_gap <- mix_signal(graph, log_signal(graph, context$gap, 1), a = 1 / log(2))
   context$path_gap <- if (context$rules$log_gaps) context$log_gap else context$gap
-  covariates <- utils::tail(known, ncol(series$xreg))
+  covariates <- known[seq_along(known) > 1 + ncol(waves)]
   context$covariates <- covariate_features(context, covariates, series$xreg)
   filtered <- seq_len(min(length(covariates), most_filtered_covariates))
   context$filtered_covariates <- context$covariates$signal[filtered]
@@ -53,13 +53,12 @@ by_length <- function(context, values) {
 
 # The inputs that are known before a row's values: its gap, then seasons, then covariates. Gives a
 # list of numeric vectors.
-known_inputs <- function(series, seasons, index = NULL) {
-  waves <- NULL
-  if (length(seasons) > 0) {
-    index <- index %||% (sequence(path_lengths(series)) - 1)
-    waves <- matrix_columns(season_matrix(seasons, series$time, index))
-  }
-  c(list(series$gap), waves, matrix_columns(series$xreg))
+known_inputs <- function(series, seasons, index = NULL, waves = season_waves(series, seasons, index)) {
+  c(list(series$gap), if (length(seasons) > 0) matrix_columns(waves), matrix_columns(series$xreg))
+}
+
+season_waves <- function(series, seasons, index = NULL) {
+  season_matrix(seasons, series$time, index %||% (sequence(path_lengths(series)) - 1))
 }
 
 matrix_columns <- function(x) {

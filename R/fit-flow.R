@@ -25,7 +25,7 @@ fit_flow <- function(series, spec, seasons, bounds, earlier = NULL) {
     columns[[j]] <- fit_column(context, states, j, model, before)
     columns[[j]]$record$rows <- chosen_on
     if (context$has_carrier && j < d) {
-      parents[[j]] <- as_parent(context$graph, model, states[[j]], if (j > 1) parents[[j - 1]])
+      parents[[j]] <- as_parent(context, model, states[[j]], if (j > 1) parents[[j - 1]])
     }
     progress(1)
   }
@@ -39,12 +39,14 @@ assemble_flow <- function(context, columns, seasons) {
   waves <- context$seasons$features$signal
   read <- if (length(waves) > 0) extract_flow(context$graph, wanted)$inputs
   used <- seq_along(seasons) %in% context$seasons$term[waves %in% read]
-  inputs <- c(seq_along(parts), setdiff(context$known, waves[!used[context$seasons$term]]))
+  unused <- waves[!used[context$seasons$term]]
+  inputs <- c(seq_along(parts), context$known[!context$known %in% unused])
   wanted <- c(inputs, wanted)
   whole <- extract_flow(context$graph, wanted)
+  numbers <- replace(integer(context$graph$n_signals), wanted, whole$wanted)
   whole$flow$columns <- lapply(parts, function(part) {
-    part$layers <- renumber_layers(part$layers, wanted, whole$wanted)
-    part$atom_logits <- whole$wanted[match(part$atom_logits, wanted)]
+    part$layers <- renumber_layers(part$layers, numbers)
+    part$atom_logits <- numbers[part$atom_logits]
     part
   })
   records <- lapply(columns, `[[`, "record")

@@ -119,8 +119,9 @@ mention_missing <- function(values) {
 
 # Warn of any solve that stopped short of its tolerance.
 warn_unconverged <- function(model) {
-  solves <- solver_table(model)
-  failed <- unique(solves$series[!solves$converged])
+  failed <- unlist(lapply(model$columns, function(column) {
+    if (!all(vapply(column_fits(column), `[[`, NA, "converged"))) column$name
+  }))
   if (length(failed) > 0) {
     caution(
       "convergence", paste0("The fit of ", quoted(failed), " did not converge."),

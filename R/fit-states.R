@@ -6,14 +6,16 @@ column_states <- function(context, earlier = NULL) {
     x <- context$graph$values[[j]]
     support <- find_support(x, context$bounds[[j]] %||% rules$bounds, rules$discrete)
     target <- continuous_values(x, support, j)
-    list(name = context$names[j], input = j, support = support, target = target)
+    pairs <- successive_rows(target, context$graph$starts)
+    list(name = context$names[j], input = j, support = support, target = target, pairs = pairs)
   })
   knees <- if (is.null(earlier)) {
     rules$knee %||% choose_knees(states, context$graph$starts)
   } else {
     vapply(earlier, function(column) column$components$transform$choices$knee, 0)
   }
-  Map(column_state, list(context), states, knees)
+  knees <- rep_len(knees, length(states))
+  lapply(seq_along(states), function(j) column_state(context, states[[j]], knees[j]))
 }
 
 column_state <- function(context, state, knee) {
@@ -37,7 +39,7 @@ level_signal <- function(graph, state) {
   on_bound <- state$support$bounds %in% state$support$atoms
   signal <- state$input
   if (any(on_bound)) {
-    inside <- stats::quantile(state$target, c(0.01, 0.99), na.rm = TRUE, names = FALSE)
+    inside <- quantiles_of(state$target, c(0.01, 0.99))
     limits <- ifelse(on_bound, inside, c(-Inf, Inf))
     signal <- clamp_signal(graph, signal, limits[1], limits[2])
   }
@@ -68,7 +70,7 @@ add_dynamics <- function(context, state) {
   state$move_score <- score_signal(graph, state$atom_move %||% state$move)
   state$past <- past_features(context, state)
   last <- ewma_signal(graph, state$level, 0, NA)
-  state$persistent <- stats::median(graph$values[[state$spread]], na.rm = TRUE) < 1
+  state$persistent <- median_of(graph$values[[state$spread]]) < 1
   if (isTRUE(state$persistent)) {
     state$change <- difference_signal(graph, state$level, last)
     state$expected_change <- difference_signal(graph, state$mean, last)
@@ -87,9 +89,9 @@ add_dynamics <- function(context, state) {
 # regressions know nothing, and the filters alone decide whether a path returns.
 familiar_signal <- function(graph, level) {
   recent <- ewma_signal(graph, level, familiar_half_life)
-  values <- stored_values(graph, recent)
-  inner <- widened_range(values, familiar_margins[1])
-  outer <- widened_range(values, familiar_margins[2])
+  ends <- widened_range(stored_values(graph, recent), 0)
+  inner <- widened_range(ends, familiar_margins[1])
+  outer <- widened_range(ends, familiar_margins[2])
   width <- max(outer[2] - inner[2], 1e-8)
   beyond <- clamp_signal(graph, recent, c(outer[1], inner[2]), c(inner[1], outer[2]))
   mix_signal(graph, beyond[1], beyond[2], 1 / width, -1 / width, 1 + (inner[2] - inner[1]) / width)
@@ -107,14 +109,14 @@ off_atoms <- function(graph, state) {
 
 # Pairs of observed rows that follow each other in a path.
 successive_rows <- function(y, starts) {
-  seen <- which(!is.na(y))
-  same_path <- diff(findInterval(seen, starts)) == 0
-  list(before = seen[-length(seen)][same_path], after = seen[-1][same_path])
+  seen <- if (anyNA(y)) which(!is.na(y)) else seq_along(y)
+  pairs <- list(before = seen[-length(seen)], after = seen[-1L])
+  if (length(starts) == 1) pairs else lapply(pairs, `[`, steps_of(findInterval(seen, starts)) == 0)
 }
 
 # For each value, the mean of those in its path. Paths come in order.
 path_means <- function(x, path) {
-  if (path[1] == path[length(path)]) rep(mean(x), length(x)) else stats::ave(x, path)
+  if (path[1] == path[length(path)]) rep(mean_of(x), length(x)) else stats::ave(x, path)
 }
 
 # The mean absolute value, never zero.

@@ -6,24 +6,27 @@ new_features <- function(signal = integer(), name = character(), penalty = 1, cl
   )
 }
 
-join_features <- function(..., sets = list()) {
+join_features <- function(..., sets = NULL) {
   signal <- integer()
   name <- character()
   penalty <- numeric()
   clamped <- logical()
   for (set in c(list(...), sets)) {
-    signal <- c(signal, set$signal, use.names = FALSE)
-    name <- c(name, set$name, use.names = FALSE)
-    penalty <- c(penalty, set$penalty, use.names = FALSE)
-    clamped <- c(clamped, set$clamped, use.names = FALSE)
+    if (!is.null(set)) {
+      signal <- c(signal, set$signal, use.names = FALSE)
+      name <- c(name, set$name, use.names = FALSE)
+      penalty <- c(penalty, set$penalty, use.names = FALSE)
+      clamped <- c(clamped, set$clamped, use.names = FALSE)
+    }
   }
   list(signal = signal, name = name, penalty = penalty, clamped = clamped)
 }
 
 pick_features <- function(features, keep = seq_along(features$signal), penalty = 1) {
-  features <- lapply(features, `[`, keep)
-  features$penalty <- features$penalty * penalty
-  features
+  list(
+    signal = features$signal[keep], name = features$name[keep],
+    penalty = features$penalty[keep] * penalty, clamped = features$clamped[keep]
+  )
 }
 
 # The losses that the core can minimise; src/design.h defines them.
@@ -53,12 +56,11 @@ softmax_loss <- function(widths, basis = NULL) {
 # fold for each row, or 0.
 blocked_folds <- function(rows) {
   count <- sum(rows)
-  block <- (seq_len(count) - 1L) %/% max(1L, min(fold_block, count %/% (2L * n_folds)))
-  fold <- block %% n_folds + 1L
-  if (count > most_validation_rows) {
-    fold[(block %/% n_folds) %% ceiling(count / most_validation_rows) > 0] <- 0L
-  }
-  replace(integer(length(rows)), rows, fold)
+  block <- max(1L, min(fold_block, count %/% (2L * n_folds)))
+  skipped <- (max(1, ceiling(count / most_validation_rows)) - 1) * n_folds * block
+  fold <- integer(length(rows))
+  fold[rows] <- rep_len(c(rep(seq_len(n_folds), each = block), integer(skipped)), count)
+  fold
 }
 
 # A regression that is ready to solve.
@@ -80,7 +82,7 @@ run_regression <- function(regression, lambdas, fold, ...) {
   problem <- regression$problem
   changes <- list(lambdas = as.double(lambdas), fold = fold, n_folds = max(fold), ...)
   problem[names(changes)] <- changes
-  if (as.double(sum(fold > 0)) * length(problem$cost) > 1e7) {
+  if (as.double(length(fold)) * length(problem$cost) > 2e7 && sum(fold > 0) > most_validation_rows) {
     # Frees the last large design before the next is built.
     gc(FALSE)
   }
@@ -102,9 +104,10 @@ solve_regression <- function(regression, lambda, start = NULL, ...) {
 
 validate_regression <- function(regression, lambdas, refit = TRUE) {
   fold <- blocked_folds(regression$used)
-  complete <- sum(fold > 0) == sum(regression$used)
+  validated <- sum(fold > 0L)
+  complete <- validated == sum(regression$used)
   fit <- run_regression(regression, lambdas, fold, refit = as.integer(refit && complete))
-  fit$validated <- sum(fold > 0)
+  fit$validated <- validated
   fit$score <- -fit$curve[fit$chosen]
   if (refit && !complete) finish_regression(regression, fit) else fit
 }
@@ -142,7 +145,7 @@ feature_room <- function(rows) {
 }
 
 first_features <- function(features, count) {
-  pick_features(features, seq_len(min(count, length(features$signal))))
+  if (length(features$signal) <= count) features else pick_features(features, seq_len(count))
 }
 
 # The nats in all that a richer choice must gain. Validation is noisier on few rows.
@@ -152,7 +155,7 @@ needed_gain <- function(rows) {
 
 is_clear_gain <- function(gain, errors = 1) {
   gain <- gain[!is.na(gain)]
-  sum(gain) > max(least_gain, errors * sqrt(sum((gain - mean(gain))^2)))
+  sum(gain) > max(least_gain, errors * sqrt(sum((gain - mean_of(gain))^2)))
 }
 
 # A fitted regression becomes signals of the graph, with limits that keep a path from exploding.
@@ -160,8 +163,10 @@ is_clear_gain <- function(gain, errors = 1) {
 # Add a fitted regression's predictors to the graph. `complete`: logical: does a missing feature
 # make the result missing? If not, its training mean stands in.
 predictor_signal <- function(graph, fit, margin = 0, complete = FALSE) {
-  used <- rowSums(fit$weights != 0)[seq_along(fit$spread)] > 0
-  room <- ifelse(fit$features$clamped, margin * (fit$highest - fit$lowest), Inf)
+  shape <- dim(fit$weights)
+  used <- .rowSums(abs(fit$weights), shape[1], shape[2])[-shape[1]] > 0
+  room <- margin * (fit$highest - fit$lowest)
+  room[!fit$features$clamped] <- Inf
   linear_signal(
     graph, fit$features$signal[used], fit$weights[c(used, TRUE), , drop = FALSE],
     lowest = (fit$lowest - room)[used], highest = (fit$highest + room)[used],
@@ -179,16 +184,16 @@ faded_signal <- function(graph, signal, share, rows) {
   if (is.null(share)) {
     return(signal)
   }
-  mean <- mean(stored_values(graph, signal)[rows])
+  mean <- mean_of(stored_values(graph, signal)[rows])
   centred <- mix_signal(graph, signal, shift = -mean)
   mix_signal(graph, product_signal(graph, centred, share), shift = mean)
 }
 
 widened_range <- function(values, margin) {
-  ends <- if (all(is.na(values))) c(0, 0) else range(values, na.rm = TRUE)
-  ends + c(-1, 1) * margin * (ends[2] - ends[1])
+  ends <- c(min(values, Inf, na.rm = TRUE), max(values, -Inf, na.rm = TRUE))
+  if (ends[1] > ends[2]) c(0, 0) else ends + c(-1, 1) * margin * (ends[2] - ends[1])
 }
 
 even_sample <- function(count, most) {
-  if (count <= most) seq_len(count) else as.integer(round(seq(1, count, length.out = most)))
+  if (count <= most) seq_len(count) else as.integer(round(seq.int(1, count, length.out = most)))
 }

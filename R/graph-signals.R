@@ -36,10 +36,10 @@ extract_flow <- function(graph, wanted) {
   .Call(ffi_extract_flow, graph, as.integer(wanted))
 }
 
-# Layers that read the signals `to` in place of `from`.
-renumber_layers <- function(layers, from, to) {
+# Layers that read their signals by new `numbers`.
+renumber_layers <- function(layers, numbers) {
   lapply(layers, function(layer) {
-    layer$inputs <- c(1L, to[match(layer$inputs[-1], from)])
+    layer$inputs <- c(1L, numbers[layer$inputs[-1]])
     layer
   })
 }
@@ -135,15 +135,15 @@ lag_signals <- function(graph, x, count, initial = 0) {
   lags <- graph$lags[[key]]
   while (length(lags) < count) {
     lags <- c(lags, ewma_signal(graph, c(x, lags)[length(lags) + 1], 0, initial))
+    assign(key, lags, graph$lags)
   }
-  assign(key, lags, graph$lags)
   as.integer(lags[seq_len(count)])
 }
 
 linear_signal <- function(graph, x, weights, lowest = -Inf, highest = Inf, fill = 0) {
   count <- length(x)
   limits <- c(rep_len(lowest, count), rep_len(highest, count), rep_len(fill, count))
-  add_node(graph, "linear", x, c(limits, weights), NCOL(weights))
+  add_node(graph, "linear", x, c(limits, weights), if (is.matrix(weights)) dim(weights)[2] else 1L)
 }
 
 layer_signal <- function(graph, x, layer) {

@@ -1,13 +1,14 @@
 mean_component <- function(context, state, model) {
   own <- model$own
   trend <- state$trend
-  fits <- Map(function(bank, series) {
-    records <- list(filter_record(bank$filters), series$effects$record)
+  fits <- lapply(seq_along(trend$banks), function(k) {
+    series <- trend$scales[[k]]
+    records <- list(filter_record(trend$banks[[k]]$filters), series$effects$record)
     stats::setNames(records, paste(series$name, c("filters", "effects")))
-  }, trend$banks, trend$scales)
+  })
   new_component(
     if (context$has_memory) tapered_layers(context, state, model),
-    c(unlist(unname(fits), recursive = FALSE), list(location = own$location$record)),
+    c(unlist(fits, recursive = FALSE), list(location = own$location$record)),
     model$gains["location"],
     c(describe_trend(context, state), describe_location(own$location$record)),
     list(persistent = isFALSE(state$stationary), seasons = own$seasons)
@@ -15,31 +16,41 @@ mean_component <- function(context, state, model) {
 }
 
 filter_record <- function(filters) {
-  shape <- lapply(filter_shapes, `[`, filters[, "shape"])
-  drift <- lapply(filter_drifts, `[`, filters[, "drift"])
-  season <- lapply(filter_seasons, `[`, filters[, "season"])
   terms <- paste0(
-    "level ", shape$level,
-    ifelse(shape$swing > 0, paste0(", swing ", shape$swing, " at ", shape$persistence), ""),
-    ifelse(shape$push > 0, paste0(", push ", shape$push, " at ", shape$momentum), ""),
-    ifelse(filters[, "shape"] == jumping_shape, " with jumps", ""),
-    ifelse(shape$period > 0, paste0(", period ", shape$period), ""),
-    ifelse(drift$start > 0, paste0(", drift ", drift$start, " at ", drift$damping), ""),
-    ifelse(season$start > 0, paste0(", season ", season$start, " by ", season$step), "")
+    filter_labels$shape[filters[, "shape"]], filter_labels$drift[filters[, "drift"]],
+    filter_labels$season[filters[, "season"]]
   )
   new_record(filters[, "weight"], terms)
 }
+
+filter_labels <- local({
+  shape <- filter_shapes
+  drift <- filter_drifts
+  season <- filter_seasons
+  list(
+    shape = paste0(
+      "level ", shape$level,
+      ifelse(shape$swing > 0, paste0(", swing ", shape$swing, " at ", shape$persistence), ""),
+      ifelse(shape$push > 0, paste0(", push ", shape$push, " at ", shape$momentum), ""),
+      ifelse(seq_len(nrow(shape)) == jumping_shape, " with jumps", ""),
+      ifelse(shape$period > 0, paste0(", period ", shape$period), "")
+    ),
+    drift = ifelse(drift$start > 0, paste0(", drift ", drift$start, " at ", drift$damping), ""),
+    season = ifelse(season$start > 0, paste0(", season ", season$start, " by ", season$step), "")
+  )
+})
 
 # The weight of each kind of long run. A swing that outlasts the `rows` has not been seen to return.
 trend_beliefs <- function(weighed, rows = Inf) {
   kinds <- filter_kinds(weighed)
   shape <- weighed[, "shape"]
   slight <- filter_drifts$start[weighed[, "drift"]] <= slight_drift
-  kinds[is.finite(rows) & slight & filter_shapes$level[shape] >= 0.5] <- "random_walk"
-  slowest <- pmax(filter_shapes$persistence[shape], filter_shapes$momentum[shape])
-  unseen <- (kinds == "stationary") * exp(-rows * (1 - slowest) / swings_seen)
+  kinds[is.finite(rows) & slight & filter_shapes$level[shape] >= 0.5] <- 2L
+  slowest <- pmax.int(filter_shapes$persistence, filter_shapes$momentum)
+  unseen <- (kinds == 1) * exp(-rows * (1 - slowest) / swings_seen)[shape]
   weight <- weighed[, "weight"]
-  beliefs <- vapply(stats::setNames(nm = trend_kinds), function(kind) sum(weight[kinds == kind]), 0)
+  beliefs <- c(sum(weight[kinds == 1]), sum(weight[kinds == 2]), sum(weight[kinds == 3]))
+  names(beliefs) <- trend_kinds
   beliefs + c(-1, 1, 0) * sum(weight * unseen)
 }
 
@@ -69,8 +80,8 @@ describe_trend <- function(context, state) {
 }
 
 describe_beliefs <- function(beliefs) {
-  beliefs <- sort(beliefs, decreasing = TRUE)
-  firmness <- c("perhaps", "probably", "almost surely")[findInterval(beliefs[1], c(0, 0.7, 0.95))]
+  beliefs <- beliefs[order_of(-beliefs)]
+  firmness <- c("perhaps", "probably", "almost surely")[sum(beliefs[1] >= c(0, 0.7, 0.95))]
   others <- beliefs[-1][beliefs[-1] >= 0.05]
   paste0(
     firmness, " ", names(beliefs)[1], " (weight ", percent(beliefs[1]), ")",
@@ -93,7 +104,7 @@ describe_cycle <- function(context, weighed, settled) {
 }
 
 describe_effects <- function(context, effects) {
-  terms <- context$season_terms[setdiff(effects$terms, context$cycle$term)]
+  terms <- context$season_terms[effects$terms[!effects$terms %in% context$cycle$term]]
   if (length(terms) > 0) {
     paste0("Further seasons and calendar effects: ", toString(vapply(terms, `[[`, "", "name")), ".")
   }
@@ -104,5 +115,5 @@ describe_location <- function(record) {
 }
 
 percent <- function(share) {
-  paste(round(100 * share), "%")
+  paste(as.integer(round(100 * share)), "%")
 }

@@ -12,7 +12,7 @@ filtered_cycle <- function(seasons, terms) {
   term <- plain[which.min(seasons$periods[plain])]
   waves <- pick_features(seasons$features, seasons$term == term)
   list(
-    term = term, signal = waves$signal, share = 2 * proportions(1 / waves$penalty),
+    term = term, signal = waves$signal, share = 2 * (1 / waves$penalty) / sum(1 / waves$penalty),
     pace = min(1, 12 / seasons$periods[term])
   )
 }
@@ -29,11 +29,11 @@ fit_effects <- function(context, values) {
   cycle <- context$cycle$term
   if (!is_settled(context, sum(!is.na(values)))) {
     # On few cycles an estimate would flatter its own rows, so the filters learn it as they go.
-    terms <- setdiff(terms, cycle)
+    terms <- terms[!terms %in% cycle]
   }
-  pairs <- successive_rows(values, graph$starts)
-  offered <- length(terms) + length(context$covariates$signal)
-  if (offered == 0 || feature_room(length(pairs$after)) == 0) {
+  offered <- length(terms) + length(context$covariates$signal) > 0
+  pairs <- if (offered) successive_rows(values, graph$starts)
+  if (feature_room(length(pairs$after)) == 0) {
     return(NULL)
   }
   features <- join_features(pick_features(seasons$features, penalty = 0.1), context$covariates)
@@ -57,7 +57,7 @@ likely_terms <- function(context, design, term) {
   weighted <- design$y[rows] * design$weight[rows]
   bounded <- tanh(weighted / (4 * typical_size(weighted)))
   events <- which(vapply(context$season_terms, function(term) isTRUE(term$event), NA))
-  c(evident_terms(design$x, rows, term, cbind(bounded))[[1]], events)
+  c(evident_terms(design$x, rows, term, bounded), events)
 }
 
 # `term` is that of each of the fit's `signals`, or 0 for a covariate.
@@ -79,7 +79,7 @@ kept_effects <- function(context, fit, signals, term, terms) {
 # the column wanders or not. Each path's `weight` is the inverse of its own scale.
 whitened_design <- function(graph, values, signals, pairs) {
   x <- lapply(signals, stored_values, graph = graph)
-  differences <- function(x, keep) x[pairs$after] - keep * x[pairs$before]
+  differences <- function(x, keep) quasi_differences(list(x), pairs, keep)[[1]]
   path <- findInterval(pairs$after, graph$starts)
   sizes <- path_means(abs(differences(values, 1)), path)
   # The floor keeps the squares of the weights finite.
@@ -99,7 +99,8 @@ whitened_design <- function(graph, values, signals, pairs) {
   last <- values[pairs$before[at]] * weight[at] - before %*% slopes
   keep <- min(1, max(0, sum(now * last) / max(sum(last^2), 1e-300)))
   y <- differences(values, keep)
-  list(y = y - stats::weighted.mean(y, weight^2), x = lapply(x, differences, keep), weight = weight)
+  x <- quasi_differences(x, pairs, keep)
+  list(y = y - stats::weighted.mean(y, weight^2), x = x, weight = weight)
 }
 
 solve_effects <- function(context, design, features, used) {
@@ -119,14 +120,14 @@ solve_effects <- function(context, design, features, used) {
   fit
 }
 
-# For each column of `values`, the terms that a score test at 0.1 % finds in it. `x` is a list of
-# features, each of some `term`, and `values` belong to some of their `rows`.
+# The terms that a score test at 0.1 % finds in `values`. `x` is a list of features, each of some
+# `term`, and `values` belong to some of their `rows`.
 evident_terms <- function(x, rows, term, values) {
-  values <- values - rep(colMeans(values), each = nrow(values))
-  last <- ncol(values)
-  sums <- cross_product(x, cbind(values, 1), rows, squares = TRUE)
-  variation <- pmax(sums[, last + 2] - sums[, last + 1]^2 / length(rows), 0)
-  explained <- rowsum(sums[, seq_len(last), drop = FALSE]^2 / (variation + 1e-8), term)
-  limits <- outer(stats::qchisq(0.999, c(table(term))), colMeans(values^2))
-  lapply(seq_len(ncol(values)), function(k) sort(unique(term))[explained[, k] > limits[, k]])
+  values <- values - mean_of(values)
+  sums <- cross_product(x, list(values, rep(1, length(rows))), rows, squares = TRUE)
+  explained <- sums[, 1]^2 / (pmax.int(sums[, 3] - sums[, 2]^2 / length(rows), 0) + 1e-8)
+  sizes <- tabulate(term + 1L)
+  terms <- which(sizes > 0) - 1L
+  explained <- vapply(terms, function(one) sum(explained[term == one]), 0)
+  terms[explained > stats::qchisq(0.999, sizes[terms + 1L]) * mean_of(values^2)]
 }

@@ -29,16 +29,16 @@ past_features <- function(context, state) {
   penalty <- (order * 2 - 1)^min(1, 100 / graph$n)
   if (!state$stationary) {
     # Where nothing pulls a path back, the error in a slow feature's weight would act as a drift.
-    penalty <- penalty * pmax(1, 2 * c(0 * lags, max(half_lives, 16), 0, half_lives, 0))
+    penalty <- penalty * pmax.int(1, 2 * c(0 * lags, max(half_lives, 16), 0, half_lives, 0))
   }
-  pick_features(new_features(signals, paste(state$name, names), penalty), order(order))
+  pick_features(new_features(signals, paste(state$name, names), penalty), order_of(order))
 }
 
 # Hinge terms let a level pull harder when it is high or low.
 hinge_features <- function(context, state, signal, name) {
-  values <- stored_values(context$graph, signal)
-  knots <- quantiles_of(values, c(0, 0.1, 0.5, 0.9, 1))
-  if (!is.null(state$change) && feature_room(sum(!is.na(values))) >= 25) {
+  values <- if (!is.null(state$change)) stored_values(context$graph, signal)
+  if (feature_room(sum(!is.na(values))) >= 25) {
+    knots <- quantiles_of(values, c(0, 0.1, 0.5, 0.9, 1))
     new_features(
       clamp_signal(context$graph, signal, knots[c(1, 3, 4)], knots[c(2, 5, 5)]),
       paste(state$name, name, c("when low", "above median", "when high")),
@@ -57,10 +57,10 @@ location_features <- function(context, states, j) {
     return(NULL)
   }
   others <- lapply(states[context$neighbours[[j]]], function(other) {
-    hinges <- pick_features(join_features(other$hinges), penalty = 15)
+    hinges <- pick_features(other$hinges, penalty = 15)
     pick_features(join_features(other$past, hinges), penalty = other_column_penalty)
   })
-  hinges <- pick_features(join_features(state$hinges), penalty = 10)
+  hinges <- pick_features(state$hinges, penalty = 10)
   sets <- c(
     list(state$past, context$spreads[[j]], context$market, seasonal_lag_features(context, state)),
     list(seasonal_step_features(context, state), hinges),
@@ -68,7 +68,7 @@ location_features <- function(context, states, j) {
   )
   # Each set's first features come before any set's later ones.
   rank <- unlist(lapply(sets, function(set) seq_along(set$signal)))
-  pick_features(join_features(sets = sets), order(rank))
+  pick_features(join_features(sets = sets), order_of(rank))
 }
 
 # A column's errors one cycle ago, where its usual lags do not reach.

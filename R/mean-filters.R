@@ -33,24 +33,37 @@ resists_outliers <- filter_shapes$noise > 0.6 |
 # averages the noise about it.
 rescue_shapes <- c(which(filter_shapes$level == 1), jumping_shape)
 
-with_seasons <- function(filters) {
-  season <- rep(seq_len(nrow(filter_seasons)), each = nrow(filters))
-  filters <- filters[rep_len(seq_len(nrow(filters)), length(season)), , drop = FALSE]
+# Each plain filter with each season: those that are never left out, and then the likeliest.
+seasonal_filters <- local({
+  season <- rep(seq_len(nrow(filter_seasons)), each = nrow(plain_filters))
+  filters <- plain_filters[rep_len(seq_len(nrow(plain_filters)), length(season)), ]
   filters[, "season"] <- season
   filters[, "prior"] <- filters[, "prior"] * exp(filter_seasons$prior[season])
   rescue <- filters[, "shape"] %in% rescue_shapes & filters[, "drift"] == 1
-  filters[utils::head(order(!rescue, -filters[, "prior"]), most_searched_filters), , drop = FALSE]
+  filters[order(!rescue, -filters[, "prior"]), ]
+})
+
+with_seasons <- function(filters) {
+  wanted <- matrix(FALSE, length(filter_shapes$prior), length(filter_drifts$prior))
+  wanted[filters[, c("shape", "drift"), drop = FALSE]] <- TRUE
+  rows <- which(wanted[seasonal_filters[, c("shape", "drift")]])
+  seasonal_filters[first_of(rows, most_searched_filters), , drop = FALSE]
 }
 
 trend_kinds <- c("stationary", "random_walk", "trend")
 
+# Each filter's place in `trend_kinds`.
 filter_kinds <- function(filters) {
-  wanders <- filter_shapes$level[filters[, "shape"]] > 0
-  trend_kinds[ifelse(filters[, "drift"] > 1, 3, 1 + wanders)]
+  kinds <- 1L + (filter_shapes$level > 0)[filters[, "shape"]]
+  kinds[filters[, "drift"] > 1] <- 3L
+  kinds
 }
 
 # The core takes filters in fours. Those that fill the last four have no weight.
 padded_filters <- function(filters) {
+  if (nrow(filters) %% 4 == 0) {
+    return(filters)
+  }
   spare <- filters[rep(1, -nrow(filters) %% 4), , drop = FALSE]
   spare[, "prior"] <- 0
   rbind(filters, spare)
@@ -60,37 +73,42 @@ padded_filters <- function(filters) {
 filter_floors <- function(filters) {
   prior <- filter_shapes$prior[filters[, "shape"]] + filter_drifts$prior[filters[, "drift"]] +
     filter_seasons$prior[filters[, "season"]]
-  likeliest <- max(filter_shapes$prior) + max(filter_drifts$prior) + max(filter_seasons$prior)
-  exp(prior - likeliest) * (filters[, "prior"] > 0)
+  exp(prior - likeliest_prior) * (filters[, "prior"] > 0)
 }
+
+likeliest_prior <- max(filter_shapes$prior) + max(filter_drifts$prior) + max(filter_seasons$prior)
 
 # `series` is a column on one scale, from `filtered_series()`.
 filter_node <- function(series, filters) {
   filters <- padded_filters(filters)
-  shape <- lapply(shape_dynamics, `[`, filters[, "shape"])
-  drift <- lapply(filter_drifts, `[`, filters[, "drift"])
-  season <- lapply(filter_seasons, `[`, filters[, "season"])
-  waves <- if (any(season$start > 0)) series$waves else list(share = numeric(), pace = 0)
-  covariates <- length(series$covariates) * nrow(filters)
-  clip <- ifelse(resists_outliers[filters[, "shape"]], series$outlier, 1e9)
-  clip[filters[, "shape"] == jumping_shape] <- -least_jump
-  settings <- c(
-    nrow(filters), series$power, evidence_df, recent_scale_rate,
-    recent_scale_share, series$shown, scale_outlier, scale_doubt, series$least_variance,
-    series$guess_rows, series$disagreement
-  )
-  pushed <- shape$push > 0
-  variances <- c(
-    shape$level, drift$step^2 + shape$push^2, shape$swing,
-    outer(season$step^2, waves$share * waves$pace), numeric(covariates),
-    drift$start^2 + shape$push_variance, shape$swing_variance,
-    outer(season$start^2, waves$share), rep(series$covariate_variance, covariates)
-  )
+  count <- nrow(filters)
+  shape <- filters[, "shape"]
+  drift <- filters[, "drift"]
+  season <- filters[, "season"]
+  unit <- filters[, "unit"]
+  shapes <- shape_dynamics
+  waves <- if (any(season > 1)) series$waves else list(share = numeric(), pace = 0)
+  covariates <- length(series$covariates) * count
+  clips <- rep(1e9, length(resists_outliers))
+  clips[resists_outliers] <- series$outlier
+  clips[jumping_shape] <- -least_jump
+  pushed <- shapes$push[shape] > 0
+  damping <- filter_drifts$damping[drift]
+  damping[pushed] <- shapes$momentum[shape[pushed]]
   params <- c(
-    settings, filters[, "prior"], series$floor * filter_floors(filters),
-    shape$noise * filters[, "unit"], clip, ifelse(pushed, shape$momentum, drift$damping),
-    shape$persistence, pushed, shape$turn, variances * filters[, "unit"]
+    count, series$power, evidence_df, recent_scale_rate, recent_scale_share, series$shown,
+    scale_outlier, scale_doubt, series$least_variance, series$guess_rows, series$disagreement,
+    filters[, "prior"], series$floor * filter_floors(filters), shapes$noise[shape] * unit,
+    clips[shape], damping, shapes$persistence[shape], pushed, shapes$turn[shape],
+    unit * c(
+      shapes$level[shape], filter_drifts$step[drift]^2 + shapes$push[shape]^2, shapes$swing[shape],
+      tcrossprod(filter_seasons$step[season]^2, waves$share * waves$pace), numeric(covariates),
+      filter_drifts$start[drift]^2 + shapes$push_variance[shape], shapes$swing_variance[shape],
+      tcrossprod(filter_seasons$start[season]^2, waves$share),
+      rep(series$covariate_variance, covariates),
+      use.names = FALSE
+    ),
+    use.names = FALSE
   )
-  inputs <- c(series$inputs, waves$signal, series$covariates)
-  new_node("filters", inputs, params, 4L)
+  new_node("filters", c(series$inputs, waves$signal, series$covariates), params, 4L)
 }

@@ -8,16 +8,19 @@ scale_guess <- function(graph, values, state, scale) {
   if (!any(steps > 0)) {
     return(list(signal = constant_signal(graph, 0.5), rows = 1))
   }
-  path <- findInterval(pairs$after, graph$starts)
-  size <- abs(graph$values[[state$input]][pairs$after])
-  sums <- rowsum(cbind(steps, size, 1, steps^2), path)
+  terms <- cbind(steps, abs(graph$values[[state$input]][pairs$after]), 1, steps^2)
+  sums <- if (length(graph$starts) > 1) {
+    rowsum(terms, findInterval(pairs$after, graph$starts))
+  } else {
+    rbind(.colSums(terms, length(steps), 4))
+  }
   sums <- sums[sums[, 1] > 0 & sums[, 2] > 0, , drop = FALSE]
   # A column that often stands still is no calmer for it.
   least <- if (state$support$lattice[2] == 0 && nrow(sums) > 0) {
-    mean(steps == 0)^2 * quantiles_of(sums[, 4] / sums[, 3], 0.25)
+    mean_of(steps == 0)^2 * quantiles_of(sums[, 4] / sums[, 3], 0.25)
   }
   if (nrow(sums) < 3) {
-    return(list(signal = constant_signal(graph, mean(steps)), rows = 0, least = least))
+    return(list(signal = constant_signal(graph, mean_of(steps)), rows = 0, least = least))
   }
   logs <- log(sums[, 1] / sums[, 3:2])
   variances <- apply(logs, 2, stats::var)
@@ -40,5 +43,5 @@ rounding_variance <- function(graph, state, scale) {
     return(0)
   }
   slope <- exp(state$warped$log_slope + stored_values(graph, scale$log_slope))
-  (step * stats::quantile(slope, 0.1, na.rm = TRUE, names = FALSE))^2 / 12
+  (step * quantiles_of(slope, 0.1))^2 / 12
 }

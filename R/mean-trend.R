@@ -9,7 +9,7 @@ add_trend <- function(context, state) {
   kind <- trend_of(context$spec, state$name)
   scales <- lapply(filter_scales(context, state), filtered_series, context = context, state = state)
   weighed <- search_filters(context, scales, kind, is_settled(context, context$longest_path))
-  shares <- drop(rowsum(weighed[, "weight"], weighed[, "scale"]))
+  shares <- .colSums(weighed[, "weight"], nrow(weighed) / length(scales), length(scales))
   # Far from the covariates' range, even an unlikely scale must widen the band.
   kept <- which(shares > (1 - kept_filter_weight)^(1 + (length(context$filtered_covariates) > 0)))
   banks <- lapply(kept, function(k) {
@@ -19,9 +19,9 @@ add_trend <- function(context, state) {
     filters <- thin_filters(filters, room, kind, seasonal)
     fitted_bank(graph, scales[[k]], filters)
   })
-  forecast <- Reduce(function(one, other) mixed_banks(graph, one, other), banks)
+  forecast <- if (length(banks) > 1) mixed_banks(graph, banks[[1]], banks[[2]]) else banks[[1]]
   beliefs <- trend_beliefs(weighed, if (is.null(kind)) context$longest_path else Inf)
-  state$sticks <- sticks(graph, state, beliefs, scales[[1]]$effects)
+  state$sticks <- sticks(state, beliefs, scales[[1]]$effects)
   if (state$sticks) {
     forecast$mean <- ewma_signal(graph, state$continuous, 0, NA)
   }
@@ -29,14 +29,13 @@ add_trend <- function(context, state) {
   state$spread <- forecast$spread
   state$swing <- forecast$swing
   state$log_spread <- log_signal(graph, forecast$spread)
-  store_signals(graph, c(state$mean, state$spread, state$swing, state$log_spread))
+  error <- difference_signal(graph, state$continuous, state$mean)
+  state$move <- ratio_signal(graph, error, state$spread)
+  store_signals(graph, c(state$mean, state$spread, state$swing, state$log_spread, state$move))
   state$base <- extend_partial(
     graph, state$warped, new_layer("affine", inputs = c(state$mean, state$log_spread))
   )
   state$base$value[is.na(graph$values[[state$mean]])] <- NA
-  error <- difference_signal(graph, state$continuous, state$mean)
-  state$move <- ratio_signal(graph, error, state$spread)
-  stored_values(graph, state$move)
   state$held_move <- clamp_signal(graph, state$move, -context$error_bound, context$error_bound)
   effects <- scales[[which.max(shares)]]$effects
   state$trend <- list(
@@ -45,19 +44,18 @@ add_trend <- function(context, state) {
   )
   moving <- sum(weighed[weighed[, "season"] > 1, "weight"]) > 0.5
   state$anchor <- banks[[which.max(shares[kept])]]$anchor
-  state$seasons <- union(effects$terms, if (moving) context$cycle$term)
+  state$seasons <- unique(c(effects$terms, if (moving) context$cycle$term))
   state$stationary <- state$trend$beliefs[["stationary"]] > firm_belief
   state
 }
 
 # A walk that often stays exactly where it was, such as a traded price, has its peak there. Any
 # estimate would miss it.
-sticks <- function(graph, state, beliefs, effects) {
+sticks <- function(state, beliefs, effects) {
   if (beliefs[["random_walk"]] < 0.5 || !is.null(effects)) {
     return(FALSE)
   }
-  pairs <- successive_rows(state$target, graph$starts)
-  repeats <- state$target[pairs$after] == state$target[pairs$before]
+  repeats <- state$target[state$pairs$after] == state$target[state$pairs$before]
   sum(repeats) >= max(rows_per_feature, least_atom_share * length(repeats))
 }
 
@@ -84,7 +82,7 @@ filtered_series <- function(scale, context, state) {
   }
   guess <- scale_guess(graph, stored_values(graph, value), state, scale)
   # A column that is mostly on its atoms moves on only when it leaves them.
-  pace <- mean(!is.na(state$target)) / mean(!is.na(graph$values[[state$input]]))
+  pace <- sum(!is.na(state$target)) / sum(!is.na(graph$values[[state$input]]))
   gap <- if (pace < 1) mix_signal(graph, context$gap, a = pace) else context$gap
   c(scale, list(
     effects = effects, inputs = c(value, scale$log_slope, guess$signal, gap),
@@ -100,8 +98,8 @@ filtered_series <- function(scale, context, state) {
 # A bank that starts from the scales that its filters found. A long series holds them fixed, since
 # the scale regression follows its volatility, and two scales that feed each other run away.
 fitted_bank <- function(graph, series, filters) {
-  unit <- exp(stats::weighted.mean(log(filters[, "unit"]), filters[, "weight"]))
-  filters[, "unit"] <- pmin(pmax(filters[, "unit"] / unit, 1e-3), 1e6)
+  unit <- exp(sum(log(filters[, "unit"]) * filters[, "weight"]) / sum(filters[, "weight"]))
+  filters[, "unit"] <- pmin.int(pmax.int(filters[, "unit"] / unit, 1e-3), 1e6)
   series$inputs[3] <- mix_signal(graph, series$inputs[3], a = sqrt(unit))
   if (length(graph$starts) == 1) {
     series$guess_rows <- max(series$guess_rows, graph$n * (graph$n / shown_scale_rows)^2)

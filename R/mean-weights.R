@@ -5,54 +5,67 @@
 # of it out, so the filters are weighed without it first.
 search_filters <- function(context, scales, trend, settled) {
   graph <- context$graph
-  filters <- plain_filters[is.null(trend) | filter_kinds(plain_filters) %in% trend, , drop = FALSE]
-  if (!context$regular || scales[[1]]$pace < 0.9) {
-    # A swing that turns its sign at each step has no meaning between steps.
-    shapes <- filter_shapes[filters[, "shape"], ]
-    filters <- filters[pmin(shapes$persistence, shapes$momentum) >= 0, , drop = FALSE]
-  }
-  if (identical(trend, "trend")) {
-    # Whoever says that there is a trend expects it to go on.
-    filters <- filters[filter_drifts$damping[filters[, "drift"]] == 1, , drop = FALSE]
-  }
+  filters <- offered_filters(trend, context$regular && scales[[1]]$pace >= 0.9)
   if (is.null(context$cycle)) {
     return(weigh_filters(graph, scales, filters))
   }
-  if (settled) {
-    weighed <- weigh_filters(graph, scales, filters)
-    weight <- rowSums(matrix(weighed[, "weight"], nrow(filters)))
-    best <- c(
-      utils::head(order(-weight), most_seasoned_filters),
-      utils::head(order(filters[, "drift"], -filters[, "prior"]), 4), rescue_filters(weighed, trend)
-    )
-    filters <- filters[unique((best - 1) %% nrow(filters) + 1), , drop = FALSE]
-  } else {
+  if (!settled) {
     # A free cycle must not stand in for a season of about its period.
     ratio <- filter_shapes$period[filters[, "shape"]] / context$seasons$periods[context$cycle$term]
-    filters <- filters[ratio < 0.5 | ratio > 2, , drop = FALSE]
+    filters <- with_seasons(filters[ratio < 0.5 | ratio > 2, , drop = FALSE])
+    return(weigh_filters(graph, scales, filters))
   }
-  weigh_filters(graph, scales, with_seasons(filters))
+  likeliest <- first_of(order(filters[, "drift"], -filters[, "prior"]), 4)
+  filters <- with_seasons(best_filters(filters, weigh_filters(graph, scales, filters), trend, likeliest))
+  if (context$longest_path > 2 * pilot_rows) {
+    filters <- best_filters(filters, weigh_filters(graph, scales, filters, pilot_rows), trend)
+  }
+  weigh_filters(graph, scales, filters)
 }
 
-# Runs filters over some paths. Gives their log `weights` at the end, with a column for each path,
+offered_filters <- function(trend, regular) {
+  filters <- plain_filters
+  if (!is.null(trend)) {
+    # Whoever says that there is a trend expects it to go on.
+    lasts <- filter_drifts$damping[filters[, "drift"]] == 1
+    filters <- filters[trend_kinds[filter_kinds(filters)] == trend & lasts, , drop = FALSE]
+  }
+  if (!regular) {
+    # A swing that turns its sign at each step has no meaning between steps.
+    steady <- filter_shapes$persistence >= 0 & filter_shapes$momentum >= 0
+    filters <- filters[steady[filters[, "shape"]], , drop = FALSE]
+  }
+  filters
+}
+
+# Those of some filters that go on to a dearer round: the heaviest, the rescuers, and some `others`.
+best_filters <- function(filters, weighed, trend, others = NULL) {
+  weight <- rowSums(matrix(weighed[, "weight"], nrow(filters)))
+  rescue <- c(rescue_filters(weighed, trend), season_rescue(weighed))
+  best <- c(first_of(order_of(-weight), most_finalists), others, rescue)
+  filters[unique((best - 1) %% nrow(filters) + 1), , drop = FALSE]
+}
+
+# Runs filters over the last `most_rows` of some paths. Gives their log `weights` at the end, with a column for each path,
 # the earlier weights of those that have `fallen`, and each filter's `unit`: its squared scale over
 # that of the first guess.
-run_filters <- function(graph, series, filters, paths) {
+run_filters <- function(graph, series, filters, paths, most_rows) {
   node <- filter_node(series, filters)
   inputs <- lapply(node$inputs, stored_values, graph = graph)
   node$inputs <- seq_along(inputs)
   flow <- list(n_inputs = length(inputs), nodes = list(node), columns = list())
   ends <- c(graph$starts[-1] - 1L, graph$n)
+  before <- pmax.int(graph$starts - 1, ends - most_rows)
   # docs/format.md lays out the state.
   k <- seq_len(nrow(filters)) - 1
   at_scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
   advance <- function(rows, state = NULL) {
     .Call(ffi_advance, flow, plain_rows(lapply(inputs, `[`, rows)), state)
   }
-  halted <- if (length(ends) == 1) ceiling(earlier_share * (graph$n - 1)) else 0
-  earlier <- if (halted > 0) advance(seq_len(halted))
+  halted <- if (length(ends) == 1) ceiling(earlier_share * (ends - before - 1)) else 0
+  earlier <- if (halted > 0) advance(before + seq_len(halted))
   states <- vapply(paths, function(path) {
-    advance((graph$starts[path] + halted):ends[path], earlier)[c(1:3, 5 + k, at_scales)]
+    advance((before[path] + halted + 1):ends[path], earlier)[c(1:3, 5 + k, at_scales)]
   }, numeric(3 + 2 * length(k)))
   weights <- states[4 + k, , drop = FALSE]
   weights[, states[1, ] == 0] <- filters[, "prior"]
@@ -75,23 +88,27 @@ run_filters <- function(graph, series, filters, paths) {
 
 # The weight of each filter on each scale: after the rows of a single path, or for a panel the prior
 # that suits its paths best.
-weigh_filters <- function(graph, scales, filters) {
+weigh_filters <- function(graph, scales, filters, most_rows = graph$n) {
   paths <- even_sample(length(graph$starts), most_searched_paths)
+  wanders <- filter_kinds(filters) > 1
   banks <- lapply(scales, function(series) {
     # The sizes of rare events tell too little to show a trend.
-    moves <- ifelse(filter_kinds(filters) == "stationary", 1, series$pace^2)
-    filters[, "prior"] <- proportions(filters[, "prior"] * moves) * series$prior
+    prior <- filters[, "prior"] * (series$pace^2)^wanders
+    filters[, "prior"] <- prior / sum(prior) * series$prior
     filters
   })
-  runs <- Map(run_filters, list(graph), scales, banks, list(paths))
+  runs <- lapply(seq_along(scales), function(k) {
+    run_filters(graph, scales[[k]], banks[[k]], paths, most_rows)
+  })
   evidence <- do.call(rbind, lapply(runs, `[[`, "weights"))
-  posterior <- exp(evidence - rep(apply(evidence, 2, max), each = nrow(evidence)))
+  best <- vapply(seq_along(paths), function(path) max(evidence[, path]), 0)
+  posterior <- exp(evidence - rep(best, each = nrow(evidence)))
   filters <- do.call(rbind, banks)
   prior <- filters[, "prior"]
-  weight <- proportions(posterior[, 1])
+  weight <- posterior[, 1] / sum(posterior[, 1])
   if (length(paths) > 1) {
     floors <- scales[[1]]$floor * filter_floors(filters)
-    prior <- weight <- shared_prior(posterior / pmax(prior, floors), prior)
+    prior <- weight <- shared_prior(posterior / pmax.int(prior, floors), prior)
   }
   scale <- rep(seq_along(scales), each = nrow(filters) / length(scales))
   filters[, "prior"] <- prior
@@ -113,16 +130,17 @@ shared_prior <- function(likelihood, default) {
 # sampled evenly, each taking the weight of those that it stands for. A few more are kept to
 # take over after a break.
 thin_filters <- function(filters, most, trend, seasonal) {
-  weight <- proportions(filters[, "weight"])
-  needed <- sum(cumsum(sort(weight, decreasing = TRUE)) < kept_filter_weight) + 1
+  weight <- filters[, "weight"] / sum(filters[, "weight"])
+  needed <- sum(cumsum(weight[order_of(-weight)]) < kept_filter_weight) + 1
   # Without the filter that led before a late break, the regressions would learn to imitate it.
   leader <- if (any(filters[, "fallen"] > 0)) which.max(filters[, "fallen"])
   rescue <- unique(c(rescue_filters(filters, trend), leader, if (seasonal) season_rescue(filters)))
   count <- min(most, 4 * ceiling((needed + length(rescue)) / 4)) - length(rescue)
-  rest <- setdiff(order(filters[, "drift"], filters[, "season"], filters[, "shape"]), rescue)
+  rest <- order_of((filters[, "drift"] * 100 + filters[, "season"]) * 100 + filters[, "shape"])
+  rest <- rest[!rest %in% rescue]
   stands_for <- weight
   stands_for[rest] <- resampled_weights(weight[rest], count)
-  boost <- stands_for / pmax(weight, .Machine$double.xmin)
+  boost <- stands_for / pmax.int(weight, .Machine$double.xmin)
   filters[, "prior"] <- filters[, "prior"] * boost
   filters[, "weight"] <- filters[, "weight"] * boost
   filters[stands_for > 0, , drop = FALSE]
@@ -132,7 +150,7 @@ rescue_filters <- function(filters, trend) {
   best <- filters[which.max(filters[, "weight"]), ]
   unlist(lapply(if (is.null(trend)) rescue_shapes, function(shape) {
     like <- which(filters[, "shape"] == shape & filters[, "drift"] == 1)
-    utils::head(like[order(filters[like, "season"] != best[["season"]])], 1)
+    first_of(c(like[filters[like, "season"] == best[["season"]]], like), 1)
   }))
 }
 
@@ -149,10 +167,11 @@ resampled_weights <- function(weight, count) {
   if (length(weight) <= count) {
     return(weight)
   }
-  sorted <- sort(weight, decreasing = TRUE)
-  cuts <- rev(cumsum(rev(sorted)))[seq_len(count)] / (count:1)
-  cut <- cuts[c(which(sorted[seq_len(count)] < cuts), count)[1]]
+  rising <- weight[order_of(weight)]
+  heaviest <- length(weight) + 1 - seq_len(count)
+  cuts <- cumsum(rising)[heaviest] / (count:1)
+  cut <- cuts[c(which(rising[heaviest] < cuts), count)[1]]
   light <- weight < cut
-  picked <- diff(floor(c(0, cumsum(weight * light)) / cut + 0.5)) > 0
-  ifelse(light, cut * picked, weight)
+  picked <- steps_of(floor(c(0, cumsum(weight * light)) / cut + 0.5)) > 0
+  replace(weight, light, cut * picked[light])
 }

@@ -5,7 +5,7 @@
 fit_memory <- function(context, states, j, model, parents, earlier) {
   target <- model$partial$value
   most <- min(most_terms, feature_room(sum(model$rows)) %/% (length(term_knots) + 1))
-  if (most == 0 || states[[j]]$sticks || stats::sd(target[model$rows]) == 0) {
+  if (most == 0 || states[[j]]$sticks || diff(range(target[model$rows])) == 0) {
     return(NULL)
   }
   rows <- which(model$rows)[even_sample(sum(model$rows), most_searched_rows)]
@@ -64,29 +64,30 @@ standard_signal <- function(graph, model) {
   filled_signal(graph, standard, model$own$standard)
 }
 
+term_spans <- paste0(" [", 100 * term_knots[-length(term_knots)], " to ", 100 * term_knots[-1], " %]")
+
 # Each term, and the pieces between its bends.
 term_features <- function(graph, factors, terms) {
   product <- function(term) {
     Reduce(function(x, y) product_signal(graph, x, y), factor_signal(graph, factors, term))
   }
-  spans <- paste0(" [", 100 * term_knots[-length(term_knots)], " to ", percent(term_knots[-1]), "]")
   join_features(sets = lapply(terms, function(term) {
     signal <- product(term)
     bent <- bent_part(term)
-    knots <- bend_knots(term_values(factors$values, list(bent)))
+    knots <- bend_knots(term_values(bent, factors$values))
     curved <- if (identical(bent, term)) signal else product(bent)
     pieces <- clamp_signal(graph, curved, knots[-length(knots)], knots[-1])
     join_features(
       new_features(signal, describe_term(factors$name[term]), penalty = 0.2),
-      new_features(pieces, paste0(describe_term(factors$name[bent]), spans))
+      new_features(pieces, paste0(describe_term(factors$name[bent]), term_spans))
     )
   }))
 }
 
 describe_term <- function(factors) {
-  counts <- table(factor(factors, unique(factors)))
-  powers <- c("", ", squared", ", cubed")[counts]
-  paste0(names(counts), powers, collapse = ", times ")
+  distinct <- unique(factors)
+  powers <- c("", ", squared", ", cubed")[tabulate(match(factors, distinct))]
+  paste0(distinct, powers, collapse = ", times ")
 }
 
 memory_component <- function(fit) {
@@ -103,7 +104,7 @@ memory_component <- function(fit) {
 
 describe_terms <- function(what, terms, record) {
   if (length(terms) > 0 && is.finite(record$lambda)) {
-    named <- vapply(utils::head(terms, 2), describe_term, "")
+    named <- vapply(first_of(terms, 2), describe_term, "")
     paste0("The signature moves its ", what, ", most through: ", paste(named, collapse = "; "), ".")
   }
 }

@@ -6,8 +6,7 @@
 memory_factors <- function(context, states, j, model, parents, rows) {
   words <- context$memory_words(memory_channels(context, states, j), rows)
   now <- standard_factors(context$graph, row_factors(context, states, j, model, parents), rows)
-  join <- function(...) if (is.matrix(..1)) cbind(...) else c(...)
-  c(Map(join, now, words$sums, words$areas), paired = length(c(now$signal, words$sums$signal)))
+  c(Map(c, now, words$sums, words$areas), paired = length(c(now$signal, words$sums$signal)))
 }
 
 # Columns that see the same channels in the same rows share their words.
@@ -46,7 +45,7 @@ fading_signature <- function(context, steps, depth, half_life) {
 # The channels of a column's path: its own and its neighbours' normal scores, and the covariates.
 # The level of a column that wanders leaves every range, so its errors stand for it.
 memory_channels <- function(context, states, j) {
-  seen <- states[sort(c(j, context$neighbours[[j]]))]
+  seen <- states[context$seen[[j]]]
   steady <- vapply(seen, `[[`, NA, "stationary")
   errors <- !steady | vapply(seen, `[[`, NA, "persistent")
   channel <- function(states, signal, name) {
@@ -65,7 +64,7 @@ memory_covariates <- function(context) {
 
 # An EWMA has the memory of a window of about twice its half-life.
 describe_reach <- function(half_life) {
-  if (half_life < 1) "in the last rows" else paste("over about", counted(2 * half_life, "row"))
+  if (half_life < 1) "in the last rows" else paste("over about", 2 * half_life, "rows")
 }
 
 # The first level, and the signed areas that are all that the second level adds to its products.
@@ -73,27 +72,25 @@ memory_words <- function(context, channels) {
   graph <- context$graph
   count <- length(channels$signal)
   half_lives <- memory_half_lives[memory_half_lives <= max(context$half_lives)]
-  pairs <- which(upper.tri(diag(count)), arr.ind = TRUE)
-  first <- pairs[, 1]
-  second <- pairs[, 2]
-  each <- lapply(half_lives, function(half_life) {
-    reach <- describe_reach(half_life)
-    sums <- new_features(
-      fading_signature(context, channels$signal, 1, half_life), paste(channels$name, reach)
-    )
-    areas <- if (count > 1) {
-      words <- fading_signature(context, channels$signal, 2, half_life)
-      new_features(
-        difference_signal(graph, words[count * first + second], words[count * second + first]),
-        paste0(channels$name[first], ", then ", channels$name[second], ", ", reach)
-      )
-    }
-    list(sums = sums, areas = areas)
-  })
-  list(
-    sums = join_features(sets = lapply(each, `[[`, "sums")),
-    areas = join_features(sets = lapply(each, `[[`, "areas"))
+  first <- sequence(seq_len(count) - 1L)
+  second <- rep(seq_len(count), seq_len(count) - 1L)
+  reach <- vapply(half_lives, describe_reach, "")
+  level <- function(depth, words) {
+    unlist(lapply(half_lives, function(half_life) {
+      fading_signature(context, channels$signal, depth, half_life)[words]
+    }))
+  }
+  sums <- new_features(level(1, seq_len(count)), paste(channels$name, rep(reach, each = count)))
+  if (count == 1) {
+    return(list(sums = sums, areas = new_features()))
+  }
+  words <- level(2, c(rbind(count * first + second, count * second + first)))
+  names <- paste0(channels$name[first], ", then ", channels$name[second], ", ")
+  areas <- new_features(
+    difference_signal(graph, words[c(TRUE, FALSE)], words[c(FALSE, TRUE)]),
+    paste0(names, rep(reach, each = length(names)))
   )
+  list(sums = sums, areas = areas)
 }
 
 # The last step of the path: what is known of the new row before this column's value.
@@ -109,7 +106,8 @@ row_factors <- function(context, states, j, model, parents) {
   }, 0L)
   covariates <- memory_covariates(context)
   seasons <- context$seasons
-  waves <- which(seasons$term %in% state$seasons & sequence(rle(seasons$term)$lengths) <= 2)
+  place <- seq_along(seasons$term) - match(seasons$term, seasons$term) + 1
+  waves <- which(seasons$term %in% state$seasons & place <= 2)
   join_features(
     new_features(vapply(states[steady], `[[`, 0L, "level"), paste(context$names[steady], "now")),
     new_features(
@@ -119,24 +117,17 @@ row_factors <- function(context, states, j, model, parents) {
     new_features(locations, names(stages)),
     if (is.finite(model$own$scale$lambda)) new_features(model$own$scale$signal, "own volatility"),
     new_features(covariates$signal, paste(covariates$name, "now")),
-    pick_features(seasons$features, utils::head(waves, 4))
+    pick_features(seasons$features, first_of(waves, 4))
   )
 }
 
 # Features that are centred, scaled and held to the bulk of their range, with their `values` in some
 # rows. A missing one is zero, and one that never moves is left out.
 standard_factors <- function(graph, features, rows) {
-  values <- signal_values(graph, features$signal)[rows, , drop = FALSE]
-  centre <- colMeans(values, na.rm = TRUE)
-  values <- values - rep(centre, each = length(rows))
-  values[is.na(values)] <- 0
-  spread <- colMeans(abs(values)) * sqrt(pi / 2)
-  moves <- which(spread > 1e-8)
-  values <- values[, moves, drop = FALSE] * rep(1 / spread[moves], each = length(rows))
-  values[values > factor_limit] <- factor_limit
-  values[values < -factor_limit] <- -factor_limit
-  scaling <- list(centre = centre[moves], spread = spread[moves], values = values)
-  c(pick_features(features, moves), scaling)
+  values <- signal_columns(graph, features$signal, rows)
+  factors <- c(features[c("signal", "name")], .Call(ffi_standardise, values, factor_limit))
+  moves <- factors$spread > 1e-8
+  if (isTRUE(all(moves))) factors else lapply(factors, `[`, which(moves))
 }
 
 factor_signal <- function(graph, factors, at) {

@@ -1,35 +1,40 @@
 # Of the thousands of terms that a fading signature offers, a few may move the mean or the size of a
 # column's residuals. Score tests find them, one after another.
 
-# The terms of a location, and then those of the size of what it leaves.
+# The terms of a location, and then those of the size of what it leaves. `values` is a list with a
+# vector for each factor.
 search_terms <- function(values, count, standard, most, least) {
   paired <- paired_factors(values, count)
   location <- find_terms(values, paired, tanh(standard / 2), most, least)
-  basis <- location$basis[, -1, drop = FALSE]
-  left <- standard - drop(basis %*% cross_product(basis, 4 * tanh(standard / 4)))
-  scale <- find_terms(values, paired, log1p(left^2), most %/% 2, least)
+  basis <- location$basis[-1]
+  if (length(basis) > 0) {
+    slopes <- cross_product(basis, 4 * tanh(standard / 4))
+    for (k in seq_along(basis)) {
+      standard <- standard - slopes[k] * basis[[k]]
+    }
+  }
+  scale <- find_terms(values, paired, log1p(standard^2), most %/% 2, least)
   list(location = location$terms, scale = scale$terms)
 }
 
-# A term is a product of factors, given by their columns in `values`; the `paired` ones may be
+# A term is a product of factors, given by their places in `values`; the `paired` ones may be
 # multiplied. Gives the `terms` that explain `response`, the strongest first, and their `basis`.
 find_terms <- function(values, paired, response, most, least) {
   n <- length(response)
   search <- list(
-    response = (response - mean(response)) / stats::sd(response), terms = list(),
-    basis = matrix(1 / sqrt(n), n)
+    response = response - mean_of(response), terms = list(), basis = list(rep(1 / sqrt(n), n))
   )
   for (round in seq_len(search_rounds)) {
     known <- search$terms
-    response <- search$response / sqrt(mean(search$response^2))
+    response <- search$response / sqrt(mean_of(search$response^2))
     alone <- drop(cross_product(values, response))^2 / n
     # A term that was found may be multiplied again, which is how the depth grows.
     stems <- known[lengths(known) < most_term_factors]
     pool <- unique(c(
-      strongest(alone, least, most_tried_terms / 2),
+      as.list(strongest(alone, least, most_tried_terms / 2)),
       leading_products(paired, paired$products, response, least),
       if (length(stems) > 0) {
-        products <- new_products(paired, term_values(values, stems), stems)
+        products <- new_products(paired, lapply(stems, term_values, values = values), stems)
         leading_products(paired, products, response, least)
       }
     ))
@@ -45,40 +50,40 @@ find_terms <- function(values, paired, response, most, least) {
 
 # The first `count` factors, ready to be multiplied by each other.
 paired_factors <- function(values, count) {
-  values <- values[, seq_len(count), drop = FALSE]
-  paired <- list(values = values, squares = values^2)
-  paired$products <- list(
-    values = values, terms = as.list(seq_len(count)),
-    variation = cross_product(paired$squares) - cross_product(values)^2 / nrow(values)
-  )
+  values <- values[seq_len(count)]
+  paired <- list(values = values, squares = lapply(values, `^`, 2))
+  paired$products <- new_products(paired, values, as.list(seq_len(count)), paired$squares)
   paired
 }
 
 # The products of the paired factors with some terms, and the sum of squares of each about its mean.
-new_products <- function(paired, values, terms) {
+new_products <- function(paired, values, terms, squares = lapply(values, `^`, 2)) {
   sums <- cross_product(paired$values, values)
-  variation <- cross_product(paired$squares, values^2) - sums^2 / nrow(values)
+  variation <- cross_product(paired$squares, squares) - sums^2 / max(0, lengths(values))
   list(values = values, terms = terms, variation = variation)
 }
 
-strongest <- function(score, least, most = most_tried_terms) {
+strongest <- function(score, least, most) {
   passing <- which(score > least)
-  as.list(utils::head(passing[order(-score[passing])], most))
+  if (length(passing) > 1) first_of(passing[order_of(-score[passing])], most) else passing
 }
 
 # The products that pass a score test, the strongest first.
 leading_products <- function(paired, products, response, least) {
-  sums <- cross_product(paired$values, products$values * response)
+  sums <- cross_product(paired$values, products$values, weights = response)
   score <- sums^2 / (products$variation + 1e-6 * length(response))
-  terms <- lapply(strongest(score, least, 2 * most_tried_terms), function(at) {
-    factor <- (at - 1L) %% nrow(score) + 1L
-    sort.int(c(products$terms[[(at - 1L) %/% nrow(score) + 1L]], factor), method = "quick")
+  at <- strongest(score, least, 2 * most_tried_terms) - 1L
+  count <- length(paired$values)
+  terms <- lapply(at, function(at) {
+    factor <- at %% count + 1L
+    term <- products$terms[[at %/% count + 1L]]
+    c(term[term < factor], factor, term[term >= factor])
   })
-  utils::head(unique(terms), most_tried_terms)
+  first_of(unique(terms), most_tried_terms)
 }
 
-term_values <- function(values, terms) {
-  vapply(terms, function(term) Reduce(`*`, lapply(term, function(k) values[, k])), values[, 1])
+term_values <- function(term, values) {
+  Reduce(`*`, values[term])
 }
 
 # A term's effect may bend or level off. A power stands for any curve in its factor.
@@ -86,36 +91,24 @@ bent_part <- function(term) {
   if (all(term == term[1])) term[1] else term
 }
 
-bend_knots <- function(x) {
-  quantiles_of(x[even_sample(length(x), 1000)], term_knots)
+knot_rows <- function(count) {
+  even_sample(count, 1000)
 }
 
-# Orthogonal least squares: takes the term of the pool that explains most of what is left, while one
-# passes the score test. `basis` spans the terms that were taken, with their bends.
+bend_knots <- function(x) {
+  quantiles_of(x[knot_rows(length(x))], term_knots)
+}
+
+# Takes terms of the pool while they pass the score test (src/selection.h). `basis` spans the terms
+# that were taken, with their bends.
 forward_selection <- function(search, values, pool, most, least) {
-  x <- term_values(values, pool)
-  # A few rows must not carry a term.
-  x <- tanh(x / rep(4 * colMeans(abs(x)), each = nrow(x)))
-  x <- x - search$basis %*% cross_product(search$basis, x)
-  halves <- ifelse(seq_len(nrow(x)) > nrow(x) / 2, 1, -1)
-  while (length(search$terms) < most) {
-    response <- search$response
-    # An effect that differs between the early and the late rows is unlikely to last.
-    sums <- cross_product(x, cbind(response, response * halves))^2
-    score <- (sums[, 1] - 0.5 * sums[, 2]) / (colSums(x^2) + 1e-6 * nrow(x)) / mean(response^2)
-    best <- which.max(score)
-    if (!isTRUE(score[best] > least)) {
-      break
-    }
-    bent <- drop(term_values(values, list(bent_part(pool[[best]]))))
-    block <- cbind(x[, best], vapply(bend_knots(bent), pmax.int, bent, bent))
-    block <- qr(block - search$basis %*% cross_product(search$basis, block))
-    block <- qr.Q(block)[, seq_len(block$rank), drop = FALSE]
-    x <- x - block %*% cross_product(block, x)
-    search <- list(
-      response = response - drop(block %*% cross_product(block, response)),
-      terms = c(search$terms, pool[best]), basis = cbind(search$basis, block)
-    )
-  }
-  search
+  found <- .Call(ffi_select_terms, list(
+    factors = values, pool = pool, bent = lengths(lapply(pool, bent_part)), basis = search$basis,
+    response = search$response, most = as.integer(most - length(search$terms)),
+    least = as.double(least), probs = term_knots, knot_rows = knot_rows(length(search$response))
+  ))
+  list(
+    response = found$response, terms = c(search$terms, pool[found$taken]),
+    basis = c(search$basis, found$basis)
+  )
 }

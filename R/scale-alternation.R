@@ -46,8 +46,11 @@ fit_location_scale <- function(context, stage, earlier = NULL) {
 
 alternate <- function(context, stage, from, solve_location, solve_scale) {
   graph <- context$graph
-  target <- stage$target[stage$rows]
-  weights <- from$scale$scale %||% typical_size(target - stats::median(target))
+  weights <- from$scale$scale
+  if (is.null(weights)) {
+    target <- stage$target[stage$rows]
+    weights <- typical_size(target - median_of(target))
+  }
   location <- fit_location(graph, stage, weights, solve_location)
   residual <- difference_signal(graph, stage$signal, location$signal)
   raw <- if (is.null(stage$unit)) residual else product_signal(graph, residual, stage$unit)
@@ -65,7 +68,7 @@ alternate <- function(context, stage, from, solve_location, solve_scale) {
 # Robust regression, weighted by the current scale.
 fit_location <- function(graph, stage, scale, solve) {
   # In these units the loss is close to a log score, and a penalty means the same for every series.
-  unit <- 1 / sqrt(mean((if (length(scale) > 1) scale[stage$rows] else scale)^-2))
+  unit <- 1 / sqrt(mean_of(1 / (if (length(scale) > 1) scale[stage$rows] else scale)^2))
   fit <- if (length(stage$location$signal) > 0) {
     solve(new_regression(
       graph, stage$location, stage$target / unit, stage$rows, location_loss(),
@@ -98,7 +101,7 @@ stage_median <- function(stage) {
     return(0)
   }
   # Halfway to the mean of the central half, as the robust loss would put it.
-  (mean(target, trim = 0.1) + mean(target, trim = 0.25)) / 2
+  sum(trimmed_means(target, c(0.1, 0.25))) / 2
 }
 
 # Student-t regression of a log scale.
@@ -116,7 +119,7 @@ fit_scale <- function(graph, stage, features, residual, df, solve) {
     fit$weights[last] <- fit$weights[last] + log(unit)
     fit$held_predictor <- fit$held_predictor + log(unit)
     signal <- predictor_signal(graph, fit, margin = 1)
-    seen <- stats::quantile(stored_values(graph, signal)[stage$rows], c(0, 0.995), names = FALSE)
+    seen <- quantiles_of(stored_values(graph, signal)[stage$rows], c(0, 0.995))
     # A scale that feeds on itself must slow down where the data give out, or long paths explode.
     fit$signal <- damped_signal(graph, signal, seen, c(0.8, 0.4))
     if (isTRUE(stage$largest_scale < exp(seen[2]))) {
@@ -133,7 +136,7 @@ constant_fit <- function(graph, value, rows, tried) {
   signal <- constant_signal(graph, value)
   store_signals(graph, signal)
   list(
-    signal = signal, lambda = Inf, held_predictor = ifelse(blocked_folds(rows) > 0, value, NA),
+    signal = signal, lambda = Inf, held_predictor = c(NA, value)[1L + (blocked_folds(rows) > 0L)],
     record = new_record(value, "intercept", lambda = Inf, curve = validation_curve(tried))
   )
 }

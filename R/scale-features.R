@@ -13,19 +13,19 @@ size_features <- function(context, residual, room) {
   typical <- typical_size(values)
   size <- ewma_signal(graph, abs_signal(graph, residual), half_lives, typical)
   size <- mix_signal(graph, size, shift = 0.02 * typical)
-  blend <- proportions(c(0.1, 0.3, 0.35, 0.25)[seq_along(half_lives)])
+  blend <- size_blend[seq_along(half_lives)] / sum(size_blend[seq_along(half_lives)])
   recent <- log_signal(graph, linear_signal(graph, size, c(blend, 0.3 * typical)))
   first <- new_features(recent, "log recent absolute residual", penalty = 0.01)
   if (room <= 3 * length(half_lives) + 2) {
     return(first)
   }
-  mean_square <- max(mean(values^2, na.rm = TRUE), typical^2)
+  mean_square <- max(mean_of(values^2), typical^2)
   square <- ewma_signal(graph, product_signal(graph, residual, residual), half_lives, mean_square)
   squares <- c(square, linear_signal(graph, square, c(blend, 0.3 * typical^2)))
   logs <- c(log_signal(graph, size), log_signal(graph, squares, 4e-4 * typical^2))
-  ratios <- mix_signal(graph, logs, recent, ifelse(seq_along(logs) <= length(size), 1, 0.5), -1)
+  ratios <- mix_signal(graph, logs, recent, rep(c(1, 0.5), c(length(size), length(squares))), -1)
   signs <- ratio_signal(graph, ewma_signal(graph, residual, half_lives), size)
-  slow <- pmax(1, half_lives / 4)
+  slow <- pmax.int(1, half_lives / 4)
   names <- c(
     paste("absolute residual EWMA", half_lives),
     paste("squared residual EWMA", c(half_lives, "blend")), paste("sign EWMA", half_lives)
@@ -55,7 +55,7 @@ seasons_of_size <- function(context, standard, rows) {
   }
   rows <- which(blocked_folds(rows) > 0)
   waves <- context$graph$values[seasons$features$signal]
-  evident_terms(waves, rows, seasons$term, cbind(tanh(abs(standard[rows]) / 2)))[[1]]
+  evident_terms(waves, rows, seasons$term, tanh(abs(standard[rows]) / 2))
 }
 
 season_features <- function(context, terms) {

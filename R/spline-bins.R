@@ -2,7 +2,13 @@
 
 # The bins and the basis of a spline. Gives a list: `edges`, `basis`, and the `loss` that fits them.
 new_bins <- function(spec, terms = NULL) {
-  edges <- spec$bins
+  if (is.null(spec$bins) && isTRUE(terms %in% names(default_bins))) {
+    return(default_bins[[as.character(terms)]])
+  }
+  bins_at(spec$bins, terms)
+}
+
+bins_at <- function(edges, terms) {
   if (length(edges) == 1) {
     edges <- seq(0, 1, length.out = edges + 1)
   } else if (is.null(edges)) {
@@ -33,6 +39,9 @@ smooth_basis <- function(edges, terms) {
   basis * rep(sign(basis[length(widths), ] + 1e-12) / penalty^0.4, each = length(widths))
 }
 
+# The default model's two bases are worked out when the package is built.
+default_bins <- lapply(c(`6` = 6L, `12` = 12L), bins_at, edges = NULL)
+
 bin_of <- function(uniform, edges) {
   findInterval(uniform, edges, all.inside = TRUE) - 1
 }
@@ -42,7 +51,7 @@ spline_regression <- function(context, states, j, route, shape) {
   bins <- context$bins(shape$terms)
   features <- spline_features(context, states, j, route, shape)
   new_regression(
-    context$graph, features, bin_of(route$partial$value, bins$edges), route$rows, bins$loss,
+    context$graph, features, route$bin %||% bin_of(route$partial$value, bins$edges), route$rows, bins$loss,
     intercept_penalty = context$rules$intercept_penalty, clip = shape$clip,
     alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations,
     # A spline's curve has one peak, so on many rows a small fall already ends the path.

@@ -4,7 +4,7 @@
 # The channels of a column's path. Gives a list: for each channel but time, its `signal`, its
 # `name`, and whether the new row's value is `known`.
 path_channels <- function(context, states, j, score) {
-  columns <- sort(c(j, context$neighbours[[j]]))
+  columns <- context$seen[[j]]
   list(
     signal = vapply(states[columns], `[[`, 0L, score), name = context$names[columns],
     known = columns < j
@@ -31,10 +31,10 @@ window_times <- function(context, lags) {
 }
 
 window_points <- function(graph, channels, lags) {
-  past <- t(vapply(channels$signal, lag_signals, integer(lags), graph = graph, count = lags))
-  dim(past) <- c(length(channels$signal), lags)
+  past <- vapply(channels$signal, lag_signals, integer(lags), graph = graph, count = lags)
+  past <- matrix(past, length(channels$signal), lags, byrow = TRUE)
   before <- if (lags > 0) past[, 1] else rep(constant_signal(graph, 0), nrow(past))
-  cbind(past[, rev(seq_len(lags)), drop = FALSE], masked_row(graph, channels, before))
+  cbind(past[, lags + 1 - seq_len(lags), drop = FALSE], masked_row(graph, channels, before))
 }
 
 # The signature of a column's masked path.

@@ -30,6 +30,8 @@ next_values <- function(context, shape, setting) {
 # Validate a spline of one shape on one route.
 try_spline <- function(context, states, j, route, shape, near = NULL) {
   regression <- spline_regression(context, states, j, route, shape)
+  # Every shape has the same bins.
+  route$bin <- regression$problem$response
   lambdas <- spline_penalties(context$spec, sum(route$rows))
   if (!is.null(near)) {
     lambdas <- lambdas[lambdas <= near$fit$lambda * 4]

@@ -10,24 +10,35 @@ mean_corrections <- function(context, states, j, model, layers) {
   if (!any(rows)) {
     return(list())
   }
-  # Each row's quadrature nodes are offset, so that the rows pool smoothly.
-  logits <- outer((seq_len(graph$n) * (sqrt(5) - 1) / 2) %% 1, -3:2, `+`) * 3
-  weights <- stats::dlogis(logits)
-  weights <- weights / mean(rowSums(weights))
-  draws <- invert_layers(graph, layers, stats::plogis(logits))
+  nodes <- context$quadrature(graph$n)
+  weights <- nodes$weights
+  draws <- invert_layers(graph, layers, nodes$uniforms)
   trim <- trim_component(state$base$value[rows], draws[rows, ], weights[rows, ], state$persistent)
   if (!is.null(trim)) {
     draws <- invert_layers(graph, trim$layers, draws)
   }
-  middle <- draws[, 3] + (draws[, 4] - draws[, 3]) * logits[, 3] / -3
-  expected <- middle + rowSums((draws - middle) * weights)
+  middle <- draws[, 3] + (draws[, 4] - draws[, 3]) * nodes$offset
+  moments <- (draws - middle) * weights
+  expected <- middle + .rowSums(moments, graph$n, 6)
   if (state$persistent && !is.null(state$hinges)) {
     error <- state$base$value - expected
     return(list(trim = trim, balance = balance_component(context, states, j, model, error)))
   }
-  error <- lasting_mean(context, state, rows) - mean(expected[rows])
-  slope <- mean(rowSums((draws - middle) * weights * tanh(logits / 2))[rows])
+  error <- lasting_mean(context, state, rows) - mean_of(expected[rows])
+  slope <- mean_of(.rowSums(moments * nodes$slopes, graph$n, 6)[rows])
   list(trim = trim, centring = centring_component(error, slope))
+}
+
+# Six nodes for each row, evenly spaced on the logit scale. They are offset from row to row, so that
+# the rows pool smoothly. `offset` is where zero lies between the middle two.
+new_quadrature <- function(rows) {
+  shift <- (seq_len(rows) * (sqrt(5) - 1) / 2) %% 1
+  uniforms <- 1 / (1 + tcrossprod(exp(-3 * shift), exp(-3 * (-3:2))))
+  weights <- uniforms * (1 - uniforms)
+  list(
+    uniforms = uniforms, weights = weights * (rows / sum(weights)), slopes = 2 * uniforms - 1,
+    offset = 1 - shift
+  )
 }
 
 # The mean that errors should keep. What the filters learn from has none but for chance, which a
@@ -38,7 +49,7 @@ lasting_mean <- function(context, state, rows) {
   weighed <- state$trend$weighed
   resisting <- sum(weighed[resists_outliers[weighed[, "shape"]], "weight"])
   limit <- by_length(context, state_outliers)
-  chance <- pmin(pmax(errors, -limit), limit) / (1 + (context$longest_path / chance_rows)^2)
+  chance <- pmin.int(pmax.int(errors, -limit), limit) / (1 + (context$longest_path / chance_rows)^2)
   resisting * sum(errors - chance) / (length(errors) + prior_shocks)
 }
 

@@ -10,12 +10,12 @@ tapered_layers <- function(context, state, model) {
   level <- difference_signal(graph, state$mean, swing)
   distance <- difference_signal(graph, state$continuous, level)
   seen <- (state$warped$value - stored_values(graph, level))[model$rows]
-  largest <- c(-1, 1) * range(seen, 0)
+  largest <- c(-1, 1) * c(min(seen, 0), max(seen, 0))
   # On a log scale a little room in the transformed values is a great deal in the data.
   logarithmic <- identical(state$trend$scale, "log")
   unit <- state$warped$layers[[1]]$params[5]
   most <- if (logarithmic) max(largest) + log(most_record_factor) / unit else Inf
-  largest <- pmin((largest + 0.1 * max(largest)) * (1 + taper_rows / max(1, length(seen))), most)
+  largest <- pmin.int((largest + 0.1 * max(largest)) * (1 + taper_rows / max(1, length(seen))), most)
   # The threshold gives way to a lasting excursion, a storm, or a crash in an earlier column.
   scale <- product_signal(graph, state$spread, model$own$size)
   sizes <- c(

@@ -9,15 +9,15 @@ trim_component <- function(observed, draws, weights, persistent) {
   if (n < least_trimmed_rows) {
     return(NULL)
   }
-  probs <- stats::plogis(seq(-1, 1, length.out = 9) * stats::qlogis(1 - 5 / n))
+  probs <- stats::plogis(-4:4 / 4 * stats::qlogis(1 - 5 / n))
   data <- quantiles_of(observed, probs)
-  sorted <- order(draws, method = "radix")
-  model <- draws[sorted][pmax(1, findInterval(probs, cumsum(weights[sorted]) / sum(weights)))]
-  if (!all(diff(data) > 1e-6, diff(model) > 1e-6)) {
+  model <- weighted_quantiles(draws, weights, probs)
+  if (!all(steps_of(data) > 1e-6, steps_of(model) > 1e-6)) {
     return(NULL)
   }
-  chance <- (trim_leeway[1] / sqrt(pmin(probs, 1 - probs)) + trim_leeway[2] * !persistent) / sqrt(n)
-  excess <- replace(pmax(0, log((model - model[5]) / (data - data[5])) - chance), 5, 0)
+  beyond <- probs[c(1:5, 4:1)]
+  chance <- (trim_leeway[1] / sqrt(beyond) + trim_leeway[2] * !persistent) / sqrt(n)
+  excess <- replace(pmax.int(0, log((model - model[5]) / (data - data[5])) - chance), 5, 0)
   if (all(excess == 0)) {
     return(NULL)
   }

@@ -4,13 +4,13 @@
 # `atoms`; and `limits`, the open interval of the continuous part before rounding.
 find_support <- function(x, bounds = NULL, discrete = TRUE) {
   x <- x[!is.na(x)]
-  runs <- rle(sorted_values(x))
-  lattice <- if (discrete) find_lattice(runs$values, x) else c(0, 0)
+  sorted <- sorted_values(x)
+  last <- which(c(sorted[-1L] != sorted[-length(sorted)], TRUE))
+  runs <- list(values = sorted[last], lengths = steps_of(c(0L, last)))
+  lattice <- if (discrete) find_lattice(runs$values, x, max(runs$lengths)) else c(0, 0)
   bounds <- bounds %||% guess_bounds(runs$values, lattice, runs$lengths)
   bounds <- reachable_bounds(bounds, runs$values)
-  on_bound <- runs$values %in% bounds
-  runs$visits <- tabulate(match(x[c(TRUE, diff(x) != 0)], runs$values), length(runs$values))
-  atoms <- find_atoms(runs, on_bound, lattice, discrete)
+  atoms <- find_atoms(x, runs, runs$values %in% bounds, lattice, discrete)
   list(
     bounds = bounds, lattice = lattice, atoms = atoms,
     limits = continuous_limits(bounds, lattice, atoms, runs$values)
@@ -26,17 +26,17 @@ guess_bounds <- function(values, lattice, counts = 1) {
 
 # Lift bounds so remote that the distance from them would lose the digits of the values.
 reachable_bounds <- function(bounds, values) {
-  ends <- range(values)
+  ends <- values[c(1, length(values))]
   if (min(abs(ends - bounds)) > 1e8 * (ends[2] - ends[1])) c(-Inf, Inf) else bounds
 }
 
 # The origin and step to which values are rounded; a step of 0 if they are not.
-find_lattice <- function(values, x) {
+find_lattice <- function(values, x, most_repeats) {
   span <- values[length(values)] - values[1]
-  step <- span / round(span / min(diff(values)))
-  move <- min(mean(abs(diff(x))), mean_size(x - median_of(x)))
+  step <- span / round(span / min(steps_of(values)))
+  move <- min(mean_size(steps_of(x)), mean_size(x - median_of(x)))
   steps <- (values - values[1]) / step
-  telling <- length(x) - max(tabulate(match(x, values))) >= least_repeats
+  telling <- length(x) - most_repeats >= least_repeats
   if (telling && isTRUE(move <= coarse_steps * step && all(abs(steps - round(steps)) < 1e-3))) {
     # Rounding noise in the data must not reach the draws.
     step <- if (abs(signif(step, 3) / step - 1) < 1e-6) signif(step, 3) else step
@@ -48,16 +48,19 @@ find_lattice <- function(values, x) {
 }
 
 # Values that occur so often that they need a probability of their own.
-find_atoms <- function(runs, on_bound, lattice, discrete) {
+find_atoms <- function(x, runs, on_bound, lattice, discrete) {
   counts <- runs$lengths
   share <- counts / sum(counts)
   rounded <- lattice[2] > 0
   # Without rounding a value on a bound has no density, so it must be an atom.
   forced <- on_bound & !rounded
-  least_share <- ifelse(on_bound, least_bound_atom_share, least_atom_share)
-  common <- counts >= least_repeats & share >= least_share
+  common <- counts >= least_repeats & share >= c(least_atom_share, least_bound_atom_share)[1 + on_bound]
+  if (!any(forced, common)) {
+    return(numeric())
+  }
   # A value that was held for one long stretch does not recur.
-  common <- common & (on_bound | runs$visits >= least_repeats)
+  visits <- tabulate(match(x[c(TRUE, steps_of(x) != 0)], runs$values), length(runs$values))
+  common <- common & (on_bound | visits >= least_repeats)
   if (rounded) {
     beside <- pmax(c(0, counts[-length(counts)]), c(counts[-1], 0))
     common <- common & counts > ifelse(on_bound, 1, 3) * beside
@@ -76,12 +79,12 @@ continuous_limits <- function(bounds, lattice, atoms, values) {
   }
   position <- (bounds - lattice[1]) / step
   ends <- c(ceiling(position[1] - 1e-6), floor(position[2] + 1e-6))
-  seen <- round((range(values) - lattice[1]) / step)
+  seen <- round((values[c(1, length(values))] - lattice[1]) / step)
   # A bound's own cell is closed to the continuous part if an atom has it, or if the data stay
   # far from it, as prices in whole units stay far from zero.
   closed <- bounds %in% atoms | (bounds == 0 & abs(seen - ends) > 10)
   # A hair inside the cell's edge, so that rounding cannot carry a draw across it.
-  lattice[1] + step * (ends + c(1, -1) * (ifelse(closed, 0.5, -0.5) + 1e-6))
+  lattice[1] + step * (ends + c(1, -1) * (closed - 0.5 + 1e-6))
 }
 
 atom_index <- function(x, support) {
@@ -111,5 +114,6 @@ continuous_values <- function(x, support, column) {
   }
   spread <- x + step * with_seed(column, stats::runif(length(x), -0.499, 0.499))
   # In a cell only a few doubles wide, the sum can round onto a limit.
-  ifelse(spread > support$limits[1] & spread < support$limits[2], spread, x)
+  inside <- which(spread > support$limits[1] & spread < support$limits[2])
+  replace(x, inside, spread[inside])
 }

@@ -27,7 +27,8 @@ choose_knees <- function(states, starts) {
     wanders <- part("wanders", 1)
     pooled <- drop(scores %*% wanders) / max(sum(wanders), 1e-300)
     scores <- scores + (pooled - scores) * rep(wanders, each = 3)
-    knees[open] <- part("knees", 3)[cbind(max.col(t(scores), "first"), seq_along(open))]
+    best <- vapply(seq_along(open), function(k) which.max(scores[, k]), 0L)
+    knees[open] <- part("knees", 3)[cbind(best, seq_along(open))]
   }
   knees
 }
@@ -44,30 +45,33 @@ untried_knee <- function(state) {
 # errors with a scale for each path.
 try_knees <- function(state, starts) {
   limits <- state$support$limits
-  pairs <- successive_rows(state$target, starts)
+  pairs <- state$pairs
   n <- length(pairs$after)
   if (sum(is.finite(limits)) != 1 || feature_room(n) == 0) {
     return(NULL)
   }
   distance <- abs(state$target - limits[is.finite(limits)])
-  pairs <- lapply(pairs, `[`, even_sample(n, most_validation_rows))
+  if (n > most_validation_rows) {
+    pairs <- lapply(pairs, `[`, even_sample(n, most_validation_rows))
+  }
   path <- findInterval(pairs$after, starts)
   before <- distance[pairs$before]
   after <- distance[pairs$after]
   middle <- median_of(after)
   # Were the knee far below a usual step, one step across it would underflow to the limit.
-  step <- min(middle, mean(abs(after - before)))
+  step <- min(middle, mean_size(after - before))
   knees <- c(Inf, middle, max(min(after) / 16, step))
   fits <- vapply(knees, function(knee) {
     bend <- function(d) if (is.finite(knee)) log(-expm1(-d / knee)) else log(d)
     x <- before / knee + bend(before)
-    y <- after / knee + bend(after)
-    x <- x - mean(x)
+    bent <- bend(after)
+    y <- after / knee + bent
+    x <- x - mean_of(x)
     slope <- sum(x * y) / max(sum(x^2), 1e-300)
-    error <- y - mean(y) - slope * x
+    error <- y - mean_of(y) - slope * x
     scale <- path_means(abs(error), path) + 1e-3 * typical_size(error)
-    log_slope <- -bend(after) - if (is.finite(knee)) log(knee) else 0
-    c(mean(log_slope - log(scale) - 3 * log1p((error / scale)^2 / 5)), slope)
+    log_slope <- -bent - if (is.finite(knee)) log(knee) else 0
+    c(sum(log_slope - log(scale) - 3 * log1p((error / scale)^2 / 5)) / length(y), slope)
   }, numeric(2))
   gains <- fits[1, ] - fits[1, 1] - c(0, softplus_handicaps + least_gain / n)
   wanders <- exp(-(n * max(0, 1 - fits[2, 1]) / 30)^2)
@@ -83,7 +87,7 @@ transform_component <- function(state) {
 }
 
 describe_support <- function(support, knee) {
-  bounds <- vapply(support$bounds, format, "")
+  bounds <- vapply(support$bounds, function(x) if (is.finite(x) && x != 0) format(x) else "0", "")
   step <- support$lattice[2]
   whole <- all(support$lattice == c(0, 1))
   scale <- if (is.finite(knee)) "on a softplus scale, between log and linear" else "on a log scale"

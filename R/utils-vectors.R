@@ -10,24 +10,52 @@ median_of <- function(x) {
   quantiles_of(x, 0.5)
 }
 
-# `sort()` of numbers.
+# `order()` of a few numbers, and `sort()` of many.
+order_of <- function(x) {
+  .Call(ffi_order, x)
+}
+
 sorted_values <- function(x) {
   x[order(x, na.last = NA, method = "radix")]
 }
 
-# The mean absolute value of those that are not missing.
+# The largest of `x` up to which the `weights` make no more than each rising share of their total.
+weighted_quantiles <- function(x, weights, probs) {
+  .Call(ffi_weighted_quantiles, x, weights, probs)
+}
+
+# The mean, and the mean absolute value, of those that are not missing.
+mean_of <- function(x) {
+  .Call(ffi_mean, as.double(x))
+}
+
 mean_size <- function(x) {
   .Call(ffi_mean_size, as.double(x))
 }
 
-# `crossprod()`, at its own speed under any BLAS. Each is a vector, a matrix or a list of columns.
-# `x` is read in some `rows`, and `y` has those rows alone. With `squares`, a last column holds the
-# sum of squares of each of `x`.
-cross_product <- function(x, y = x, rows = NULL, squares = FALSE) {
-  .Call(ffi_cross_product, x, y, rows, squares)
+# `mean(x, trim = )` at each of some trims below a half. No value may be missing.
+trimmed_means <- function(x, trims) {
+  .Call(ffi_trimmed_means, x, trims)
 }
 
-# The sums of the logarithms and of the inverses of `1 + factor * x`.
-log_and_inverse_sums <- function(x, factor) {
-  .Call(ffi_log_sums, x, factor)
+# `diff()` of a plain vector.
+steps_of <- function(x) {
+  x[-1L] - x[-length(x)]
+}
+
+# `head()` of a plain vector or list.
+first_of <- function(x, count) {
+  if (length(x) > count) x[seq_len(count)] else x
+}
+
+# `crossprod()`, at its own speed under any BLAS. Each is a vector, a matrix or a list of columns.
+# `x` is read in some `rows` and multiplied by `weights`, and `y` has those rows alone. With
+# `squares`, a last column holds the sum of squares of each of `x`.
+cross_product <- function(x, y = x, rows = NULL, weights = NULL, squares = FALSE) {
+  .Call(ffi_cross_product, x, y, rows, weights, squares)
+}
+
+# For a list of columns, each in the rows `pairs$after`, less `keep` times each in `pairs$before`.
+quasi_differences <- function(columns, pairs, keep) {
+  .Call(ffi_differences, columns, pairs$after, pairs$before, keep)
 }

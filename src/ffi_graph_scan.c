@@ -7,7 +7,7 @@
 SEXP ffi_signal_columns(SEXP graph, SEXP signals, SEXP rows) {
   const sg_host host = ffi_host();
   const ffi_part part = ffi_signals_part(graph, signals, &host);
-  sg_selection wanted = {part.signals, part.n_signals, NULL, part.rows.n_rows};
+  sg_subset wanted = {part.signals, part.n_signals, NULL, part.rows.n_rows};
   if (!Rf_isNull(rows)) {
     wanted.rows = ffi_indices(rows, part.rows.n_rows, "row", &host);
     wanted.n_rows = ffi_length(rows, "row");

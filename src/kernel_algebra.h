@@ -82,19 +82,25 @@ SG_KERNEL void add_dots(const double *const *a, int n_a, const double *const *b,
   }
 }
 
-SG_KERNEL void log_sums(const double *x, size_t size, double factor, double sums[2]) {
-  vec logs = vset(0), inverses = vset(0);
-  size_t i = 0;
-  for (; i + SG_LANES <= size; i += SG_LANES) {
-    const vec spread = 1.0 + factor * vload(x + i);
-    logs += vlog(spread);
-    inverses += 1.0 / spread;
-  }
-  sums[0] = vsum(logs);
-  sums[1] = vsum(inverses);
-  for (; i < size; i++) {
-    sums[0] += log(1 + factor * x[i]);
-    sums[1] += 1 / (1 + factor * x[i]);
+SG_INLINE void add_student_terms(vec excess, vec sums[3]) {
+  const vec inverse = 1.0 / (1.0 + excess);
+  sums[0] += vlog(1.0 + excess);
+  sums[1] += excess * inverse;
+  sums[2] += excess * inverse * inverse;
+}
+
+SG_KERNEL void student_sums(const double *x, size_t size, double factor, double sums[3]) {
+  vec lanes[3] = {{0}};
+  for (size_t i = 0; i < size; i += SG_LANES)
+    add_student_terms(factor * vload(x + i), lanes);
+  for (int k = 0; k < 3; k++)
+    sums[k] = vsum(lanes[k]);
+}
+
+SG_KERNEL void squash(double *x, size_t size, double factor) {
+  for (size_t i = 0; i < size; i += SG_LANES) {
+    const vec rise = vexpm1(vmin(vset(100), 2 * factor * vload(x + i)));
+    vstore(x + i, rise / (rise + 2.0));
   }
 }
 

@@ -13,8 +13,8 @@
     .cells = (cell_kernels), .remember_rows = remember_rows, .filter_rows = filter_rows,           \
     .predict_paths = predict_paths, .observe_paths = observe_paths, .add_moments = add_moments,    \
     .to_singles = to_singles, .copy = copy, .dot = dot, .add_dots = add_dots,                      \
-    .log_sums = log_sums, .add_multiple = add_multiple, .multiply = multiply_any,                  \
-    .tridiagonalise_row = tridiagonalise_row, .reflect = reflect,                                  \
+    .student_sums = student_sums, .squash = squash, .add_multiple = add_multiple,                  \
+    .multiply = multiply_any, .tridiagonalise_row = tridiagonalise_row, .reflect = reflect,        \
     .solve_tridiagonal = solve_tridiagonal                                                         \
   }
 

@@ -49,14 +49,16 @@ typedef struct {
   /* These two take a multiple of SG_PAD values. The first skips missing ones and zero weights. */
   void (*add_moments)(const double *x, const double *weights, int count, sg_moments *moments);
   void (*to_singles)(const double *x, double origin, int count, float *result);
+  /* So do these. With q = factor * x: the sums of log(1 + q), q / (1 + q) and q / (1 + q)^2; and
+     tanh(q), in place. */
+  void (*student_sums)(const double *x, size_t size, double factor, double sums[3]);
+  void (*squash)(double *x, size_t size, double factor);
 
   void (*copy)(double *to, const double *from, size_t size);
   double (*dot)(const double *a, const double *b, size_t size);
   /* Adds the dot of each of `a` with each of `b`, from its row `first`, to a column of `result`. */
   void (*add_dots)(const double *const *a, int n_a, const double *const *b, int n_b, int first,
                    int rows, double *result, size_t pitch);
-  /* The sums of the logarithms and of the inverses of 1 + factor * x. */
-  void (*log_sums)(const double *x, size_t size, double factor, double sums[2]);
   void (*add_multiple)(double *to, double factor, const double *from, size_t size);
   /* c = a b, of rows x columns. Every matrix has its rows contiguous; `a` is given as its transpose
      if `transposed`. */

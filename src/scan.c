@@ -51,7 +51,7 @@ void sg_scan(const sg_flow *flow, const sg_rows *rows, sg_visitor visit, void *c
 }
 
 typedef struct {
-  const sg_selection *wanted;
+  const sg_subset *wanted;
   double *const *columns;
   int done; /* of the wanted rows */
 } copy_job;
@@ -72,7 +72,7 @@ static void copy_signals(void *context, const sg_frame *frame, int first_row, in
   job->done = end;
 }
 
-void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const sg_selection *wanted,
+void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const sg_subset *wanted,
                      double *const *columns, const sg_host *host) {
   sg_scan(flow, rows, copy_signals, &(copy_job){wanted, columns, 0}, host);
 }

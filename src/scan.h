@@ -25,9 +25,9 @@ typedef struct {
   int n_signals;
   const int *rows;
   int n_rows;
-} sg_selection;
+} sg_subset;
 
-void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const sg_selection *wanted,
+void sg_scan_signals(const sg_flow *flow, const sg_rows *rows, const sg_subset *wanted,
                      double *const *columns, const sg_host *host);
 const sg_moments *sg_scan_moments(const sg_flow *flow, const sg_rows *rows, const int *signals,
                                   int n_signals, const sg_host *host);

@@ -1,7 +1,7 @@
 #include "vectors.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
 /* Moves the values below `pivot` to the front, without a branch to mispredict. Gives their end. */
 static int partition(double *x, int from, int to, double pivot) {
@@ -16,13 +16,33 @@ static int partition(double *x, int from, int to, double pivot) {
 }
 
 static double median_of_three(double a, double b, double c) {
-  return fmax(fmin(a, b), fmin(fmax(a, b), c));
+  const double low = a < b ? a : b, high = a < b ? b : a;
+  return c < low ? low : c < high ? c : high;
+}
+
+/* At either end of a range a scan is quicker than a selection. */
+static void swap_in_extreme(double *x, int from, int to, int place) {
+  const double sign = place == from ? 1 : -1;
+  int best = place;
+  double least = sign * x[best];
+  for (int i = from; i < to; i++)
+    if (sign * x[i] < least) {
+      least = sign * x[i];
+      best = i;
+    }
+  const double value = x[best];
+  x[best] = x[place];
+  x[place] = value;
 }
 
 /* Puts the value of `rank` in its place within `from` to `to`, with none larger before it and none
    smaller after it. */
 double sg_select_rank(double *x, int from, int to, int rank) {
   while (to - from > 1) {
+    if (rank == from || rank == to - 1) {
+      swap_in_extreme(x, from, to, rank);
+      break;
+    }
     const int quarter = (to - from) / 4;
     const double pivot =
         median_of_three(x[from + quarter], x[from + (to - from) / 2], x[to - 1 - quarter]);
@@ -52,11 +72,18 @@ void sg_select_ranks(double *x, int from, int to, const int *ranks, int count) {
                      k + stride < count ? ranks[k + stride] : to, ranks[k]);
 }
 
-static double least_of(const double *x, int count) {
-  double least = x[0];
-  for (int i = 1; i < count; i++)
-    least = x[i] < least ? x[i] : least;
-  return least;
+static int compare_ranks(const void *first, const void *second) {
+  return *(const int *)first - *(const int *)second;
+}
+
+/* Puts values in their places at some ranks, which may repeat and come in any order. */
+static void select_any_ranks(double *x, int size, int *ranks, int count) {
+  qsort(ranks, count, sizeof(int), compare_ranks);
+  int distinct = 0;
+  for (int k = 0; k < count; k++)
+    if (k == 0 || ranks[k] != ranks[distinct - 1])
+      ranks[distinct++] = ranks[k];
+  sg_select_ranks(x, 0, size, ranks, distinct);
 }
 
 bool sg_quantiles(const double *x, int size, const double *probs, int count, double *result,
@@ -67,16 +94,21 @@ bool sg_quantiles(const double *x, int size, const double *probs, int count, dou
     seen[n] = x[i];
     n += !isnan(x[i]);
   }
-  for (int k = 0, before = 0; n > 0 && k < count; k++) {
+  if (n == 0)
+    return false;
+  int *ranks = host->alloc(2 * (size_t)count, sizeof(int));
+  for (int k = 0; k < count; k++) {
     const double place = 1 + (n - 1) * probs[k];
-    const int rank = (int)place - 1;
-    const double low = sg_select_rank(seen, rank < before ? 0 : before, n, rank);
-    const double share = place - (rank + 1);
-    const double high = share > 0 ? least_of(seen + rank + 1, n - rank - 1) : low;
-    result[k] = high == low ? low : (1 - share) * low + share * high;
-    before = rank;
+    ranks[k] = (int)place - 1;
+    ranks[count + k] = (int)ceil(place) - 1;
   }
-  return n > 0;
+  select_any_ranks(seen, n, ranks, 2 * count);
+  for (int k = 0; k < count; k++) {
+    const double place = 1 + (n - 1) * probs[k], share = place - floor(place);
+    const double low = seen[(int)place - 1], high = seen[(int)ceil(place) - 1];
+    result[k] = high == low ? low : (1 - share) * low + share * high;
+  }
+  return true;
 }
 
 double sg_mean_size(const double *x, size_t size) {
@@ -94,55 +126,99 @@ double sg_mean_size(const double *x, size_t size) {
   return mean;
 }
 
-/* A task has some columns of x, which stay in cache for a block of rows. */
-enum { TASK_COLUMNS = 12, BLOCK_ROWS = 256 };
+double sg_mean(const double *x, size_t size) {
+  double total = 0;
+  size_t seen = 0;
+  for (size_t i = 0; i < size; i++) {
+    total += isnan(x[i]) ? 0 : x[i];
+    seen += !isnan(x[i]);
+  }
+  return total / (double)seen;
+}
 
-typedef struct {
-  const sg_columns *x, *y;
-  const int *rows;
-  const sg_kernels *kernels;
-  bool with_squares;
-  int first_row, end_row;
-  double *result;
-} cross_job;
+double sg_trimmed_mean(double *x, int size, int trimmed) {
+  sg_select_rank(x, 0, size, trimmed);
+  sg_select_rank(x, trimmed, size, size - 1 - trimmed);
+  return sg_mean(x + trimmed, size - 2 * (size_t)trimmed);
+}
 
-static void cross_columns(void *context, int task, int thread) {
-  const cross_job *job = context;
-  const int first = task * TASK_COLUMNS;
-  const int count = job->x->count - first < TASK_COLUMNS ? job->x->count - first : TASK_COLUMNS;
-  const size_t pitch = job->x->count;
-  double block[TASK_COLUMNS * BLOCK_ROWS];
-  (void)thread;
-  for (int row = job->first_row; row < job->end_row; row += BLOCK_ROWS) {
-    const int rows = job->end_row - row < BLOCK_ROWS ? job->end_row - row : BLOCK_ROWS;
-    const double *left[TASK_COLUMNS];
-    for (int k = 0; k < count; k++) {
-      const double *from = job->x->columns[first + k];
-      double *to = block + (size_t)k * BLOCK_ROWS;
-      for (int i = 0; job->rows && i < rows; i++)
-        to[i] = from[job->rows[row + i]];
-      left[k] = job->rows ? to : from + row;
-      if (job->with_squares)
-        job->result[job->y->count * pitch + first + k] += job->kernels->dot(left[k], left[k], rows);
-    }
-    job->kernels->add_dots(left, count, job->y->columns, job->y->count, row, rows,
-                           job->result + first, pitch);
+void sg_standardise(const double *x, size_t size, double limit, double *result, double *centre,
+                    double *spread) {
+  /* A normal's standard deviation over its mean absolute deviation. */
+  static const double NORMAL_RATIO = 1.2533141373155003;
+  const double mean = *centre = sg_mean(x, size);
+  double total = 0;
+  for (size_t i = 0; i < size; i++) {
+    result[i] = isnan(x[i] - mean) ? 0 : x[i] - mean;
+    total += fabs(result[i]);
+  }
+  *spread = total / (double)size * NORMAL_RATIO;
+  const double factor = 1 / *spread;
+  for (size_t i = 0; i < size; i++) {
+    const double value = result[i] * factor, low = value > -limit ? value : -limit;
+    result[i] = low < limit ? low : limit;
   }
 }
 
-void sg_cross_product(const sg_columns *x, const int *rows, const sg_columns *y, bool with_squares,
-                      double *result, const sg_host *host) {
-  const size_t cells = (size_t)x->count * (y->count + with_squares);
-  if (cells == 0)
-    return;
-  memset(result, 0, cells * sizeof(double));
-  const int tasks = (x->count - 1) / TASK_COLUMNS + 1;
-  const int threads = (double)cells * y->rows < SG_WORTH_A_THREAD ? 1 : host->threads;
-  const int slab = BLOCK_ROWS * (int)(1 + 4 * SG_WORK_BETWEEN_POLLS / BLOCK_ROWS / (double)cells);
-  cross_job job = {x, y, rows, sg_kernels_for(host), with_squares, 0, 0, result};
-  for (; job.first_row < y->rows; job.first_row = job.end_row) {
-    job.end_row = y->rows - job.first_row < slab ? y->rows : job.first_row + slab;
-    sg_parallel(threads, tasks, cross_columns, &job);
-    host->poll();
+typedef struct {
+  double value, weight;
+} weighted;
+
+/* As partition(), and adds the weight of the front to `total`. */
+static int partition_weighted(weighted *x, int from, int to, double pivot, double *total) {
+  int end = from;
+  for (int i = from; i < to; i++) {
+    const weighted one = x[i];
+    x[i] = x[end];
+    x[end] = one;
+    end += one.value < pivot;
+  }
+  for (int i = from; i < end; i++)
+    *total += x[i].weight;
+  return end;
+}
+
+/* Gives the first place, in rising order, at which the weights from `from` on exceed `*target`, and
+   takes the weight before that place off the target. */
+static int select_weight(weighted *x, int from, int to, double *target) {
+  while (to - from > 1) {
+    const int quarter = (to - from) / 4;
+    const double pivot = median_of_three(x[from + quarter].value, x[from + (to - from) / 2].value,
+                                         x[to - 1 - quarter].value);
+    double weight = 0;
+    int end = partition_weighted(x, from, to, pivot, &weight);
+    const bool tied = end == from;
+    if (tied)
+      end = partition_weighted(x, from, to, nextafter(pivot, INFINITY), &weight);
+    if (tied && (weight > *target || end == from || end == to)) {
+      while (from + 1 < (end > from ? end : to) && x[from].weight <= *target)
+        *target -= x[from++].weight;
+      break;
+    }
+    if (weight > *target) {
+      to = end;
+    } else {
+      from = end;
+      *target -= weight;
+    }
+  }
+  return from;
+}
+
+void sg_weighted_quantiles(const double *x, const double *weights, int size, const double *probs,
+                           int count, double *result, const sg_host *host) {
+  weighted *pairs = host->alloc(size, sizeof(weighted));
+  double total = 0;
+  for (int i = 0; i < size; i++) {
+    pairs[i] = (weighted){x[i], weights[i]};
+    total += weights[i];
+  }
+  double target = 0, largest = -INFINITY;
+  for (int k = 0, from = 0; k < count; k++) {
+    target += (probs[k] - (k > 0 ? probs[k - 1] : 0)) * total;
+    const int end = select_weight(pairs, from, size, &target);
+    for (; from < end; from++)
+      largest = pairs[from].value > largest ? pairs[from].value : largest;
+    result[k] = from > 0 ? largest : pairs[0].value;
   }
 }

@@ -7,6 +7,27 @@ test_that("a Student-t fit recovers its scale and degrees of freedom", {
   expect_gt(fit_student(qnorm(ppoints(5000)))$df, 30)
 })
 
+test_that("a Student-t fit is the optimum that optim() finds, also on a bound", {
+  samples <- with_seed(1, list(
+    rt(7, 3), rt(500, 4), rcauchy(300)^3, runif(20000, -1, 1), c(numeric(90), rnorm(10)), 0, 1e200
+  ))
+  for (x in samples) {
+    unit <- max(mean(abs(x)), 1e-8)
+    loss <- function(p) {
+      fit <- sum(dt(x / unit / exp(p[1]), exp(p[2]), log = TRUE) - p[1])
+      ((0.1 * p[1])^2 + (p[2] - log(8))^2) / 2 - fit
+    }
+    limits <- list(lower = c(-6, log(1.2)), upper = c(2, log(200)))
+    best <- optim(c(0, log(8)), loss, method = "L-BFGS-B", lower = limits$lower, upper = limits$upper)
+    on_all_kernels(function() {
+      student <- fit_student(x)
+      found <- log(c(student$scale / unit, student$df))
+      expect_lt(loss(found), best$value + 1e-3)
+      expect_true(all(found > limits$lower - 1e-9, found < limits$upper + 1e-9))
+    })
+  }
+})
+
 test_that("the Student-t log density is R's", {
   x <- c(-1e4, -2, 0, 0.3, 50)
   student <- list(scale = 2, df = 4.5)

@@ -26,6 +26,7 @@ test_that("cross products are R's own at every shape, on any number of threads",
         cross_product(matrix_columns(x), y, rows, squares = TRUE),
         cbind(crossprod(picked, y), colSums(picked^2))
       )
+      expect_equal(cross_product(x, y, weights = y[, 1]), crossprod(x * y[, 1], y))
       threaded <- lapply(1:2, function(threads) {
         rlang::with_options(cross_product(x, y), sigsplines.threads = threads)
       })
@@ -37,11 +38,34 @@ test_that("cross products are R's own at every shape, on any number of threads",
   expect_error(cross_product(c(1, 2), 1, rows = 3L), class = "sigsplines_error_internal")
 })
 
-test_that("the sums that fit a Student-t are R's own", {
-  on_all_kernels(function() {
-    for (n in c(0, 1, 6, 1001)) {
-      spread <- 1 + 0.3 * seq_len(n)^2
-      expect_equal(log_and_inverse_sums(seq_len(n)^2, 0.3), c(sum(log(spread)), sum(1 / spread)))
+test_that("weighted quantiles are those of the sorted values, whatever the ties", {
+  probs <- c(0, 0.001, 0.3, 0.3, 0.5, 0.97)
+  with_seed(1, for (x in Filter(Negate(anyNA), c(awkward_vectors, list(c(1, Inf, Inf, Inf))))) {
+    weights <- stats::rexp(length(x))
+    x <- as.double(x)
+    found <- weighted_quantiles(x, weights, probs)
+    below <- vapply(found, function(value) sum(weights[x < value]), 0) / sum(weights)
+    beyond <- vapply(found, function(value) min(x[x > value], Inf), 0)
+    reach <- vapply(beyond, function(value) sum(weights[x <= value]), 0) / sum(weights)
+    expect_true(all(found %in% x & below <= probs & reach > probs))
+    if (!anyDuplicated(x)) {
+      at <- findInterval(probs, cumsum(weights[order(x)]) / sum(weights))
+      expect_identical(found, sort(x)[pmax(1, at)])
     }
   })
+})
+
+test_that("means, orders, steps and quasi-differences are R's own", {
+  for (x in awkward_vectors[-(7:8)]) {
+    expect_equal(mean_of(x), mean(x, na.rm = TRUE))
+    seen <- as.double(x[!is.na(x)])
+    expect_equal(trimmed_means(seen, c(0, 0.25)), c(mean(seen), mean(seen, trim = 0.25)))
+    expect_identical(order_of(x), order(x))
+    expect_identical(steps_of(x), diff(x))
+    expect_identical(first_of(x, 3), utils::head(x, 3))
+  }
+  x <- list(c(1, 4, 9, 16), c(2, 0, 1, 5))
+  pairs <- list(before = c(1L, 2L), after = c(2L, 4L))
+  expect_equal(quasi_differences(x, pairs, 0.5), list(c(3.5, 14), c(-1, 5)))
+  expect_error(quasi_differences(list(1), pairs, 1), class = "sigsplines_error_internal")
 })
