@@ -22,7 +22,7 @@ new_context <- function(series, spec, seasons, bounds) {
     location_lags = has_memory * min(most_lags, feature_room(n), max(lengths) - 1L),
     seasons = list(
       features = new_features(
-        known[1 + seq_len(ncol(waves))], colnames(waves), attr(waves, "cost"), FALSE
+        known[1 + seq_len(length(waves))], names(waves), attr(waves, "cost"), FALSE
       ),
       term = attr(waves, "term"),
       periods = vapply(seasons, function(term) as.double(term$period), 0)
@@ -39,7 +39,7 @@ new_context <- function(series, spec, seasons, bounds) {
   context$usable <- sequence(lengths) > context$warm_up
   context$log_gap <- mix_signal(graph, log_signal(graph, context$gap, 1), a = 1 / log(2))
   context$path_gap <- if (context$rules$log_gaps) context$log_gap else context$gap
-  covariates <- known[seq_along(known) > 1 + ncol(waves)]
+  covariates <- known[seq_along(known) > 1 + length(waves)]
   context$covariates <- covariate_features(context, covariates, series$xreg)
   filtered <- seq_len(min(length(covariates), most_filtered_covariates))
   context$filtered_covariates <- context$covariates$signal[filtered]
@@ -54,11 +54,11 @@ by_length <- function(context, values) {
 # The inputs that are known before a row's values: its gap, then seasons, then covariates. Gives a
 # list of numeric vectors.
 known_inputs <- function(series, seasons, index = NULL, waves = season_waves(series, seasons, index)) {
-  c(list(series$gap), if (length(seasons) > 0) matrix_columns(waves), matrix_columns(series$xreg))
+  c(list(series$gap), if (length(seasons) > 0) unname(waves), matrix_columns(series$xreg))
 }
 
 season_waves <- function(series, seasons, index = NULL) {
-  season_matrix(seasons, series$time, index %||% (sequence(path_lengths(series)) - 1))
+  season_columns(seasons, series$time, index %||% (sequence(path_lengths(series)) - 1))
 }
 
 matrix_columns <- function(x) {

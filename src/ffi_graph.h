@@ -51,8 +51,8 @@ SEXP ffi_regress(SEXP graph, SEXP problem);
   ENTRY(ffi_add_input, 2)                                                                          \
   ENTRY(ffi_add_node, 5)                                                                           \
   ENTRY(ffi_add_each, 4)                                                                           \
-  ENTRY(ffi_extract_flow, 2) ENTRY(ffi_signal_columns, 3) ENTRY(ffi_store_signals, 2)              \
-      ENTRY(ffi_signal_summaries, 2) ENTRY(ffi_apply_layers, 3) ENTRY(ffi_invert_layers, 3)        \
-          ENTRY(ffi_regress, 2)
+  ENTRY(ffi_extract_flow, 2)                                                                       \
+  ENTRY(ffi_signal_columns, 3) ENTRY(ffi_store_signals, 2) ENTRY(ffi_signal_summaries, 2)          \
+      ENTRY(ffi_apply_layers, 3) ENTRY(ffi_invert_layers, 3) ENTRY(ffi_regress, 2)
 
 #endif

@@ -44,7 +44,7 @@ enum { STATE_LEVEL, STATE_DRIFT, STATE_SWING, STATE_EFFECTS };
 
 /* A bank's memory is a head and the weights, then each filter's `own` numbers, then each filter's
    covariance. Filters are interleaved in groups, whatever the width of the machine's vectors. */
-enum { BANK_GROUP = 4, BANK_MOST_STATES = 64, BANK_LANES = 32 };
+enum { BANK_GROUP = 4, BANK_MOST_STATES = 64, BANK_LANES = 64 };
 enum { HEAD_SEEN, HEAD_GUESS, HEAD_EVIDENCE, HEAD_RESTARTS, HEAD_SIZE };
 enum { OWN_SCALE, OWN_RECENT, OWN_MEANS };
 /* What a row's step leaves for its update. It does not depend on the values. */

@@ -129,12 +129,33 @@ static bool draw_column(const bundle *b, int j, int step) {
   return finite;
 }
 
+static void fetch(const double *from, const double *to) {
+  enum { LINE = 8 };
+  for (; from < to; from += LINE)
+    __builtin_prefetch(from, 1, 2);
+}
+
+/* A wide flow's memories outgrow the cache, so each job asks for those of a later one. */
+static void fetch_ahead(const bundle *b, int at, int step) {
+  enum { JOBS_AHEAD = 6, CACHED_SIGNALS = 512 };
+  if (b->flow->n_signals < CACHED_SIGNALS || at + JOBS_AHEAD >= b->schedule->n_jobs)
+    return;
+  const sg_job *later = b->schedule->jobs + at + JOBS_AHEAD;
+  fetch(sg_signal(&b->frame, later[-1].memories_end), sg_signal(&b->frame, later->memories_end));
+  const sg_bank_paths *paths = later->kind == JOB_COMPUTE ? b->banks[later->index] : NULL;
+  if (paths)
+    fetch(paths->numbers, paths->numbers + b->frame.count * paths->bank.own_size);
+  for (int lane = 0; later->kind == JOB_DRAW && lane < b->paths; lane++)
+    __builtin_prefetch(b->job->values[later->index] + b->path[lane] * b->job->n_steps + step, 1, 2);
+}
+
 static bool advance(const bundle *b, int step) {
   const bool moves_on = step + 1 < b->job->n_steps || b->job->final_state;
   bool finite = true;
   read_known(b, step);
   for (int at = 0; at < b->schedule->n_jobs; at++) {
     const sg_job job = b->schedule->jobs[at];
+    fetch_ahead(b, at, step);
     if (job.kind == JOB_DRAW) {
       finite &= draw_column(b, job.index, step);
       continue;

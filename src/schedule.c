@@ -72,10 +72,10 @@ static void time_nodes(const planner *plan) {
   for (int i = 0; i < flow->n_nodes; i++)
     plan->computed[i] = INT_MAX;
   for (int j = 0; j < flow->n_columns; j++)
-    mark_read(plan, (sg_job){JOB_DRAW, j, j}, plan->computed, j, true);
+    mark_read(plan, (sg_job){JOB_DRAW, j, j, 0}, plan->computed, j, true);
   for (int i = flow->n_nodes - 1; i >= 0; i--)
     if (!sg_is_memory(flow->nodes[i].op))
-      mark_read(plan, (sg_job){JOB_COMPUTE, i, 0}, plan->computed, plan->computed[i], true);
+      mark_read(plan, (sg_job){JOB_COMPUTE, i, 0, 0}, plan->computed, plan->computed[i], true);
   for (int i = 0; i < flow->n_nodes; i++) {
     if (sg_is_memory(flow->nodes[i].op))
       plan->computed[i] = 0;
@@ -89,20 +89,20 @@ static int list_jobs(const planner *plan, sg_job *jobs) {
   const sg_flow *flow = plan->flow;
   int count = 0;
   for (int j = 0; j < flow->n_columns; j++) {
-    jobs[count] = (sg_job){JOB_DRAW, j, j};
+    jobs[count] = (sg_job){JOB_DRAW, j, j, 0};
     mark_read(plan, jobs[count++], plan->updated, j + 1, false);
   }
   for (int i = flow->n_nodes - 1; i >= 0; i--) {
     const sg_node *node = &flow->nodes[i];
     const bool remembers = sg_is_memory(node->op);
     if (!remembers) {
-      jobs[count] = (sg_job){JOB_COMPUTE, i, plan->computed[i]};
+      jobs[count] = (sg_job){JOB_COMPUTE, i, plan->computed[i], 0};
       mark_read(plan, jobs[count++], plan->updated, plan->computed[i], false);
     }
     if (remembers || node->op == OP_FILTERS) {
       const int stage = larger(stage_when_ready(plan, node_reads(node, JOB_REMEMBER)),
                                remembers ? plan->updated[i] : plan->computed[i]);
-      jobs[count] = (sg_job){remembers ? JOB_REMEMBER : JOB_OBSERVE, i, stage};
+      jobs[count] = (sg_job){remembers ? JOB_REMEMBER : JOB_OBSERVE, i, stage, 0};
       mark_read(plan, jobs[count++], plan->updated, stage, false);
     }
   }
@@ -142,7 +142,31 @@ static void release_read(const planner *plan, sg_job job, int at, free_places *s
   }
 }
 
-/* Gives each of the schedule's nodes its first place. */
+static void place_memory(sg_flow *flow, int node, bool *placed) {
+  if (node == NO_NODE || placed[node] || !sg_is_memory(flow->nodes[node].op))
+    return;
+  placed[node] = true;
+  flow->nodes[node].first = flow->n_signals;
+  flow->n_signals += flow->nodes[node].width;
+}
+
+/* Memories lie in the order in which they are first used, so that they can be fetched ahead. */
+static void place_memories(const planner *plan, sg_schedule *schedule) {
+  bool *placed = plan->host->alloc(plan->flow->n_nodes, sizeof(bool));
+  sg_flow *flow = &schedule->flow;
+  flow->n_signals = flow->n_inputs;
+  for (sg_job *job = schedule->jobs; job < schedule->jobs + schedule->n_jobs; job++) {
+    for (int part = 0; part < parts_of(plan->flow, *job); part++) {
+      const reads read = job_reads(plan->flow, *job, part);
+      for (int k = 0; k < read.count; k++)
+        place_memory(flow, plan->owner[read.signals[k]], placed);
+    }
+    place_memory(flow, job->kind == JOB_REMEMBER ? job->index : NO_NODE, placed);
+    job->memories_end = flow->n_signals;
+  }
+}
+
+/* Gives each of the schedule's other nodes its first place. */
 static void place_outputs(const planner *plan, sg_schedule *schedule) {
   const size_t n_nodes = plan->flow->n_nodes;
   free_places spare = {
@@ -152,13 +176,11 @@ static void place_outputs(const planner *plan, sg_schedule *schedule) {
   for (int at = 0; at < schedule->n_jobs; at++)
     mark_read(plan, schedule->jobs[at], spare.last_read, at, false);
   sg_flow *flow = &schedule->flow;
-  flow->n_signals = flow->n_inputs;
   for (int at = 0; at < schedule->n_jobs; at++) {
     const sg_job job = schedule->jobs[at];
-    if (job.kind == JOB_COMPUTE || job.kind == JOB_REMEMBER) {
+    if (job.kind == JOB_COMPUTE) {
       sg_node *node = &flow->nodes[job.index];
-      const bool shares = job.kind == JOB_COMPUTE && node->width <= WIDEST_SHARED;
-      const int before = shares ? spare.top[node->width] : NO_NODE;
+      const int before = node->width <= WIDEST_SHARED ? spare.top[node->width] : NO_NODE;
       if (before == NO_NODE) {
         node->first = flow->n_signals;
         flow->n_signals += node->width;
@@ -258,6 +280,7 @@ sg_schedule sg_schedule_new(const sg_flow *flow, const sg_host *host) {
   qsort(schedule.jobs, schedule.n_jobs, sizeof(sg_job), compare_jobs);
   schedule.flow.nodes = copy_of(&plan, flow->nodes, flow->n_nodes, sizeof(sg_node));
   schedule.flow.columns = copy_of(&plan, flow->columns, flow->n_columns, sizeof(sg_column));
+  place_memories(&plan, &schedule);
   place_outputs(&plan, &schedule);
   record_jobs(&plan, &schedule);
   return schedule;

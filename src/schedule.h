@@ -11,8 +11,9 @@ typedef enum { JOB_COMPUTE, JOB_OBSERVE, JOB_REMEMBER, JOB_DRAW } sg_job_kind;
 
 typedef struct {
   sg_job_kind kind;
-  int index; /* of a node, or of the column to draw */
-  int stage; /* the columns that are drawn before it */
+  int index;        /* of a node, or of the column to draw */
+  int stage;        /* the columns that are drawn before it */
+  int memories_end; /* the place after the last memory that it, or any job before it, uses */
 } sg_job;
 
 typedef struct {

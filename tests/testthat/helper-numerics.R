@@ -102,3 +102,10 @@ next_log_densities <- function(model, history, candidates) {
   rows <- plain_rows(c(matrix_columns(candidates), list(rep(1, n))), seq_len(n))
   .Call(ffi_score, model$flow, rows, state[, rep(1, n), drop = FALSE], NULL)
 }
+
+season_matrix <- function(terms, time, index = NULL) {
+  columns <- season_columns(terms, time, index)
+  rows <- if (is.null(time)) length(index) else length(time)
+  values <- matrix(as.double(unlist(columns)), rows, dimnames = list(NULL, names(columns)))
+  structure(values, term = attr(columns, "term"), cost = attr(columns, "cost"))
+}

@@ -1,21 +1,21 @@
-# The columns of season terms, as a matrix with a row for each time. Its attribute `term` gives each
-# column's term, and `cost` its penalty factor, which is 1 for the smoothest columns.
-season_matrix <- function(terms, time, index = NULL) {
+# The functions of some season terms at each time, as a named list of columns. Its attribute `term`
+# gives each column's term, and `cost` its penalty factor, which is 1 for the smoothest columns.
+season_columns <- function(terms, time, index = NULL) {
   clock <- shared_clock(time)
   blocks <- lapply(terms, function(term) {
     sets <- lapply(term$waves, wave_table, clock = clock, index = index)
     if (length(sets) == 1) sets[[1]] else wave_products(sets[[1]], sets[[2]])
   })
-  names <- lapply(blocks, `[[`, "names")
-  term <- rep(seq_along(terms), lengths(names))
-  rows <- if (is.null(time)) length(index) else length(time)
-  features <- matrix(0, rows, length(term), dimnames = list(NULL, unlist(names)))
-  for (k in seq_along(blocks)) {
-    features[, term == k] <- blocks[[k]]$table[blocks[[k]]$row, ]
+  columns <- list()
+  for (block in blocks) {
+    columns <- c(columns, lapply(seq_along(block$names), function(k) block$table[block$row, k]))
   }
-  attr(features, "term") <- term
-  attr(features, "cost") <- as.double(unlist(lapply(blocks, `[[`, "cost")))
-  features
+  names <- lapply(blocks, `[[`, "names")
+  attributes(columns) <- list(
+    names = as.character(unlist(names)), term = rep(seq_along(terms), lengths(names)),
+    cost = as.double(unlist(lapply(blocks, `[[`, "cost")))
+  )
+  columns
 }
 
 # Times with their readings, each of which is worked out once for all terms. `days()` gives the
