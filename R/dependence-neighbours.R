@@ -20,7 +20,10 @@ link_columns <- function(context, states) {
     scores <- signal_values(context$graph, signals)
     scores[is.na(scores)] <- 0
     closeness <- cross_product(scores)
-    closest <- function(j, among) among[among %in% among[first_of(order_of(-abs(closeness[among, j])), 2)]]
+    closest <- function(j, among) {
+      ranks <- order_of(order_of(-abs(closeness[among, j])))
+      among[ranks <= 2]
+    }
     context$market <- if (context$has_memory) market_features(context$graph, signals, closeness)
   }
   context$neighbours <- lapply(columns, function(j) closest(j, columns[-j]))

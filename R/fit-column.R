@@ -12,7 +12,7 @@ fit_column <- function(context, states, j, model, earlier) {
   components <- components[lengths(components) > 0]
   if (context$has_memory && !is.null(components$mean)) {
     added <- mean_corrections(context, states, j, model, component_layers(components[-(1:2)]))
-    components <- c(components[1:2], added[c("balance", "trim")], components[-(1:2)], added["centring"])
+    components <- c(append(components, added[c("balance", "trim")], 2), added["centring"])
     components <- components[lengths(components) > 0]
   }
   # A refit validates nothing, so it keeps the gains of the first fit.

@@ -165,8 +165,8 @@ slight_drift <- 0.1
 # A season is called steady when its steps are at most this many standard deviations.
 steady_season_step <- 0.05
 # A cycle that is settled is only tried with this many of the best filters. On a long series as many
-# of those trials go on from a pilot to all the rows. The pilot is on the last rows, which decide the
-# final weights.
+# of those trials go on from a pilot to all the rows. The pilot is on the last rows, which decide
+# the final weights.
 most_finalists <- 12
 pilot_rows <- 2000
 # Paths carry at most this many filters on a scale, or as few as hold this share of the weight.

@@ -28,7 +28,8 @@ new_context <- function(series, spec, seasons, bounds) {
       periods = vapply(seasons, function(term) as.double(term$period), 0)
     ),
     seasons_forced = !identical(spec$season, "auto"),
-    bins = remembered(function(terms) new_bins(spec, terms)), quadrature = remembered(new_quadrature)
+    bins = remembered(function(terms) new_bins(spec, terms)),
+    quadrature = remembered(new_quadrature)
   )
   # The filters lead on a short series, and on a long one the regressions take over.
   context$lead <- 1 / (1 + (max(lengths) / shown_scale_rows)^2)
@@ -53,7 +54,8 @@ by_length <- function(context, values) {
 
 # The inputs that are known before a row's values: its gap, then seasons, then covariates. Gives a
 # list of numeric vectors.
-known_inputs <- function(series, seasons, index = NULL, waves = season_waves(series, seasons, index)) {
+known_inputs <- function(series, seasons, index = NULL,
+                         waves = season_waves(series, seasons, index)) {
   c(list(series$gap), if (length(seasons) > 0) unname(waves), matrix_columns(series$xreg))
 }
 

@@ -82,7 +82,7 @@ run_regression <- function(regression, lambdas, fold, ...) {
   problem <- regression$problem
   changes <- list(lambdas = as.double(lambdas), fold = fold, n_folds = max(fold), ...)
   problem[names(changes)] <- changes
-  if (as.double(length(fold)) * length(problem$cost) > 2e7 && sum(fold > 0) > most_validation_rows) {
+  if (as.double(sum(fold > 0L)) * length(problem$cost) > 1e7) {
     # Frees the last large design before the next is built.
     gc(FALSE)
   }

@@ -16,7 +16,8 @@ search_filters <- function(context, scales, trend, settled) {
     return(weigh_filters(graph, scales, filters))
   }
   likeliest <- first_of(order(filters[, "drift"], -filters[, "prior"]), 4)
-  filters <- with_seasons(best_filters(filters, weigh_filters(graph, scales, filters), trend, likeliest))
+  filters <- best_filters(filters, weigh_filters(graph, scales, filters), trend, likeliest)
+  filters <- with_seasons(filters)
   if (context$longest_path > 2 * pilot_rows) {
     filters <- best_filters(filters, weigh_filters(graph, scales, filters, pilot_rows), trend)
   }
@@ -46,9 +47,9 @@ best_filters <- function(filters, weighed, trend, others = NULL) {
   filters[unique((best - 1) %% nrow(filters) + 1), , drop = FALSE]
 }
 
-# Runs filters over the last `most_rows` of some paths. Gives their log `weights` at the end, with a column for each path,
-# the earlier weights of those that have `fallen`, and each filter's `unit`: its squared scale over
-# that of the first guess.
+# Runs filters over the last `most_rows` of some paths. Gives their log `weights` at the end, with a
+# column for each path, the earlier weights of those that have `fallen`, and each filter's `unit`:
+# its squared scale over that of the first guess.
 run_filters <- function(graph, series, filters, paths, most_rows) {
   node <- filter_node(series, filters)
   inputs <- lapply(node$inputs, stored_values, graph = graph)

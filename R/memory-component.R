@@ -64,7 +64,9 @@ standard_signal <- function(graph, model) {
   filled_signal(graph, standard, model$own$standard)
 }
 
-term_spans <- paste0(" [", 100 * term_knots[-length(term_knots)], " to ", 100 * term_knots[-1], " %]")
+term_spans <- paste0(
+  " [", 100 * term_knots[-length(term_knots)], " to ", 100 * term_knots[-1], " %]"
+)
 
 # Each term, and the pieces between its bends.
 term_features <- function(graph, factors, terms) {

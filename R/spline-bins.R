@@ -50,8 +50,9 @@ spline_regression <- function(context, states, j, route, shape) {
   spec <- context$spec
   bins <- context$bins(shape$terms)
   features <- spline_features(context, states, j, route, shape)
+  bin <- route$bin %||% bin_of(route$partial$value, bins$edges)
   new_regression(
-    context$graph, features, route$bin %||% bin_of(route$partial$value, bins$edges), route$rows, bins$loss,
+    context$graph, features, bin, route$rows, bins$loss,
     intercept_penalty = context$rules$intercept_penalty, clip = shape$clip,
     alpha = spec$alpha, tolerance = spec$tolerance, max_iterations = spec$max_iterations,
     # A spline's curve has one peak, so on many rows a small fall already ends the path.

@@ -39,7 +39,7 @@ describe_spline <- function(spec, shape, lambda) {
     off <- identical(spec$lambda, Inf)
     return(if (off) "Spline switched off." else "No spline: it gained nothing in validation.")
   }
-  window <- if (is.finite(shape$lags)) paste0(shape$lags, " lag", if (shape$lags != 1) "s") else "the whole history"
+  window <- if (is.finite(shape$lags)) counted(shape$lags, "lag") else "the whole history"
   if (spec$conditioner == "neural") {
     return(paste0("Neural spline over ", window, ", stopped early."))
   }

@@ -15,7 +15,8 @@ tapered_layers <- function(context, state, model) {
   logarithmic <- identical(state$trend$scale, "log")
   unit <- state$warped$layers[[1]]$params[5]
   most <- if (logarithmic) max(largest) + log(most_record_factor) / unit else Inf
-  largest <- pmin.int((largest + 0.1 * max(largest)) * (1 + taper_rows / max(1, length(seen))), most)
+  largest <- (largest + 0.1 * max(largest)) * (1 + taper_rows / max(1, length(seen)))
+  largest <- pmin.int(largest, most)
   # The threshold gives way to a lasting excursion, a storm, or a crash in an earlier column.
   scale <- product_signal(graph, state$spread, model$own$size)
   sizes <- c(

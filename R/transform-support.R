@@ -54,7 +54,8 @@ find_atoms <- function(x, runs, on_bound, lattice, discrete) {
   rounded <- lattice[2] > 0
   # Without rounding a value on a bound has no density, so it must be an atom.
   forced <- on_bound & !rounded
-  common <- counts >= least_repeats & share >= c(least_atom_share, least_bound_atom_share)[1 + on_bound]
+  least_share <- c(least_atom_share, least_bound_atom_share)[1 + on_bound]
+  common <- counts >= least_repeats & share >= least_share
   if (!any(forced, common)) {
     return(numeric())
   }

@@ -87,15 +87,15 @@ transform_component <- function(state) {
 }
 
 describe_support <- function(support, knee) {
-  bounds <- vapply(support$bounds, function(x) if (is.finite(x) && x != 0) format(x) else "0", "")
+  bounds <- function(side) format(support$bounds[side])
   step <- support$lattice[2]
   whole <- all(support$lattice == c(0, 1))
   scale <- if (is.finite(knee)) "on a softplus scale, between log and linear" else "on a log scale"
   c(
     switch(sum(is.finite(support$bounds) * 1:2),
-      paste0("Never below ", bounds[1], ", ", scale, "."),
-      paste0("Never above ", bounds[2], ", ", scale, "."),
-      paste0("Kept between ", bounds[1], " and ", bounds[2], ".")
+      paste0("Never below ", bounds(1), ", ", scale, "."),
+      paste0("Never above ", bounds(2), ", ", scale, "."),
+      paste0("Kept between ", bounds(1), " and ", bounds(2), ".")
     ),
     if (whole) "Whole numbers.",
     if (step > 0 && !whole) paste0("Rounded to steps of ", format(step), ".")

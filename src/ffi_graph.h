@@ -18,8 +18,8 @@ typedef enum {
 } graph_part;
 
 /* One of the graph's vectors, which must be of that type. */
-SEXP ffi_graph_part(SEXP graph, graph_part part, int type);
-int ffi_graph_count(SEXP graph, graph_part part);
+SEXP ffi_graph_part(SEXP graph, graph_part name, int type);
+int ffi_graph_count(SEXP graph, graph_part name);
 /* The list of stored values, ready to be written to. */
 SEXP ffi_graph_store(SEXP graph);
 
@@ -48,11 +48,9 @@ SEXP ffi_invert_layers(SEXP graph, SEXP layers, SEXP values);
 SEXP ffi_regress(SEXP graph, SEXP problem);
 
 #define FFI_GRAPH_ENTRIES(ENTRY)                                                                   \
-  ENTRY(ffi_add_input, 2)                                                                          \
-  ENTRY(ffi_add_node, 5)                                                                           \
-  ENTRY(ffi_add_each, 4)                                                                           \
-  ENTRY(ffi_extract_flow, 2)                                                                       \
-  ENTRY(ffi_signal_columns, 3) ENTRY(ffi_store_signals, 2) ENTRY(ffi_signal_summaries, 2)          \
-      ENTRY(ffi_apply_layers, 3) ENTRY(ffi_invert_layers, 3) ENTRY(ffi_regress, 2)
+  ENTRY(ffi_add_input, 2), ENTRY(ffi_add_node, 5), ENTRY(ffi_add_each, 4),                         \
+      ENTRY(ffi_extract_flow, 2), ENTRY(ffi_signal_columns, 3), ENTRY(ffi_store_signals, 2),       \
+      ENTRY(ffi_signal_summaries, 2), ENTRY(ffi_apply_layers, 3), ENTRY(ffi_invert_layers, 3),     \
+      ENTRY(ffi_regress, 2)
 
 #endif

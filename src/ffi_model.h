@@ -11,10 +11,7 @@ SEXP ffi_sample(SEXP flow, SEXP job);
 SEXP ffi_checksums(SEXP parts, SEXP cells);
 
 #define FFI_MODEL_ENTRIES(ENTRY)                                                                   \
-                                                                                                   \
-  ENTRY(ffi_advance, 3)                                                                            \
-  ENTRY(ffi_restart, 2)                                                                            \
-  ENTRY(ffi_score, 4)                                                                              \
-  ENTRY(ffi_invert, 4) ENTRY(ffi_sample, 2) ENTRY(ffi_checksums, 2)
+  ENTRY(ffi_advance, 3), ENTRY(ffi_restart, 2), ENTRY(ffi_score, 4), ENTRY(ffi_invert, 4),         \
+      ENTRY(ffi_sample, 2), ENTRY(ffi_checksums, 2)
 
 #endif

@@ -11,6 +11,6 @@ SEXP ffi_signature_product(SEXP first, SEXP second, SEXP channels, SEXP depth);
 SEXP ffi_lyndon_words(SEXP channels, SEXP depth);
 
 #define FFI_SIGNATURE_ENTRIES(ENTRY)                                                               \
-  ENTRY(ffi_signatures, 3) ENTRY(ffi_signature_product, 4) ENTRY(ffi_lyndon_words, 2)
+  ENTRY(ffi_signatures, 3), ENTRY(ffi_signature_product, 4), ENTRY(ffi_lyndon_words, 2)
 
 #endif

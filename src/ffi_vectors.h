@@ -21,11 +21,9 @@ SEXP ffi_fit_student(SEXP residuals, SEXP near);
 SEXP ffi_select_terms(SEXP job);
 
 #define FFI_VECTOR_ENTRIES(ENTRY)                                                                  \
-  ENTRY(ffi_quantiles, 2)                                                                          \
-  ENTRY(ffi_weighted_quantiles, 3)                                                                 \
-  ENTRY(ffi_order, 1)                                                                              \
-  ENTRY(ffi_trimmed_means, 2) ENTRY(ffi_mean, 1) ENTRY(ffi_mean_size, 1)                           \
-      ENTRY(ffi_cross_product, 5) ENTRY(ffi_standardise, 2) ENTRY(ffi_differences, 4)              \
-          ENTRY(ffi_fit_student, 2) ENTRY(ffi_select_terms, 1)
+  ENTRY(ffi_quantiles, 2), ENTRY(ffi_weighted_quantiles, 3), ENTRY(ffi_order, 1),                  \
+      ENTRY(ffi_trimmed_means, 2), ENTRY(ffi_mean, 1), ENTRY(ffi_mean_size, 1),                    \
+      ENTRY(ffi_cross_product, 5), ENTRY(ffi_standardise, 2), ENTRY(ffi_differences, 4),           \
+      ENTRY(ffi_fit_student, 2), ENTRY(ffi_select_terms, 1)
 
 #endif

@@ -11,16 +11,13 @@
 #include <R_ext/Visibility.h>
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
-#define ENTRY(name, arguments) {#name, (DL_FUNC)(void (*)(void))(name), arguments},
-#define ALL_ENTRIES                                                                                \
-  ENTRY(ffi_host_info, 0)                                                                          \
-  ENTRY(ffi_unload, 0)                                                                             \
-  FFI_FORECAST_ENTRIES(ENTRY)                                                                      \
-  FFI_GRAPH_ENTRIES(ENTRY)                                                                         \
-  FFI_MODEL_ENTRIES(ENTRY)                                                                         \
-  FFI_NETWORK_ENTRIES(ENTRY) FFI_SIGNATURE_ENTRIES(ENTRY) FFI_VECTOR_ENTRIES(ENTRY)
+#define ENTRY(name, arguments)                                                                     \
+  { #name, (DL_FUNC)(void (*)(void))(name), arguments }
 
-static const R_CallMethodDef entries[] = {ALL_ENTRIES{NULL, NULL, 0}};
+static const R_CallMethodDef entries[] = {
+    ENTRY(ffi_host_info, 0),      ENTRY(ffi_unload, 0),      FFI_FORECAST_ENTRIES(ENTRY),
+    FFI_GRAPH_ENTRIES(ENTRY),     FFI_MODEL_ENTRIES(ENTRY),  FFI_NETWORK_ENTRIES(ENTRY),
+    FFI_SIGNATURE_ENTRIES(ENTRY), FFI_VECTOR_ENTRIES(ENTRY), {NULL, NULL, 0}};
 
 void R_init_sigsplines(DllInfo *dll);
 

@@ -66,14 +66,10 @@ SG_INLINE void product_rows(sg_product *p, int row, const int rows, const int ve
   int column = 0;
   for (; column + vectors * SG_LANES <= p->columns; column += vectors * SG_LANES)
     product_tile(p, row, column, rows, vectors);
-  if (vectors > 4 && column + 4 * SG_LANES <= p->columns) {
+  for (; vectors > 4 && column + 4 * SG_LANES <= p->columns; column += 4 * SG_LANES)
     product_tile(p, row, column, rows, 4);
-    column += 4 * SG_LANES;
-  }
-  if (vectors > 2 && column + 2 * SG_LANES <= p->columns) {
+  for (; vectors > 2 && column + 2 * SG_LANES <= p->columns; column += 2 * SG_LANES)
     product_tile(p, row, column, rows, 2);
-    column += 2 * SG_LANES;
-  }
   if (SG_VECTOR_BYTES == 64 && column < p->columns)
     product_tile(p, row, column, rows, 1);
 }

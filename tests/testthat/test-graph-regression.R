@@ -190,8 +190,8 @@ test_that("a softmax in single precision scores rows as one in double precision 
   # A mean far from zero, a redundant feature and a late start must survive the rounding.
   x <- cbind(data$x, data$x[, 1] + data$x[, 2], replace(1e4 + data$x[, 3]^2, 1:200, NA))
   for (case in loss_cases(data)[c("free", "smooth")]) {
-    regression <- regression_on(x, case$response, case$loss, clip = 2.5)
-    exact <- solve_regression(regression, 1e-3, tolerance = 1e-8)
+    regression <- regression_on(x, case$response, case$loss, clip = 2.5, tolerance = 1e-8)
+    exact <- solve_regression(regression, 1e-3)
     on_every_host(
       function() solve_regression(regression, 1e-3, tolerance = 1e-3),
       function(fit) expect_cells(fit$objective, exact$objective, 2e-5)
@@ -217,4 +217,38 @@ test_that("a ridge on nearly collinear features needs few iterations, at any wid
       expect_lte(fit$iterations, 8)
     })
   }
+})
+
+test_that("single precision reaches the optimum of double precision, for every loss", {
+  data <- regression_rows()
+  for (case in loss_cases(data)) {
+    regression <- regression_on(data$x, case$response, case$loss)
+    exact <- solve_regression(regression, 0.01, tolerance = 1e-9)
+    on_every_host(function() solve_regression(regression, 0.01, tolerance = 1e-5), function(fit) {
+      expect_true(fit$converged)
+      expect_cells(fit$objective, exact$objective, 1e-6)
+      expect_cells(fit$weights, exact$weights, 1e-3)
+    })
+  }
+})
+
+test_that("an effect too fine for single precision is still found", {
+  z <- normal_rows(400, 3)
+  x <- cbind(z[, 1], z[, 1] + 1e-5 * z[, 2])
+  y <- z[, 2] + 0.1 * z[, 3]
+  expected <- mean(residuals(lm(y ~ z[, 1:2]))^2) / 2
+  regression <- regression_on(x, y, location_loss(300), tolerance = 1e-5)
+  on_every_host(function() solve_regression(regression, 0), function(fit) {
+    expect_true(fit$converged)
+    expect_cells(fit$objective, expected, 1e-6)
+  })
+})
+
+test_that("a ridge without its Gram matrix reaches the same optimum", {
+  data <- regression_rows()
+  regression <- regression_on(data$x, data$location, location_loss())
+  expect_cells(
+    solve_regression(regression, 0.1, collinear = 0L)$weights,
+    solve_regression(regression, 0.1)$weights, 1e-3
+  )
 })

@@ -132,3 +132,12 @@ test_that("a thousandfold rise in the noise widens the band, and does not feed o
   band <- band_at(sigspline(y), 10, c(0.05, 0.95))
   expect_between(band[2] - band[1], 50, 1e4)
 })
+
+test_that("a long series follows a season that drifts, though most filters see only a pilot", {
+  rows <- 2 * pilot_rows + 1000
+  season <- with_seed(1, 3 + cumsum(rnorm(rows + 6, sd = 0.05))) * sinpi(seq_len(rows + 6) / 3)
+  y <- season[1:rows] + with_seed(2, rnorm(rows, sd = 0.3))
+  model <- sigspline(y, season = 6)
+  expect_match(column_text(model$columns[[1]]), "almost surely changing over time")
+  expect_lt(max(abs(predict(model, h = 6)$q50 - season[rows + 1:6])), 0.5)
+})

@@ -17,13 +17,14 @@ test_that("a Student-t fit is the optimum that optim() finds, also on a bound", 
       fit <- sum(dt(x / unit / exp(p[1]), exp(p[2]), log = TRUE) - p[1])
       ((0.1 * p[1])^2 + (p[2] - log(8))^2) / 2 - fit
     }
-    limits <- list(lower = c(-6, log(1.2)), upper = c(2, log(200)))
-    best <- optim(c(0, log(8)), loss, method = "L-BFGS-B", lower = limits$lower, upper = limits$upper)
+    lower <- c(-6, log(1.2))
+    upper <- c(2, log(200))
+    best <- optim(c(0, log(8)), loss, method = "L-BFGS-B", lower = lower, upper = upper)
     on_all_kernels(function() {
       student <- fit_student(x)
       found <- log(c(student$scale / unit, student$df))
       expect_lt(loss(found), best$value + 1e-3)
-      expect_true(all(found > limits$lower - 1e-9, found < limits$upper + 1e-9))
+      expect_true(all(found > lower - 1e-9, found < upper + 1e-9))
     })
   }
 })

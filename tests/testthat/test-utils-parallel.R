@@ -60,3 +60,17 @@ test_that("helper threads start again after they are stopped", {
   .onUnload()
   expect_identical(path_signature(paths, 3), before)
 })
+
+test_that("a bad number of threads is refused by the option's name", {
+  for (threads in list(0, 1.5, 2000, NA, TRUE, "2", c(1, 2), factor(2), list(2))) {
+    rlang::local_options(sigsplines.threads = threads)
+    expect_refused(sigspline(lh), "argument", "sigsplines.threads")
+  }
+})
+
+test_that("the option for vector instructions narrows them", {
+  lanes <- function(simd) with_options(list(sigsplines.simd = simd), host_info()[["lanes"]])
+  expect_identical(lanes(FALSE), 2L)
+  expect_identical(lanes("avx2"), min(4L, lanes(TRUE)))
+  expect_identical(lanes(NULL), lanes(TRUE))
+})
