@@ -84,10 +84,7 @@ as_parent <- function(context, model, state, before) {
     own$standard <- ratio_signal(graph, own$raw, own$size)
     joint <- NULL
   }
-  standard <- own$standard
-  if (!is.null(joint)) {
-    standard <- product_signal(graph, joint$residual, exp_signal(graph, joint$scale$signal, -1))
-  }
+  standard <- if (is.null(joint)) own$standard else over_scale(graph, joint$residual, joint)
   signals <- list(
     residual = (joint %||% own)$raw, log_scale = total_log_scale(graph, model),
     squared = product_signal(graph, standard, standard)

@@ -60,8 +60,7 @@ standard_signal <- function(graph, model) {
   if (is.null(joint)) {
     return(model$own$standard)
   }
-  standard <- product_signal(graph, joint$residual, exp_signal(graph, joint$scale$signal, -1))
-  filled_signal(graph, standard, model$own$standard)
+  filled_signal(graph, over_scale(graph, joint$residual, joint), model$own$standard)
 }
 
 term_spans <- paste0(

@@ -101,9 +101,7 @@ row_factors <- function(context, states, j, model, parents) {
   steady <- near[vapply(states[near], `[[`, NA, "stationary")]
   stages <- list("own location" = model$own, "contemporaneous location" = model$joint)
   stages <- stages[vapply(stages, function(stage) isTRUE(is.finite(stage$location$lambda)), NA)]
-  locations <- vapply(stages, function(stage) {
-    product_signal(graph, stage$location$signal, exp_signal(graph, stage$scale$signal, -1))
-  }, 0L)
+  locations <- vapply(stages, function(stage) over_scale(graph, stage$location$signal, stage), 0L)
   covariates <- memory_covariates(context)
   seasons <- context$seasons
   place <- seq_along(seasons$term) - match(seasons$term, seasons$term) + 1

@@ -131,6 +131,11 @@ fit_scale <- function(graph, stage, features, residual, df, solve) {
   fit
 }
 
+# A signal in units of the scale of a fitted layer.
+over_scale <- function(graph, signal, fit) {
+  product_signal(graph, signal, exp_signal(graph, fit$scale$signal, -1))
+}
+
 # What stands in for a regression that had no features, or whose features did not validate.
 constant_fit <- function(graph, value, rows, tried) {
   signal <- constant_signal(graph, value)

@@ -1,4 +1,4 @@
-# One thread against two.
+# One thread against two, and one set of vector instructions against another.
 
 #' A row that compares one thread with two
 #' @param name String.
@@ -41,5 +41,24 @@ table_busy <- function(cases) {
   markdown_table("Threads on a busy machine", "Elapsed time, with every core in use.", list(
     thread_row("Fit of spot", function() sigsplines::sigspline(values), 9),
     thread_row("2,000 paths of 250 steps", draw, 9)
+  ))
+}
+
+#' The table of the vector instructions. A set that the machine lacks falls back on a narrower one.
+#' @inheritParams table_threads
+table_simd <- function(cases) {
+  tables <- large_tables(cases$folder)
+  spot <- sigsplines::sigspline(training_values(cases$spot))
+  wide <- sigsplines::sigspline(tables$wide)
+  row <- function(name, work, rounds) {
+    with_simd <- function(simd) function() rlang::with_options(work(), sigsplines.simd = simd)
+    sets <- list(Widest = TRUE, AVX2 = "avx2", Portable = FALSE)
+    c(Work = name, vapply(median_seconds(lapply(sets, with_simd), rounds), duration, ""))
+  }
+  markdown_table("Vector instructions", "CPU time on one thread.", list(
+    row("Fit of the transformer", function() sigsplines::sigspline(tables$hourly), 3),
+    row("Fit of 1,000 x 300", function() sigsplines::sigspline(tables$wide), 1),
+    row("1,000 paths of 20 steps from that fit", function() simulate(wide, 1000, 1, h = 20), 3),
+    row("10,000 paths of 250 steps of spot", function() simulate(spot, 10000, 1, h = 250), 3)
   ))
 }

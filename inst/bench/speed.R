@@ -5,6 +5,7 @@
 #   hourly, short, wide, spot  beside the first release, which git and R build into build/release
 #   signatures                 the same, and beside pySigLib
 #   threads, busy              one thread against two, on an idle machine and on a busy one
+#   simd                       AVX-512, AVX2 and portable code
 #   rows, columns, panel       growth with size
 #   peers                      beside glmnet and rmgarch
 #
@@ -31,8 +32,8 @@ cases <- lapply(scoreboard_cases(arguments[1])[c("spot", "europe")], function(ca
 cases$folder <- arguments[1]
 tables <- list(
   hourly = table_hourly, short = table_short, wide = table_wide, spot = table_spot,
-  threads = table_threads, busy = table_busy, rows = table_rows, columns = table_columns,
-  panel = table_panel, peers = table_peers, signatures = table_signatures
+  threads = table_threads, busy = table_busy, simd = table_simd, rows = table_rows,
+  columns = table_columns, panel = table_panel, peers = table_peers, signatures = table_signatures
 )
 for (name in named_parts(arguments[2], names(tables))) {
   writeLines(tables[[name]](cases))
