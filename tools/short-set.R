@@ -12,7 +12,7 @@ use_model <- function(...) {
   fit <- sigspline(returns, ...)
   list(
     log_density(fit, returns), from_uniform(fit, to_uniform(fit, returns), returns),
-    simulate(fit, nsim = 5, seed = 1, h = 3)
+    simulate(fit, nsim = 5, seed = 1, h = 3), simulate(fit, seed = 1, h = 2, start = "new")
   )
 }
 
@@ -41,6 +41,11 @@ calls <- list(
   memory = function() {
     saved <- readRDS("tests/testthat/fixtures/format-2/memory.rds")
     simulate(saved$model, nsim = 5, seed = 1, h = 3, newdata = saved$newdata)
+  },
+  long = function() {
+    # Trims, moving slopes and the search for terms need some hundreds of rows.
+    x <- 100 * diff(log(EuStockMarkets[1:801, 1:2]))
+    summary(sigspline(cbind(x[-1, 1], x[-1, 2] + x[-800, 1] * x[-800, 2])))$gains
   },
   autoencoder = function() {
     saved <- readRDS("tests/testthat/fixtures/format-1/autoencoder.rds")
