@@ -84,8 +84,9 @@ run_aarch64() {
     >"$root/aarch64.mk"
   make source && R_MAKEVARS_USER=$root/aarch64.mk bash tools/install.sh "$root/aarch64" \
     --no-test-load --no-docs || return
+  # A process that R starts would be the host's R, so the tests stay in this one.
   R_HOME=$home R_SHARE_DIR=$arm/usr/share/R/share R_LIBS=$root/aarch64:$home/site-library \
-    NOT_CRAN=true qemu-aarch64 -L "$arm" \
+    NOT_CRAN=true TESTTHAT_PARALLEL=false qemu-aarch64 -L "$arm" \
     -E LD_LIBRARY_PATH="$home/lib:$libraries:$libraries/blas:$libraries/lapack" \
     "$home/bin/exec/R" --no-echo --vanilla --args "$root/aarch64/.source" "$filter" <<'R' || return
 stopifnot(R.version$arch == "aarch64")
