@@ -7,16 +7,17 @@
 #' @section The dates of forecasts:
 #' | Calendar | Gap before a row | Forecast times |
 #' |---|---|---|
-#' | Daily, weekly | Days or weeks elapsed | Keep the weekday and the clock time |
-#' | Some days of the week | Such days elapsed; 1 across up to four holidays | Skip the other days |
+#' | Daily, weekly | Days or weeks elapsed | Keep the weekday and time |
+#' | Some days of the week | Such days elapsed | Skip the other days |
 #' | Two or three days a month | Such days elapsed | Keep those days |
 #' | Monthly, quarterly, yearly | Periods elapsed | Keep the day of the month |
-#' | Hourly, other equal steps, `ts` | Steps elapsed | Equal steps, also across clock changes |
+#' | Hourly, other equal steps, `ts` | Steps elapsed | Equal steps |
 #' | Set hours, as of a market | Steps elapsed; 1 overnight | Skip closed hours and days |
-#' | Irregular | Time elapsed over the median gap | Spaced by the mean gap |
+#' | Irregular | Time over the median gap | Spaced by the mean gap |
 #'
 #' A day of the month may be a fixed date, the last day, a date that moves off a weekend, or one
-#' like the third Friday.
+#' like the third Friday. Where the data keep to some days of the week, a gap across up to four
+#' holidays counts as 1. Equal steps stay equal across a change of the clocks.
 #'
 #' If the pattern has changed, as when a shop begins to open on Sundays, forecasts follow the new
 #' one once it has held for four weeks and eight rows. A spell of a week or more that has no rows

@@ -1,29 +1,37 @@
 #' Test whether one backtest forecast better than another
 #'
 #' The Diebold-Mariano test of equal mean loss, on the forecasts that both backtests scored.
+#' A small p-value says that the difference is more than chance, and a negative estimate that `x`
+#' did better. A large p-value does not show that the two are equally good: few forecasts can
+#' tell only a large difference.
 #'
 #' The variance allows for autocorrelation by Bartlett's weights, and the statistic has Harvey,
 #' Leybourne and Newbold's correction for small samples and a Student-t reference. In a panel, the
 #' differences at one origin time are averaged first.
 #'
-#' @param x,y Results of [backtest()] on the same data, with the same `h` and `outcome`.
-#' @param score String: `"log"`, `"crps"`, `"energy"`, or `"quantile"` for the quantile loss of the
-#'   value at risk. The loss of a log score is its negative.
+#' @param x,y Results of [backtest()] on the same data, with the same `series`, `h` and `outcome`.
+#' @param score String: one of [the scores][summary.sigspline_backtest] `"log"`, `"crps"` and
+#'   `"energy"`, or `"quantile"` for the quantile loss of the value at risk. The loss of a log score
+#'   is its negative.
 #' @param target String: the column or portfolio, for `"crps"` and `"quantile"`. By default the loss
 #'   is the mean over the columns.
-#' @param alpha Number: the tail, for `"quantile"`. By default the smallest in `x`.
+#' @param alpha Number: a tail probability of both backtests, for `"quantile"`. By default the
+#'   smallest in `x`.
 #' @param alternative String: `"two.sided"`, `"less"` (`x` has less loss, so is better) or
 #'   `"greater"`.
 #' @param lags Whole number of autocovariances in the variance. By default the cube root of the
-#'   number of forecasts, plus three for each later forecast that one overlaps.
-#' @return An `htest`. Its `estimate` is the mean loss of `x` less that of `y`: negative if `x` did
-#'   better.
+#'   number of origin times, plus three for each later forecast that a forecast overlaps, and at
+#'   most half that number.
+#' @return An `htest`. Its `estimate` is the mean loss of `x` less that of `y`.
 #' @examples
+#' # Does the past help to forecast returns? With `lags = 0`, rows are independent.
 #' returns <- diff(log(EuStockMarkets[, c("DAX", "FTSE")]))
 #' default <- backtest(sigspline_spec(), returns, initial = 1500, refit_every = Inf)
-#' memoryless <- backtest(sigspline_spec(lags = 0), returns, initial = 1500, refit_every = Inf)
-#' compare_backtests(default, memoryless)
-#' compare_backtests(default, memoryless, "quantile", target = "DAX", alpha = 0.05)
+#' static <- backtest(sigspline_spec(lags = 0), returns, initial = 1500, refit_every = Inf)
+#' compare_backtests(default, static)
+#'
+#' # Does it improve the 5 % value at risk of the DAX?
+#' compare_backtests(default, static, "quantile", target = "DAX", alpha = 0.05)
 #' @export
 compare_backtests <- function(x, y, score = "log", target = NULL, alpha = NULL,
                               alternative = "two.sided", lags = NULL) {

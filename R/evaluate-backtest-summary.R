@@ -7,8 +7,8 @@
 #' * The *log score* is the exact log density of all `h` rows after an origin, in the data's units,
 #'   whatever the `outcome`. Higher is better. For the others, lower is better.
 #' * The *CRPS* (continuous ranked probability score) judges one target's simulated outcomes.
-#' * The *energy score* judges the outcomes of all columns together, where all are observed. Columns
-#'   count by their size, so it suits outcomes in like units.
+#' * The *energy score* judges all columns together, where all their outcomes are observed. Each
+#'   counts by its size, so it suits outcomes in like units.
 #' * The *quantile loss* judges a value at risk.
 #'
 #' # Tests
@@ -17,14 +17,16 @@
 #' * `independence`: is one no more or less likely straight after another?
 #' * `christoffersen`: both at once (conditional coverage).
 #'
+#' An interval is tested in the same way, on the outcomes that fall outside it.
+#'
 #' Forecasts that overlap (`step` below `h`) are exceeded in runs even under a perfect model. They
 #' are dealt into `ceiling(h / step)` sets in which none overlap, and each set is tested. The
 #' largest statistic is shown, with its p-value multiplied by the number of sets. This errs towards
 #' keeping a model. A panel's paths are pooled as independent. Where outcomes tie, as counts do, a
 #' right model is exceeded less often than `alpha`.
 #'
-#' To judge expected shortfall, compare `tail_forecast`, its mean over the exceedances, with
-#' `tail_actual`, the mean of their outcomes.
+#' To judge expected shortfall, compare its mean over the exceedances (`tail_forecast`) with the
+#' mean of their outcomes (`tail_actual`).
 #'
 #' @param object,x A result of [backtest()].
 #' @param type String: the table. `"risk"` has a row for each target and `alpha`, `"intervals"` for
@@ -35,7 +37,8 @@
 #'   `glance()` gives the overall figures as one row; `outside` counts log scores of `-Inf`, and
 #'   `finite_log_score` leaves them out.
 #' @examples
-#' result <- backtest(sigspline_spec(), EuStockMarkets[, "DAX"], initial = 1500, refit_every = Inf)
+#' dax <- EuStockMarkets[, "DAX"]
+#' result <- backtest(sigspline_spec(), dax, initial = 1500, refit_every = Inf)
 #' summary(result)
 #' tidy(result, "intervals")
 #' glance(result)

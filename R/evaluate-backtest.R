@@ -15,8 +15,8 @@
 #' | `"sum"` | the sum of the rows | log returns, profits, rainfall |
 #' | `"compound"` | the product of 1 plus each row, less 1 | simple returns, as fractions |
 #'
-#' A portfolio's outcome is the weighted sum of its columns' outcomes. With `"return"` or
-#' `"compound"`, weights are shares of wealth, bought at the origin and held for `h` steps.
+#' A portfolio's outcome is the weighted sum of its columns' outcomes. Its weights are shares of
+#' wealth if the outcome is `"return"` or `"compound"`, bought at the origin and held for `h` steps.
 #'
 #' Value at risk is the `alpha` quantile of the outcome, and expected shortfall its mean below that
 #' quantile, so a loss is negative. For an upper tail, give a portfolio with a weight of -1.

@@ -54,6 +54,7 @@
 #'   * `inside`, whether the band holds the data's value;
 #'   * `distance`, the absolute difference between `data` and `median`;
 #'   * `core`, `FALSE` for the extra statistics.
+#' @seealso [plot.sigspline_comparison()], which draws the table.
 #' @examples
 #' returns <- diff(log(EuStockMarkets[1:501, c("DAX", "FTSE")]))
 #'

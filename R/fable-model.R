@@ -1,7 +1,7 @@
 #' A sig-spline model for fable
 #'
-#' `SIGSPLINE()` defines a model for `fabletools::model()`, where it stands beside `ETS()` and
-#' `ARIMA()`. It needs the fabletools package. Each series of the key gets a model of its own; for
+#' `SIGSPLINE()` defines a model for `fabletools::model()`, to be used in the same way as fable's
+#' `ETS()`. It needs the fabletools package. Each series of the key gets a model of its own; for
 #' one model that learns from all of them, give the tsibble to [sigspline()]. A series that cannot
 #' be fitted gets fable's null model and a warning.
 #'
@@ -19,19 +19,19 @@
 #' # Verbs
 #' | Verb | Result |
 #' |---|---|
-#' | `forecast()` | Distributions that are samples of `times` paths, by default 5,000 |
-#' | `generate()` | Paths, drawn or with `bootstrap = TRUE` built from resampled innovations |
-#' | `refit()` | The same parameters on other data, or with `reestimate = TRUE` a new fit |
-#' | `stream()` | The same parameters, with the history extended |
-#' | `fitted()` | The [one-step means][fitted.sigspline], or simulated means from `h` rows before |
+#' | `forecast()` | Samples of `times` paths, by default 5,000 |
+#' | `generate()` | Paths; `bootstrap = TRUE` resamples the innovations |
+#' | `refit()` | The same fit on other data, unless `reestimate = TRUE` |
+#' | `stream()` | The same fit, with the history extended |
+#' | `fitted()` | [One-step means][fitted.sigspline], or simulated means from `h` rows before |
 #' | `residuals()` | [Normal residuals][residuals.sigspline], which are the innovations |
 #' | `residuals(type = "response")` | The data less their fitted values |
 #' | `report()`, `tidy()` | The model's [summary][summary.sigspline] and [terms][tidy.sigspline] |
-#' | `glance()` | `df`, `log_lik`, `AIC` and `BIC` on the current data, `gain` and `converged` |
+#' | `glance()` | `gain`, `converged`, `df`, `log_lik`, `AIC` and `BIC` |
 #'
-#' `accuracy()` and `reconcile()` work from these. Paths come from the session's generator, so call
-#' `set.seed()` to repeat a forecast. Where `new_data` starts inside the data, paths continue the
-#' rows before it, or the first row if there are none.
+#' `accuracy()` and `reconcile()` work from these. The likelihood is that of the current data. Paths
+#' come from the session's generator, so call `set.seed()` to repeat a forecast. Where `new_data`
+#' starts inside the data, paths continue the rows before it, or the first row if there are none.
 #'
 #' @param formula A formula or a response; see below.
 #' @param ... Settings for [sigspline_spec()].

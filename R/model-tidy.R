@@ -11,16 +11,16 @@ generics::tidy
 #'
 #' | `layer` | Terms |
 #' |---|---|
-#' | `log filters`, `linear filters` and so on | The Kalman filters on that scale, by weight |
-#' | `log effects`, `linear effects` and so on | Steady seasons, calendar days and covariates |
-#' | `location`, `scale` | The effects of recent rows on the mean and on the log of the volatility |
-#' | `same-step location`, `same-step scale` | Those of the earlier columns of the row |
+#' | `log filters`, `linear filters`, ... | The Kalman filters on that scale, by weight |
+#' | `log effects`, `linear effects`, ... | Steady seasons, calendar days and covariates |
+#' | `location`, `scale` | Effects of recent rows on the mean and log volatility |
+#' | `same-step location`, `same-step scale` | Effects of the earlier columns of the row |
 #' | `factor`, `rescaled factor` | In a wide table, the blends of those columns |
 #' | `signature location`, `signature scale` | The terms of the fading signature |
-#' | `tails` | The scale and degrees of freedom of the shocks on each side |
-#' | `spline` | The signature words that change the shape of the distribution |
+#' | `tails` | The scale and degrees of freedom on each side |
+#' | `spline` | Signature words that reshape the distribution |
 #' | `centring`, `balance` | Shifts that give simulated shocks the data's mean |
-#' | `trim` | The factors by which tails that were too wide are drawn in |
+#' | `trim` | Factors that narrow tails which were too wide |
 #' | `atoms` | The log odds of recurring values |
 #'
 #' # Finding lead-lag effects
@@ -156,8 +156,8 @@ generics::augment
 #'   * `.std.resid`, the [normal residual][residuals.sigspline];
 #'   * `.log_density` of the row, which is `NA` after a lossy `reduce`.
 #'
-#'   With several series, the first three come once for each, as in `.fitted_DAX`. With `reduce`,
-#'   `.std.resid` comes once for each code.
+#'   With several series, each has its own copy of the first three, named as in `.fitted_DAX`. With
+#'   `reduce`, there is a `.std.resid` for each code.
 #' @examples
 #' head(augment(sigspline(nottem)))
 #' @export

@@ -1,9 +1,20 @@
 #' Plot simulations, or their comparison with the data
 #'
-#' Simulations are drawn as a fan of their quantiles at each step, under the first few paths.
+#' Draws the paths from [simulate()][simulate.sigspline], or the statistics from [compare_paths()].
+#' `plot()` uses base graphics, and `ggplot2::autoplot()` returns the same figure as a ggplot.
 #'
-#' A comparison has a row for each statistic, and in it a point for each series or pair. Each point
-#' is placed by its own band, so that all bands line up. Points far outside are drawn at the edge.
+#' # Simulations
+#' Each series gets a fan of the median and the central 50, 80 and 95 % of its values at each step,
+#' with the first three paths over it. Fewer than 20 paths are all drawn, with no fan, and paths of
+#' one step are drawn as points. To see the history as well, [plot the model][plot.sigspline].
+#'
+#' # Comparisons
+#' Each statistic has a row, with a point for the data's value in each series or pair. The shaded
+#' band holds 95 % of the simulations, so a point outside it is something that they seldom
+#' reproduce. Even the true model leaves about one point in twenty outside.
+#'
+#' Each point is scaled by its own band, so that all the bands line up. One that is more than three
+#' times as far from the median as the band's end is drawn at the edge.
 #'
 #' @param x,object The result of [simulate()][simulate.sigspline] or [compare_paths()].
 #' @param series Character vector: the series to show. By default, the first twelve of simulations
@@ -119,13 +130,17 @@ comparison_chart <- function(x, ..., series = NULL, main = NULL) {
 #' Plot a backtest with its exceedances
 #'
 #' Draws each outcome at the time of its last row, with the value at risk and expected shortfall
-#' that were forecast for it. Outcomes below the value at risk are marked, and each panel's title
-#' counts them.
+#' that were forecast for it. An outcome below its value at risk is an *exceedance*, and is marked.
+#' Each panel's title gives the number of them that were seen and the number expected.
+#'
+#' Under a good model the two numbers are close, and the marks are scattered. Too many mean that the
+#' model understates the risk. Clusters mean that it is slow to follow the volatility, unless the
+#' forecasts overlap (`step` below `h`). [summary()][summary.sigspline_backtest] tests both.
 #'
 #' @param x,object A result of [backtest()].
 #' @param targets Character vector: the columns and portfolios to draw. By default the portfolios
 #'   and then the columns, up to twelve panels.
-#' @param alpha Number: one of the backtest's tails. By default the smallest.
+#' @param alpha Number: one of the backtest's tail probabilities. By default the smallest.
 #' @param id Vector of labels, or a data frame of the id columns: the paths of a panel to draw. By
 #'   default, as many as fit in twelve panels, from those with the most forecasts.
 #' @param ... Must be empty.

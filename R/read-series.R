@@ -47,7 +47,7 @@
 #' that, `1.234` is a fraction in a comma-separated file, and all else needs `decimal`.
 #'
 #' @section Dates and times:
-#' Dates may be written as `2021-01-29`, `29/01/2021`, `1/29/21`, `29.01.2021` (day first),
+#' Dates may look like `2021-01-29`, `29/01/2021`, `1/29/21`, `29.01.2021` (day first),
 #' `Jan 29, 2021` or `29-Jan-21`, with month names in English, German, French, Spanish, Italian,
 #' Portuguese or Dutch. Months, quarters and half years (`2021-01`, `Jan-21`, `2021Q1`, `1Q21`,
 #' `2021-S1`) become their first day, and a column of fiscal years such as `2021/22` is timed by

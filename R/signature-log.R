@@ -3,21 +3,24 @@
 #' Computes the logarithm of the signature in the Lyndon basis. It holds the same
 #' information as [path_signature()] in fewer terms, none of them redundant.
 #'
-#' The terms are the coefficients of the standard bracketings of the Lyndon
-#' words, ordered by length and then lexicographically. This is the default
-#' basis of the Python package 'iisignature'. From level 3 up, these can differ
-#' from the coefficients of the Lyndon words themselves, which some libraries
-#' return. A term is named by its bracket, such as `"[1,[1,2]]"`, with the
-#' letters that [path_signature()] uses. Level 1 is the total increment, and
-#' level 2 the signed area between the path and its chord in each plane.
+#' Level 1 is how far each channel moved. Level 2 has a term for each pair of
+#' channels: `"[x,y]"` is the signed area between the path and the straight line
+#' from its start to its end, and is positive if `x` rose before `y` did.
+#'
+#' In general there is a term for each Lyndon word, which is a word that sorts
+#' before all its rotations. The term is the coefficient of that word's standard
+#' bracketing, and is named by it, as in `"[x,[x,y]]"`. Terms are ordered by
+#' length and then lexicographically. This is the default basis of the Python
+#' package 'iisignature'. Some libraries return the coefficients of the Lyndon
+#' words themselves, which can differ from level 3 up.
 #'
 #' @inheritSection path_signature Channels
 #' @inheritSection path_signature Fading
 #' @section Limits:
-#' Those of [path_signature()] apply, and `depth` is at most 12 (11 on three
-#' channels, 10 on four). The change of basis magnifies rounding errors in the
-#' highest levels: on a path of unit size in two channels, expect about 1e-13 at
-#' level 10 and 1e-9 at level 12.
+#' Those of [path_signature()] apply, and `depth` is at most 12 on two channels,
+#' 11 on three, 10 on four and less on more. The change of basis magnifies
+#' rounding errors in the highest levels: on a path of unit size in two channels,
+#' expect about 1e-13 at level 10 and 1e-9 at level 12.
 #'
 #' @inheritParams path_signature
 #' @return One path gives a named vector, and a batch a matrix with a row for

@@ -1,7 +1,15 @@
 #' Signature of a path
 #'
 #' Computes the iterated integrals of the piecewise linear path through the
-#' given points, for one path or a batch of them.
+#' given points, for one path or a batch of them. They make a fixed number of
+#' features of a path of any length, for use in a regression or a classifier.
+#' [sigspline()] computes its own, so you need not call this to forecast.
+#'
+#' Each coordinate of the path is a *channel*. A signature has a *term* for each
+#' *word*, which is a sequence of channels, and the terms of the words of length
+#' `k` make up *level* `k`. Level 1 says how far each channel moved. Level 2 says
+#' in which order: the term `"x,y"` sums each move of `y` times the distance that
+#' `x` had moved by then. With `d` channels, level `k` has `d^k` terms.
 #'
 #' @section Channels:
 #' The channels are, in order: time, if asked for; then the columns of `path`.
@@ -11,8 +19,8 @@
 #' the first point.
 #'
 #' @section Fading:
-#' A signature of a long path grows without bound, and a window forgets all at
-#' once. With a `half_life`, the signature forgets gradually (Abi Jaber and
+#' The signature of a long path grows without bound, and that of a window forgets
+#' all at once. With a `half_life`, it forgets gradually (Abi Jaber and
 #' Sotnikov, 2025). Before each segment is joined on, level `k` is multiplied by
 #' `a^k`, where `a = 2^(-elapsed / half_life)` and `elapsed` is the time that the
 #' segment takes. So level 1 is an exponentially weighted sum of the steps, in
@@ -20,17 +28,17 @@
 #' unless `time` gives the times themselves; `time = TRUE` does not change it.
 #'
 #' @section Names of the terms:
-#' A term is named by its word, the channels that it integrates from the
-#' innermost integral outwards. Where the columns have names, so do the letters:
-#' `"time,DAX"`, `"lead(DAX),lag(SMI)"`. A name that holds a comma, a square
-#' bracket or a backtick is put in backticks, and a repeated name gets a suffix.
-#' Otherwise the channels are numbered in the order above: `"12"`, or `"1,2"`
-#' when there are ten or more.
+#' A term is named by its word, which lists the channels from the innermost
+#' integral outwards, as in `"time,DAX"` or `"lead(DAX),lag(SMI)"`. A column's
+#' name that holds a comma, a square bracket or a backtick is put in backticks,
+#' and a repeated name gets a suffix. Unless every column has a name, the
+#' channels are numbered in the order above: `"12"`, or `"1,2"` when there are
+#' ten or more.
 #'
 #' @section Limits:
 #' `depth` is at most 20, a signature has at most 5 million terms, and a result
-#' at most a billion values. Each window is computed afresh, so rounding errors
-#' do not build up along the path, and the time taken grows with `window`.
+#' at most a billion values. Each window is computed afresh. That keeps rounding
+#' errors from building up along the path, but a longer `window` takes longer.
 #'
 #' @param path One path: a numeric matrix or data frame with a row for each
 #'   point and a column for each channel, or a numeric vector for one channel.
@@ -41,11 +49,11 @@
 #' @param basepoint `TRUE` to start each path at the origin, or a numeric vector
 #'   with a value for each column to start it there. Without a base point, a
 #'   signature does not change when the path is shifted.
-#' @param time Adds time as the first channel. `TRUE` takes equal steps from 0
-#'   to 1 over each path, or over each window. For irregular times give a vector
-#'   with one for each point (numbers, `Date` counted in days, or `POSIXct` in
-#'   seconds), a list of such vectors for a list of paths, or the name of a
-#'   column of `path` if that is a data frame or a list of them.
+#' @param time `TRUE` to add time as the first channel, in equal steps from 0 to
+#'   1 over each path or window. Or the times themselves: a vector with one for
+#'   each point (numbers, `Date` counted in days, or `POSIXct` in seconds), a
+#'   list of such vectors for a list of paths, or the name of a column of `path`
+#'   if that is a data frame or a list of them.
 #' @param lead_lag `TRUE` to pair each column with a delayed copy, so that the
 #'   second level holds the quadratic variation.
 #' @param prefixes `TRUE` for the signature up to every point, the first
@@ -66,6 +74,7 @@
 #' @references Abi Jaber, E. and Sotnikov, D. (2025). Exponentially fading memory
 #'   signature. \doi{10.48550/arXiv.2507.03700}
 #' @examples
+#' # x moves first and y after it, so "x,y" is 1 * 2 and "y,x" is 0
 #' corner <- cbind(x = c(0, 1, 1), y = c(0, 0, 2))
 #' path_signature(corner, depth = 2)
 #'

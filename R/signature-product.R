@@ -1,9 +1,15 @@
-#' Chen's product of two signatures
+#' Join two signatures by Chen's product
 #'
 #' Gives the signature of one path followed by another from their signatures
 #' alone, so that a signature can be kept up to date as new points arrive. The
 #' second path is taken to start where the first ends: when you cut a path in
 #' two, put the point of the cut in both parts.
+#'
+#' The result is the signature of the whole path only if the parts' options
+#' allow it. Give a `basepoint` to the first part alone. For a time channel give
+#' the times themselves, since `time = TRUE` runs from 0 to 1 in each part.
+#' Signatures with a `half_life` do not join, because the product does not fade
+#' the first.
 #'
 #' @param first,second Signatures of the same channels and depth, as
 #'   [path_signature()] gives them: numeric vectors, or matrices with a signature

@@ -24,8 +24,8 @@ their order, and these columns added:
 \item \code{.log_density} of the row, which is \code{NA} after a lossy \code{reduce}.
 }
 
-With several series, the first three come once for each, as in \code{.fitted_DAX}. With \code{reduce},
-\code{.std.resid} comes once for each code.
+With several series, each has its own copy of the first three, named as in \code{.fitted_DAX}. With
+\code{reduce}, there is a \code{.std.resid} for each code.
 }
 \description{
 Add a model's forecasts and residuals to data

@@ -107,8 +107,8 @@ and for any portfolios.
 }
 
 
-A portfolio's outcome is the weighted sum of its columns' outcomes. With \code{"return"} or
-\code{"compound"}, weights are shares of wealth, bought at the origin and held for \code{h} steps.
+A portfolio's outcome is the weighted sum of its columns' outcomes. Its weights are shares of
+wealth if the outcome is \code{"return"} or \code{"compound"}, bought at the origin and held for \code{h} steps.
 
 Value at risk is the \code{alpha} quantile of the outcome, and expected shortfall its mean below that
 quantile, so a loss is negative. For an upper tail, give a portfolio with a weight of -1.

@@ -15,28 +15,33 @@ compare_backtests(
 )
 }
 \arguments{
-\item{x, y}{Results of \code{\link[=backtest]{backtest()}} on the same data, with the same \code{h} and \code{outcome}.}
+\item{x, y}{Results of \code{\link[=backtest]{backtest()}} on the same data, with the same \code{series}, \code{h} and \code{outcome}.}
 
-\item{score}{String: \code{"log"}, \code{"crps"}, \code{"energy"}, or \code{"quantile"} for the quantile loss of the
-value at risk. The loss of a log score is its negative.}
+\item{score}{String: one of \link[=summary.sigspline_backtest]{the scores} \code{"log"}, \code{"crps"} and
+\code{"energy"}, or \code{"quantile"} for the quantile loss of the value at risk. The loss of a log score
+is its negative.}
 
 \item{target}{String: the column or portfolio, for \code{"crps"} and \code{"quantile"}. By default the loss
 is the mean over the columns.}
 
-\item{alpha}{Number: the tail, for \code{"quantile"}. By default the smallest in \code{x}.}
+\item{alpha}{Number: a tail probability of both backtests, for \code{"quantile"}. By default the
+smallest in \code{x}.}
 
 \item{alternative}{String: \code{"two.sided"}, \code{"less"} (\code{x} has less loss, so is better) or
 \code{"greater"}.}
 
 \item{lags}{Whole number of autocovariances in the variance. By default the cube root of the
-number of forecasts, plus three for each later forecast that one overlaps.}
+number of origin times, plus three for each later forecast that a forecast overlaps, and at
+most half that number.}
 }
 \value{
-An \code{htest}. Its \code{estimate} is the mean loss of \code{x} less that of \code{y}: negative if \code{x} did
-better.
+An \code{htest}. Its \code{estimate} is the mean loss of \code{x} less that of \code{y}.
 }
 \description{
 The Diebold-Mariano test of equal mean loss, on the forecasts that both backtests scored.
+A small p-value says that the difference is more than chance, and a negative estimate that \code{x}
+did better. A large p-value does not show that the two are equally good: few forecasts can
+tell only a large difference.
 }
 \details{
 The variance allows for autocorrelation by Bartlett's weights, and the statistic has Harvey,
@@ -44,9 +49,12 @@ Leybourne and Newbold's correction for small samples and a Student-t reference. 
 differences at one origin time are averaged first.
 }
 \examples{
+# Does the past help to forecast returns? With `lags = 0`, rows are independent.
 returns <- diff(log(EuStockMarkets[, c("DAX", "FTSE")]))
 default <- backtest(sigspline_spec(), returns, initial = 1500, refit_every = Inf)
-memoryless <- backtest(sigspline_spec(lags = 0), returns, initial = 1500, refit_every = Inf)
-compare_backtests(default, memoryless)
-compare_backtests(default, memoryless, "quantile", target = "DAX", alpha = 0.05)
+static <- backtest(sigspline_spec(lags = 0), returns, initial = 1500, refit_every = Inf)
+compare_backtests(default, static)
+
+# Does it improve the 5 \% value at risk of the DAX?
+compare_backtests(default, static, "quantile", target = "DAX", alpha = 0.05)
 }

@@ -107,3 +107,6 @@ set.seed(1)
 shuffled <- replicate(50, returns[sample(500, replace = TRUE), ])
 compare_paths(returns, shuffled)
 }
+\seealso{
+\code{\link[=plot.sigspline_comparison]{plot.sigspline_comparison()}}, which draws the table.
+}

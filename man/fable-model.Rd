@@ -15,8 +15,8 @@ SIGSPLINE(formula, ...)
 A model definition.
 }
 \description{
-\code{SIGSPLINE()} defines a model for \code{fabletools::model()}, where it stands beside \code{ETS()} and
-\code{ARIMA()}. It needs the fabletools package. Each series of the key gets a model of its own; for
+\code{SIGSPLINE()} defines a model for \code{fabletools::model()}, to be used in the same way as fable's
+\code{ETS()}. It needs the fabletools package. Each series of the key gets a model of its own; for
 one model that learns from all of them, give the tsibble to \code{\link[=sigspline]{sigspline()}}. A series that cannot
 be fitted gets fable's null model and a warning.
 }
@@ -35,21 +35,21 @@ regressor, make it a column of the data.
 \section{Verbs}{
 \tabular{ll}{
    Verb \tab Result \cr
-   \code{forecast()} \tab Distributions that are samples of \code{times} paths, by default 5,000 \cr
-   \code{generate()} \tab Paths, drawn or with \code{bootstrap = TRUE} built from resampled innovations \cr
-   \code{refit()} \tab The same parameters on other data, or with \code{reestimate = TRUE} a new fit \cr
-   \code{stream()} \tab The same parameters, with the history extended \cr
-   \code{fitted()} \tab The \link[=fitted.sigspline]{one-step means}, or simulated means from \code{h} rows before \cr
+   \code{forecast()} \tab Samples of \code{times} paths, by default 5,000 \cr
+   \code{generate()} \tab Paths; \code{bootstrap = TRUE} resamples the innovations \cr
+   \code{refit()} \tab The same fit on other data, unless \code{reestimate = TRUE} \cr
+   \code{stream()} \tab The same fit, with the history extended \cr
+   \code{fitted()} \tab \link[=fitted.sigspline]{One-step means}, or simulated means from \code{h} rows before \cr
    \code{residuals()} \tab \link[=residuals.sigspline]{Normal residuals}, which are the innovations \cr
    \code{residuals(type = "response")} \tab The data less their fitted values \cr
    \code{report()}, \code{tidy()} \tab The model's \link[=summary.sigspline]{summary} and \link[=tidy.sigspline]{terms} \cr
-   \code{glance()} \tab \code{df}, \code{log_lik}, \code{AIC} and \code{BIC} on the current data, \code{gain} and \code{converged} \cr
+   \code{glance()} \tab \code{gain}, \code{converged}, \code{df}, \code{log_lik}, \code{AIC} and \code{BIC} \cr
 }
 
 
-\code{accuracy()} and \code{reconcile()} work from these. Paths come from the session's generator, so call
-\code{set.seed()} to repeat a forecast. Where \code{new_data} starts inside the data, paths continue the
-rows before it, or the first row if there are none.
+\code{accuracy()} and \code{reconcile()} work from these. The likelihood is that of the current data. Paths
+come from the session's generator, so call \code{set.seed()} to repeat a forecast. Where \code{new_data}
+starts inside the data, paths continue the rows before it, or the first row if there are none.
 }
 
 \examples{

@@ -30,11 +30,11 @@ a simulation, or a list of paths with the same columns and any lengths.}
 with a value for each column to start it there. Without a base point, a
 signature does not change when the path is shifted.}
 
-\item{time}{Adds time as the first channel. \code{TRUE} takes equal steps from 0
-to 1 over each path, or over each window. For irregular times give a vector
-with one for each point (numbers, \code{Date} counted in days, or \code{POSIXct} in
-seconds), a list of such vectors for a list of paths, or the name of a
-column of \code{path} if that is a data frame or a list of them.}
+\item{time}{\code{TRUE} to add time as the first channel, in equal steps from 0 to
+1 over each path or window. Or the times themselves: a vector with one for
+each point (numbers, \code{Date} counted in days, or \code{POSIXct} in seconds), a
+list of such vectors for a list of paths, or the name of a column of \code{path}
+if that is a data frame or a list of them.}
 
 \item{lead_lag}{\code{TRUE} to pair each column with a delayed copy, so that the
 second level holds the quadratic variation.}
@@ -60,20 +60,23 @@ Computes the logarithm of the signature in the Lyndon basis. It holds the same
 information as \code{\link[=path_signature]{path_signature()}} in fewer terms, none of them redundant.
 }
 \details{
-The terms are the coefficients of the standard bracketings of the Lyndon
-words, ordered by length and then lexicographically. This is the default
-basis of the Python package 'iisignature'. From level 3 up, these can differ
-from the coefficients of the Lyndon words themselves, which some libraries
-return. A term is named by its bracket, such as \code{"[1,[1,2]]"}, with the
-letters that \code{\link[=path_signature]{path_signature()}} uses. Level 1 is the total increment, and
-level 2 the signed area between the path and its chord in each plane.
+Level 1 is how far each channel moved. Level 2 has a term for each pair of
+channels: \code{"[x,y]"} is the signed area between the path and the straight line
+from its start to its end, and is positive if \code{x} rose before \code{y} did.
+
+In general there is a term for each Lyndon word, which is a word that sorts
+before all its rotations. The term is the coefficient of that word's standard
+bracketing, and is named by it, as in \code{"[x,[x,y]]"}. Terms are ordered by
+length and then lexicographically. This is the default basis of the Python
+package 'iisignature'. Some libraries return the coefficients of the Lyndon
+words themselves, which can differ from level 3 up.
 }
 \section{Limits}{
 
-Those of \code{\link[=path_signature]{path_signature()}} apply, and \code{depth} is at most 12 (11 on three
-channels, 10 on four). The change of basis magnifies rounding errors in the
-highest levels: on a path of unit size in two channels, expect about 1e-13 at
-level 10 and 1e-9 at level 12.
+Those of \code{\link[=path_signature]{path_signature()}} apply, and \code{depth} is at most 12 on two channels,
+11 on three, 10 on four and less on more. The change of basis magnifies
+rounding errors in the highest levels: on a path of unit size in two channels,
+expect about 1e-13 at level 10 and 1e-9 at level 12.
 }
 
 \section{Channels}{
@@ -87,8 +90,8 @@ the first point.
 
 \section{Fading}{
 
-A signature of a long path grows without bound, and a window forgets all at
-once. With a \code{half_life}, the signature forgets gradually (Abi Jaber and
+The signature of a long path grows without bound, and that of a window forgets
+all at once. With a \code{half_life}, it forgets gradually (Abi Jaber and
 Sotnikov, 2025). Before each segment is joined on, level \code{k} is multiplied by
 \code{a^k}, where \code{a = 2^(-elapsed / half_life)} and \code{elapsed} is the time that the
 segment takes. So level 1 is an exponentially weighted sum of the steps, in

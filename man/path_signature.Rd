@@ -30,11 +30,11 @@ a simulation, or a list of paths with the same columns and any lengths.}
 with a value for each column to start it there. Without a base point, a
 signature does not change when the path is shifted.}
 
-\item{time}{Adds time as the first channel. \code{TRUE} takes equal steps from 0
-to 1 over each path, or over each window. For irregular times give a vector
-with one for each point (numbers, \code{Date} counted in days, or \code{POSIXct} in
-seconds), a list of such vectors for a list of paths, or the name of a
-column of \code{path} if that is a data frame or a list of them.}
+\item{time}{\code{TRUE} to add time as the first channel, in equal steps from 0 to
+1 over each path or window. Or the times themselves: a vector with one for
+each point (numbers, \code{Date} counted in days, or \code{POSIXct} in seconds), a
+list of such vectors for a list of paths, or the name of a column of \code{path}
+if that is a data frame or a list of them.}
 
 \item{lead_lag}{\code{TRUE} to pair each column with a delayed copy, so that the
 second level holds the quadratic variation.}
@@ -59,7 +59,16 @@ a batch gives a list of such matrices.
 }
 \description{
 Computes the iterated integrals of the piecewise linear path through the
-given points, for one path or a batch of them.
+given points, for one path or a batch of them. They make a fixed number of
+features of a path of any length, for use in a regression or a classifier.
+\code{\link[=sigspline]{sigspline()}} computes its own, so you need not call this to forecast.
+}
+\details{
+Each coordinate of the path is a \emph{channel}. A signature has a \emph{term} for each
+\emph{word}, which is a sequence of channels, and the terms of the words of length
+\code{k} make up \emph{level} \code{k}. Level 1 says how far each channel moved. Level 2 says
+in which order: the term \code{"x,y"} sums each move of \code{y} times the distance that
+\code{x} had moved by then. With \code{d} channels, level \code{k} has \code{d^k} terms.
 }
 \section{Channels}{
 
@@ -72,8 +81,8 @@ the first point.
 
 \section{Fading}{
 
-A signature of a long path grows without bound, and a window forgets all at
-once. With a \code{half_life}, the signature forgets gradually (Abi Jaber and
+The signature of a long path grows without bound, and that of a window forgets
+all at once. With a \code{half_life}, it forgets gradually (Abi Jaber and
 Sotnikov, 2025). Before each segment is joined on, level \code{k} is multiplied by
 \code{a^k}, where \code{a = 2^(-elapsed / half_life)} and \code{elapsed} is the time that the
 segment takes. So level 1 is an exponentially weighted sum of the steps, in
@@ -83,22 +92,23 @@ unless \code{time} gives the times themselves; \code{time = TRUE} does not chang
 
 \section{Names of the terms}{
 
-A term is named by its word, the channels that it integrates from the
-innermost integral outwards. Where the columns have names, so do the letters:
-\code{"time,DAX"}, \code{"lead(DAX),lag(SMI)"}. A name that holds a comma, a square
-bracket or a backtick is put in backticks, and a repeated name gets a suffix.
-Otherwise the channels are numbered in the order above: \code{"12"}, or \code{"1,2"}
-when there are ten or more.
+A term is named by its word, which lists the channels from the innermost
+integral outwards, as in \code{"time,DAX"} or \code{"lead(DAX),lag(SMI)"}. A column's
+name that holds a comma, a square bracket or a backtick is put in backticks,
+and a repeated name gets a suffix. Unless every column has a name, the
+channels are numbered in the order above: \code{"12"}, or \code{"1,2"} when there are
+ten or more.
 }
 
 \section{Limits}{
 
 \code{depth} is at most 20, a signature has at most 5 million terms, and a result
-at most a billion values. Each window is computed afresh, so rounding errors
-do not build up along the path, and the time taken grows with \code{window}.
+at most a billion values. Each window is computed afresh. That keeps rounding
+errors from building up along the path, but a longer \code{window} takes longer.
 }
 
 \examples{
+# x moves first and y after it, so "x,y" is 1 * 2 and "y,x" is 0
 corner <- cbind(x = c(0, 1, 1), y = c(0, 0, 2))
 path_signature(corner, depth = 2)
 

@@ -21,7 +21,7 @@ autoplot.sigspline_backtest(
 \item{targets}{Character vector: the columns and portfolios to draw. By default the portfolios
 and then the columns, up to twelve panels.}
 
-\item{alpha}{Number: one of the backtest's tails. By default the smallest.}
+\item{alpha}{Number: one of the backtest's tail probabilities. By default the smallest.}
 
 \item{id}{Vector of labels, or a data frame of the id columns: the paths of a panel to draw. By
 default, as many as fit in twelve panels, from those with the most forecasts.}
@@ -33,8 +33,13 @@ default, as many as fit in twelve panels, from those with the most forecasts.}
 }
 \description{
 Draws each outcome at the time of its last row, with the value at risk and expected shortfall
-that were forecast for it. Outcomes below the value at risk are marked, and each panel's title
-counts them.
+that were forecast for it. An outcome below its value at risk is an \emph{exceedance}, and is marked.
+Each panel's title gives the number of them that were seen and the number expected.
+}
+\details{
+Under a good model the two numbers are close, and the marks are scattered. Too many mean that the
+model understates the risk. Clusters mean that it is slow to follow the volatility, unless the
+forecasts overlap (\code{step} below \code{h}). \link[=summary.sigspline_backtest]{summary()} tests both.
 }
 \examples{
 prices <- EuStockMarkets[, c("DAX", "FTSE")]

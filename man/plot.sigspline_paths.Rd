@@ -32,12 +32,24 @@ default, the first.}
 \code{plot()} returns \code{x}, invisibly. \code{autoplot()} returns a ggplot.
 }
 \description{
-Simulations are drawn as a fan of their quantiles at each step, under the first few paths.
+Draws the paths from \link[=simulate.sigspline]{simulate()}, or the statistics from \code{\link[=compare_paths]{compare_paths()}}.
+\code{plot()} uses base graphics, and \code{ggplot2::autoplot()} returns the same figure as a ggplot.
 }
-\details{
-A comparison has a row for each statistic, and in it a point for each series or pair. Each point
-is placed by its own band, so that all bands line up. Points far outside are drawn at the edge.
+\section{Simulations}{
+Each series gets a fan of the median and the central 50, 80 and 95 \% of its values at each step,
+with the first three paths over it. Fewer than 20 paths are all drawn, with no fan, and paths of
+one step are drawn as points. To see the history as well, \link[=plot.sigspline]{plot the model}.
 }
+
+\section{Comparisons}{
+Each statistic has a row, with a point for the data's value in each series or pair. The shaded
+band holds 95 \% of the simulations, so a point outside it is something that they seldom
+reproduce. Even the true model leaves about one point in twenty outside.
+
+Each point is scaled by its own band, so that all the bands line up. One that is more than three
+times as far from the median as the band's end is drawn at the edge.
+}
+
 \examples{
 returns <- diff(log(EuStockMarkets[1:501, c("DAX", "FTSE")]))
 paths <- simulate(sigspline(returns), nsim = 50, seed = 1, h = 500)

@@ -113,7 +113,7 @@ that, \code{1.234} is a fraction in a comma-separated file, and all else needs \
 
 \section{Dates and times}{
 
-Dates may be written as \code{2021-01-29}, \code{29/01/2021}, \code{1/29/21}, \verb{29.01.2021} (day first),
+Dates may look like \code{2021-01-29}, \code{29/01/2021}, \code{1/29/21}, \verb{29.01.2021} (day first),
 \verb{Jan 29, 2021} or \code{29-Jan-21}, with month names in English, German, French, Spanish, Italian,
 Portuguese or Dutch. Months, quarters and half years (\code{2021-01}, \code{Jan-21}, \verb{2021Q1}, \verb{1Q21},
 \code{2021-S1}) become their first day, and a column of fiscal years such as \code{2021/22} is timed by

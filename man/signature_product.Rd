@@ -2,7 +2,7 @@
 % Please edit documentation in R/signature-product.R
 \name{signature_product}
 \alias{signature_product}
-\title{Chen's product of two signatures}
+\title{Join two signatures by Chen's product}
 \usage{
 signature_product(first, second, channels = NULL)
 }
@@ -24,6 +24,13 @@ Gives the signature of one path followed by another from their signatures
 alone, so that a signature can be kept up to date as new points arrive. The
 second path is taken to start where the first ends: when you cut a path in
 two, put the point of the cut in both parts.
+}
+\details{
+The result is the signature of the whole path only if the parts' options
+allow it. Give a \code{basepoint} to the first part alone. For a time channel give
+the times themselves, since \code{time = TRUE} runs from 0 to 1 in each part.
+Signatures with a \code{half_life} do not join, because the product does not fade
+the first.
 }
 \examples{
 prices <- log(EuStockMarkets[1:100, c("DAX", "SMI")])

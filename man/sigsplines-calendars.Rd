@@ -11,18 +11,19 @@ or Christmas Eve.
 \section{The dates of forecasts}{
 \tabular{lll}{
    Calendar \tab Gap before a row \tab Forecast times \cr
-   Daily, weekly \tab Days or weeks elapsed \tab Keep the weekday and the clock time \cr
-   Some days of the week \tab Such days elapsed; 1 across up to four holidays \tab Skip the other days \cr
+   Daily, weekly \tab Days or weeks elapsed \tab Keep the weekday and time \cr
+   Some days of the week \tab Such days elapsed \tab Skip the other days \cr
    Two or three days a month \tab Such days elapsed \tab Keep those days \cr
    Monthly, quarterly, yearly \tab Periods elapsed \tab Keep the day of the month \cr
-   Hourly, other equal steps, \code{ts} \tab Steps elapsed \tab Equal steps, also across clock changes \cr
+   Hourly, other equal steps, \code{ts} \tab Steps elapsed \tab Equal steps \cr
    Set hours, as of a market \tab Steps elapsed; 1 overnight \tab Skip closed hours and days \cr
-   Irregular \tab Time elapsed over the median gap \tab Spaced by the mean gap \cr
+   Irregular \tab Time over the median gap \tab Spaced by the mean gap \cr
 }
 
 
 A day of the month may be a fixed date, the last day, a date that moves off a weekend, or one
-like the third Friday.
+like the third Friday. Where the data keep to some days of the week, a gap across up to four
+holidays counts as 1. Equal steps stay equal across a change of the clocks.
 
 If the pattern has changed, as when a shop begins to open on Sundays, forecasts follow the new
 one once it has held for four weeks and eight rows. A spell of a week or more that has no rows

@@ -35,8 +35,8 @@ accuracy for each target. \code{tidy()} and \code{glance()} give the same figure
 \item The \emph{log score} is the exact log density of all \code{h} rows after an origin, in the data's units,
 whatever the \code{outcome}. Higher is better. For the others, lower is better.
 \item The \emph{CRPS} (continuous ranked probability score) judges one target's simulated outcomes.
-\item The \emph{energy score} judges the outcomes of all columns together, where all are observed. Columns
-count by their size, so it suits outcomes in like units.
+\item The \emph{energy score} judges all columns together, where all their outcomes are observed. Each
+counts by its size, so it suits outcomes in like units.
 \item The \emph{quantile loss} judges a value at risk.
 }
 }
@@ -49,18 +49,21 @@ Each is a likelihood ratio with a chi-squared p-value; a small p-value speaks ag
 \item \code{christoffersen}: both at once (conditional coverage).
 }
 
+An interval is tested in the same way, on the outcomes that fall outside it.
+
 Forecasts that overlap (\code{step} below \code{h}) are exceeded in runs even under a perfect model. They
 are dealt into \code{ceiling(h / step)} sets in which none overlap, and each set is tested. The
 largest statistic is shown, with its p-value multiplied by the number of sets. This errs towards
 keeping a model. A panel's paths are pooled as independent. Where outcomes tie, as counts do, a
 right model is exceeded less often than \code{alpha}.
 
-To judge expected shortfall, compare \code{tail_forecast}, its mean over the exceedances, with
-\code{tail_actual}, the mean of their outcomes.
+To judge expected shortfall, compare its mean over the exceedances (\code{tail_forecast}) with the
+mean of their outcomes (\code{tail_actual}).
 }
 
 \examples{
-result <- backtest(sigspline_spec(), EuStockMarkets[, "DAX"], initial = 1500, refit_every = Inf)
+dax <- EuStockMarkets[, "DAX"]
+result <- backtest(sigspline_spec(), dax, initial = 1500, refit_every = Inf)
 summary(result)
 tidy(result, "intervals")
 glance(result)

@@ -34,16 +34,16 @@ Lists the features of each layer of each series, strongest first.
 \section{Layers}{
 A series has only the layers that it needs. \code{vignette("method", "sigsplines")} defines them.\tabular{ll}{
    \code{layer} \tab Terms \cr
-   \verb{log filters}, \verb{linear filters} and so on \tab The Kalman filters on that scale, by weight \cr
-   \verb{log effects}, \verb{linear effects} and so on \tab Steady seasons, calendar days and covariates \cr
-   \code{location}, \code{scale} \tab The effects of recent rows on the mean and on the log of the volatility \cr
-   \verb{same-step location}, \verb{same-step scale} \tab Those of the earlier columns of the row \cr
+   \verb{log filters}, \verb{linear filters}, ... \tab The Kalman filters on that scale, by weight \cr
+   \verb{log effects}, \verb{linear effects}, ... \tab Steady seasons, calendar days and covariates \cr
+   \code{location}, \code{scale} \tab Effects of recent rows on the mean and log volatility \cr
+   \verb{same-step location}, \verb{same-step scale} \tab Effects of the earlier columns of the row \cr
    \code{factor}, \verb{rescaled factor} \tab In a wide table, the blends of those columns \cr
    \verb{signature location}, \verb{signature scale} \tab The terms of the fading signature \cr
-   \code{tails} \tab The scale and degrees of freedom of the shocks on each side \cr
-   \code{spline} \tab The signature words that change the shape of the distribution \cr
+   \code{tails} \tab The scale and degrees of freedom on each side \cr
+   \code{spline} \tab Signature words that reshape the distribution \cr
    \code{centring}, \code{balance} \tab Shifts that give simulated shocks the data's mean \cr
-   \code{trim} \tab The factors by which tails that were too wide are drawn in \cr
+   \code{trim} \tab Factors that narrow tails which were too wide \cr
    \code{atoms} \tab The log odds of recurring values \cr
 }
 }
