@@ -25,7 +25,10 @@ draw_chart <- function(chart) {
   margins <- c(1.6, left, 1.5, 0.8)
   graphics::par(if (alone) list(mar = margins + frame) else list(oma = frame, mar = margins))
   Map(draw_panel, chart$panels, axes)
-  draw_frame(chart, keys, if (alone) "nfc" else "ndc", frame, left)
+  # The frame is placed in inches, so it is placed afresh when a window is resized or a plot copied.
+  texts <- chart[c("title", "subtitle", "x_label", "y_label")]
+  arguments <- list(texts, keys, if (alone) "nfc" else "ndc", frame, left)
+  grDevices::recordGraphics(do.call(draw_frame, arguments), list(arguments = arguments), topenv())
   invisible()
 }
 

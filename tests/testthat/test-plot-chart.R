@@ -35,6 +35,26 @@ test_that("a single panel takes one place in the user's layout", {
   })
 })
 
+test_that("titles and the legend keep their places when a plot is replayed at another size", {
+  placed_text <- function(code) {
+    file <- tempfile(fileext = ".pdf")
+    on.exit(unlink(file))
+    grDevices::pdf(file, width = 9, height = 5, compress = FALSE)
+    tryCatch(code, finally = grDevices::dev.off())
+    grep(" Tm ", readLines(file, warn = FALSE), value = TRUE, fixed = TRUE, useBytes = TRUE)
+  }
+  for (panels in 1:2) {
+    recorded <- on_null_device({
+      grDevices::dev.control("enable")
+      draw_chart(sample_chart(panels))
+      grDevices::recordPlot()
+    })
+    direct <- placed_text(draw_chart(sample_chart(panels)))
+    expect_gt(length(direct), 5)
+    expect_identical(placed_text(grDevices::replayPlot(recorded)), direct)
+  }
+})
+
 test_that("ggplot2 draws the same coordinates, and keeps panels of one title apart", {
   skip_if_not_installed("ggplot2", "3.4.0")
   for (x in list(1:10, as.Date("2021-01-01") + 0:9, .POSIXct(3600 * 1:10, "Asia/Tokyo"))) {
