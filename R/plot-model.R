@@ -105,7 +105,8 @@ plot.sigspline <- function(x, type = "fan", ..., series = NULL, newdata = NULL, 
 }
 
 #' @rdname plot.sigspline
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot sigspline
+#' @exportS3Method ggplot2::autoplot sigspline
 autoplot.sigspline <- function(object, type = "fan", ...) { # nolint: object_name_linter.
   ggplot_chart(model_chart(object, type, ...))
 }

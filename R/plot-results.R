@@ -35,7 +35,8 @@ plot.sigspline_paths <- function(x, ..., series = NULL, id = NULL, main = NULL) 
 }
 
 #' @rdname plot.sigspline_paths
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot sigspline_paths
+#' @exportS3Method ggplot2::autoplot sigspline_paths
 autoplot.sigspline_paths <- function(object, ...) { # nolint: object_name_linter.
   ggplot_chart(simulation_chart(object, ...))
 }
@@ -48,7 +49,8 @@ plot.sigspline_comparison <- function(x, ..., series = NULL, main = NULL) {
 }
 
 #' @rdname plot.sigspline_paths
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot sigspline_comparison
+#' @exportS3Method ggplot2::autoplot sigspline_comparison
 autoplot.sigspline_comparison <- function(object, ...) { # nolint: object_name_linter.
   ggplot_chart(comparison_chart(object, ...))
 }
@@ -157,7 +159,8 @@ plot.sigspline_backtest <- function(x, targets = NULL, alpha = NULL, id = NULL, 
 }
 
 #' @rdname plot.sigspline_backtest
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot sigspline_backtest
+#' @exportS3Method ggplot2::autoplot sigspline_backtest
 autoplot.sigspline_backtest <- function(object, targets = NULL, # nolint: object_name_linter.
                                         alpha = NULL, id = NULL, ...) {
   check_no_dots(...)
@@ -195,7 +198,7 @@ backtest_chart <- function(x, targets = NULL, alpha = NULL, id = NULL) {
   label <- outcome_label(settings)
   new_chart(
     unlist(panels, recursive = FALSE),
-    x_label = if (is.null(settings$time)) "Row" else settings$time,
+    x_label = time_label(if (!is.null(settings$time)) risk$time, settings$time),
     y_label = paste0(toupper(substr(label, 1, 1)), substring(label, 2)),
     title = paste0("Backtest of the ", format(100 * alpha), "% value at risk"),
     subtitle = if (forecast_overlap(settings) > 1) "Forecasts overlap, so exceedances come in runs"

@@ -24,7 +24,7 @@
   main = NULL
 )
 
-autoplot.sigspline(object, type = "fan", ...)
+\method{autoplot}{sigspline}(object, type = "fan", ...)
 }
 \arguments{
 \item{x, object}{A model from \code{\link[=sigspline]{sigspline()}}.}

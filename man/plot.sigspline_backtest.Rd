@@ -7,13 +7,7 @@
 \usage{
 \method{plot}{sigspline_backtest}(x, targets = NULL, alpha = NULL, id = NULL, ...)
 
-autoplot.sigspline_backtest(
-  object,
-  targets = NULL,
-  alpha = NULL,
-  id = NULL,
-  ...
-)
+\method{autoplot}{sigspline_backtest}(object, targets = NULL, alpha = NULL, id = NULL, ...)
 }
 \arguments{
 \item{x, object}{A result of \code{\link[=backtest]{backtest()}}.}

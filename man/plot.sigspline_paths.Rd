@@ -9,11 +9,11 @@
 \usage{
 \method{plot}{sigspline_paths}(x, ..., series = NULL, id = NULL, main = NULL)
 
-autoplot.sigspline_paths(object, ...)
+\method{autoplot}{sigspline_paths}(object, ...)
 
 \method{plot}{sigspline_comparison}(x, ..., series = NULL, main = NULL)
 
-autoplot.sigspline_comparison(object, ...)
+\method{autoplot}{sigspline_comparison}(object, ...)
 }
 \arguments{
 \item{x, object}{The result of \link[=simulate.sigspline]{simulate()} or \code{\link[=compare_paths]{compare_paths()}}.}
