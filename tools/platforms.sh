@@ -20,12 +20,14 @@ tarball() {
 }
 
 # check_as <mode> <lines of Makevars> [command that wraps the check]. Fails on a compiler's warning.
-# The check would blame the package for the flags that this script or R itself has chosen.
+# The check would blame the package for the flags that this script or R itself has chosen. They
+# are named in a file, because Debian's R overwrites that variable of the environment as it starts.
 check_as() {
   local known
   known="$warnings $("${@:3}" R CMD config CFLAGS) $("${@:3}" R CMD config CPPFLAGS)"
   printf '%s\n' "$2" >"$root/$1.mk"
-  tarball && _R_CHECK_COMPILATION_FLAGS_KNOWN_=$known R_MAKEVARS_USER=$root/$1.mk \
+  echo "_R_CHECK_COMPILATION_FLAGS_KNOWN_='$known'" >"$root/$1.Renviron"
+  tarball && R_CHECK_ENVIRON=$root/$1.Renviron R_MAKEVARS_USER=$root/$1.mk \
     "${@:3}" bash tools/check.sh "$root/$1" &&
     ! grep 'warning:' "$root/$1/sigsplines.Rcheck/00install.out"
 }
