@@ -5,8 +5,8 @@
 #' straight to [sigspline()].
 #'
 #' Most users need only the settings that say what they know of the data: `trend`, `season`,
-#' `holidays`, `bounds` and `constraints`. The others change the method, which
-#' `vignette("method", "sigsplines")` describes.
+#' `holidays`, `bounds` and `constraints`. The others change the method; see
+#' `vignette("method")`.
 #'
 #' @param depth Whole number from 1 to 12: the depth of the signature that the spline reads. The
 #'   paper's preset takes 4, or 2 above two columns.
@@ -32,8 +32,9 @@
 #' @param season `"auto"` takes cycles and [calendar effects][sigsplines-calendars] from the times,
 #'   and keeps those that validate. `FALSE` takes none, as the paper's preset does. Names among
 #'   `"day"`, `"week"` and `"year"`, or numeric periods in rows, are always offered to the model.
-#' @param reduce String: model codes of the columns in their place. `"pca"` whitens,
-#'   `"autoencoder"` compresses, and `"ica"` finds independent sources and models each alone.
+#' @param reduce String: replace the columns by codes, and model those instead. Of the three
+#'   choices, `"pca"` whitens, `"autoencoder"` compresses, and `"ica"` finds independent sources
+#'   and models each alone.
 #'   Results still come in the original columns.
 #' @param preset String: `"default"`, or `"paper"` for the model as published.
 #' @param ... Must be empty; the arguments after it need their full names.

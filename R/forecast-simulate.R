@@ -17,8 +17,8 @@
 #' A model with `reduce` takes only whole rows, and only if the reduction loses nothing.
 #'
 #' # Large simulations
-#' One call holds at most 500 million values. With `summarise`, paths are drawn and reduced
-#' `chunk_size` at a time, so any number fits in memory. If you have set a [future::plan()] with
+#' One call holds at most 500 million values. With `summarise`, the paths are drawn and reduced
+#' in chunks of `chunk_size`, so any number fits in memory. If you have set a [future::plan()] with
 #' several workers, large simulations run on it. A seed gives the same paths under any plan, number
 #' of threads or chunk size (with a lossy `reduce`, for the same chunk size).
 #'
@@ -61,9 +61,8 @@
 #' attr(stressed, "ess")
 #'
 #' # The lowest level on each of many paths, without holding them all
-#' lows <- simulate(model, 2000, seed = 1, h = 50, chunk_size = 500, summarise = function(chunk) {
-#'   apply(as.array(chunk)[, "DAX", ], 2, min)
-#' })
+#' lowest <- function(chunk) apply(as.array(chunk)[, "DAX", ], 2, min)
+#' lows <- simulate(model, 2000, seed = 1, h = 50, chunk_size = 500, summarise = lowest)
 #' quantile(unlist(lows), 0.01)
 #' @importFrom stats simulate
 #' @export

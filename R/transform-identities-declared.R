@@ -7,13 +7,14 @@
 #'
 #' # What is found
 #'
-#' | In the data | What the model describes |
+#' | In the data | What is modelled |
 #' |---|---|
-#' | A column is constant, a copy, or a linear function of others, up to rounding | The others |
-#' | A column is its previous value plus other columns, or another's previous value | The others |
-#' | One column is never above another | One of them, and the gap |
-#' | A column never falls, or never rises | Its increments, which may be zero |
-#' | Values pile up on a highest or lowest value | The column, with that bound as an atom |
+#' | A column is constant, a copy, or linear in others, up to rounding | The others |
+#' | A column is its previous value plus other columns | The others |
+#' | A column is the previous value of another | The others |
+#' | One column is never above another | One, and the gap |
+#' | A column never falls, or never rises | Its increments |
+#' | Values pile up on a highest or lowest value | An atom at that bound |
 #'
 #' An inequality that has held so far may be chance, so it needs evidence: at least ten rows in
 #' which the gap came close to zero, compared with its usual move (six for a running total), or

@@ -64,8 +64,9 @@ lifts that.}
 and keeps those that validate. \code{FALSE} takes none, as the paper's preset does. Names among
 \code{"day"}, \code{"week"} and \code{"year"}, or numeric periods in rows, are always offered to the model.}
 
-\item{reduce}{String: model codes of the columns in their place. \code{"pca"} whitens,
-\code{"autoencoder"} compresses, and \code{"ica"} finds independent sources and models each alone.
+\item{reduce}{String: replace the columns by codes, and model those instead. Of the three
+choices, \code{"pca"} whitens, \code{"autoencoder"} compresses, and \code{"ica"} finds independent sources
+and models each alone.
 Results still come in the original columns.}
 
 \item{preset}{String: \code{"default"}, or \code{"paper"} for the model as published.}
@@ -116,8 +117,8 @@ straight to \code{\link[=sigspline]{sigspline()}}.
 }
 \details{
 Most users need only the settings that say what they know of the data: \code{trend}, \code{season},
-\code{holidays}, \code{bounds} and \code{constraints}. The others change the method, which
-\code{vignette("method", "sigsplines")} describes.
+\code{holidays}, \code{bounds} and \code{constraints}. The others change the method; see
+\code{vignette("method")}.
 }
 \section{Limits}{
 

@@ -11,12 +11,13 @@ quantiles keep their order. \link[=summary.sigspline]{summary()} names those tha
 }
 \section{What is found}{
 \tabular{ll}{
-   In the data \tab What the model describes \cr
-   A column is constant, a copy, or a linear function of others, up to rounding \tab The others \cr
-   A column is its previous value plus other columns, or another's previous value \tab The others \cr
-   One column is never above another \tab One of them, and the gap \cr
-   A column never falls, or never rises \tab Its increments, which may be zero \cr
-   Values pile up on a highest or lowest value \tab The column, with that bound as an atom \cr
+   In the data \tab What is modelled \cr
+   A column is constant, a copy, or linear in others, up to rounding \tab The others \cr
+   A column is its previous value plus other columns \tab The others \cr
+   A column is the previous value of another \tab The others \cr
+   One column is never above another \tab One, and the gap \cr
+   A column never falls, or never rises \tab Its increments \cr
+   Values pile up on a highest or lowest value \tab An atom at that bound \cr
 }
 
 

@@ -20,8 +20,9 @@ Forecasts and simulates one time series, several related ones or a panel of thou
 \item \code{sigsplines.threads}: whole number of threads, by default 2, or
 \code{OMP_NUM_THREADS} if that is set. Results do not depend on it. A forked
 child always uses one.
-\item \code{sigsplines.simd}: logical; \code{FALSE} turns off the AVX2 kernels and runs
-the portable ones, which agree with them to rounding.
+\item \code{sigsplines.simd}: logical or string. By default the core uses the widest
+vector instructions that the processor has. \code{"avx2"} leaves out AVX-512, and
+\code{FALSE} runs the portable code. All three agree to rounding.
 }
 }
 

@@ -84,8 +84,8 @@ A model with \code{reduce} takes only whole rows, and only if the reduction lose
 }
 
 \section{Large simulations}{
-One call holds at most 500 million values. With \code{summarise}, paths are drawn and reduced
-\code{chunk_size} at a time, so any number fits in memory. If you have set a \code{\link[future:plan]{future::plan()}} with
+One call holds at most 500 million values. With \code{summarise}, the paths are drawn and reduced
+in chunks of \code{chunk_size}, so any number fits in memory. If you have set a \code{\link[future:plan]{future::plan()}} with
 several workers, large simulations run on it. A seed gives the same paths under any plan, number
 of threads or chunk size (with a lossy \code{reduce}, for the same chunk size).
 }
@@ -103,8 +103,7 @@ aggregate(cbind(DAX, FTSE) ~ .step, stressed, median)
 attr(stressed, "ess")
 
 # The lowest level on each of many paths, without holding them all
-lows <- simulate(model, 2000, seed = 1, h = 50, chunk_size = 500, summarise = function(chunk) {
-  apply(as.array(chunk)[, "DAX", ], 2, min)
-})
+lowest <- function(chunk) apply(as.array(chunk)[, "DAX", ], 2, min)
+lows <- simulate(model, 2000, seed = 1, h = 50, chunk_size = 500, summarise = lowest)
 quantile(unlist(lows), 0.01)
 }
