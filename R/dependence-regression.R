@@ -91,9 +91,11 @@ as_parent <- function(context, model, state, before) {
   )
   own <- own[c("raw", "size", "standard")]
   so_far <- if (is_wide(context)) columns_so_far(graph, before$so_far, state, own, signals$squared)
-  store_signals(graph, unique(unlist(c(signals, own, so_far$squares), use.names = FALSE)))
+  stored <- unique(unlist(c(signals, own, so_far$squares), use.names = FALSE))
+  store_signals(graph, stored)
   c(signals, list(
-    name = state$name, change = state$change, spread = state$spread, own = own, so_far = so_far
+    name = state$name, change = state$change, spread = state$spread, own = own, so_far = so_far,
+    stored = stored
   ))
 }
 

@@ -21,12 +21,14 @@ fit_flow <- function(series, spec, seasons, bounds, earlier = NULL) {
   columns <- vector("list", d)
   for (j in seq_len(d)) {
     before <- earlier[[j]]$components
+    shared <- context$graph$n_signals
     model <- if (context$has_carrier) fit_location_scale_model(context, states, j, parents, before)
     columns[[j]] <- fit_column(context, states, j, model, before)
     columns[[j]]$record$rows <- chosen_on
     if (context$has_carrier && j < d) {
       parents[[j]] <- as_parent(context, model, states[[j]], if (j > 1) parents[[j - 1]])
     }
+    forget_signals(context$graph, shared, if (j <= length(parents)) parents[[j]]$stored)
     progress(1)
   }
   c(assemble_flow(context, columns, seasons), list(warm_up = context$warm_up))

@@ -66,6 +66,12 @@ store_signals <- function(graph, signals) {
   invisible(.Call(ffi_store_signals, graph, as.integer(signals)))
 }
 
+# Free the stored values of all signals after some number, but for those `kept`.
+forget_signals <- function(graph, after, kept) {
+  later <- after + seq_len(graph$n_signals - after)
+  invisible(.Call(ffi_forget_signals, graph, later[!later %in% kept]))
+}
+
 stored_values <- function(graph, signal) {
   # Computing the argument may add to the graph, so that comes first.
   signal <- as.integer(signal)

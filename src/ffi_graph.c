@@ -60,6 +60,15 @@ SEXP ffi_graph_store(SEXP graph) {
   return writable_part(graph, GRAPH_VALUES, VECSXP, ffi_graph_count(graph, GRAPH_N_SIGNALS));
 }
 
+SEXP ffi_forget_signals(SEXP graph, SEXP signals) {
+  const sg_host host = ffi_host();
+  const int *at = ffi_indices(signals, ffi_graph_count(graph, GRAPH_N_SIGNALS), "signal", &host);
+  SEXP store = ffi_graph_store(graph);
+  for (R_xlen_t k = 0, count = XLENGTH(signals); k < count; k++)
+    SET_VECTOR_ELT(store, at[k], R_NilValue);
+  return R_NilValue;
+}
+
 SEXP ffi_add_input(SEXP graph, SEXP values) {
   SEXP signal = PROTECT(add_signals(graph, 1, 0));
   SET_VECTOR_ELT(ffi_graph_part(graph, GRAPH_VALUES, VECSXP), INTEGER(signal)[0] - 1, values);

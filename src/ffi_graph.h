@@ -42,6 +42,7 @@ SEXP ffi_add_each(SEXP graph, SEXP op, SEXP inputs, SEXP params);
 SEXP ffi_extract_flow(SEXP graph, SEXP signals);
 SEXP ffi_signal_columns(SEXP graph, SEXP signals, SEXP rows);
 SEXP ffi_store_signals(SEXP graph, SEXP signals);
+SEXP ffi_forget_signals(SEXP graph, SEXP signals);
 SEXP ffi_signal_summaries(SEXP graph, SEXP signals);
 SEXP ffi_apply_layers(SEXP graph, SEXP layers, SEXP values);
 SEXP ffi_invert_layers(SEXP graph, SEXP layers, SEXP values);
@@ -50,7 +51,7 @@ SEXP ffi_regress(SEXP graph, SEXP problem);
 #define FFI_GRAPH_ENTRIES(ENTRY)                                                                   \
   ENTRY(ffi_add_input, 2), ENTRY(ffi_add_node, 5), ENTRY(ffi_add_each, 4),                         \
       ENTRY(ffi_extract_flow, 2), ENTRY(ffi_signal_columns, 3), ENTRY(ffi_store_signals, 2),       \
-      ENTRY(ffi_signal_summaries, 2), ENTRY(ffi_apply_layers, 3), ENTRY(ffi_invert_layers, 3),     \
-      ENTRY(ffi_regress, 2)
+      ENTRY(ffi_forget_signals, 2), ENTRY(ffi_signal_summaries, 2), ENTRY(ffi_apply_layers, 3),    \
+      ENTRY(ffi_invert_layers, 3), ENTRY(ffi_regress, 2)
 
 #endif

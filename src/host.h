@@ -17,7 +17,7 @@
 /* Rough operations that take a small part of a second. */
 #define SG_WORK_BETWEEN_POLLS 2e8
 /* Fewer operations than this are over before a second thread could wake up. */
-#define SG_WORTH_A_THREAD 1e6
+#define SG_WORTH_A_THREAD 4e6
 
 /* Each set of instructions includes those before it. */
 typedef enum { SG_SIMD_PORTABLE, SG_SIMD_AVX2, SG_SIMD_AVX512 } sg_simd;

@@ -176,7 +176,7 @@ SG_KERNEL void filter_rows(const sg_node *restrict node, const sg_frame *restric
     block.count = rows - block.first < BANK_LANES ? rows - block.first : BANK_LANES;
     read_block(node, frame, &bank, &block, state);
     const double work =
-        (double)block.count * (4 * (double)bank.covariance_size + 200 * (double)bank.filters);
+        (double)block.count * (12 * (double)bank.covariance_size + 200 * (double)bank.filters);
     sg_parallel(work < SG_WORTH_A_THREAD ? 1 : frame->threads, (int)bank.filters / BANK_GROUP,
                 filter_group, &(block_job){&bank, &block, state});
     mix_block(node, frame, &bank, &block, state);

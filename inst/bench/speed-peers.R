@@ -39,7 +39,8 @@ ridge_path_row <- function(values) {
       mean(log(rowMeans(exp(logits))) - observed) + lambdas[k] * sum(weights^2) / 2
     }, 0)
     message("Our objectives less glmnet's: ", toString(signif(fit$curve - objectives, 2)))
-    stopifnot(all(fit$curve <= objectives))
+    # Ours are summed in single precision.
+    stopifnot(all(fit$curve <= objectives + 1e-7))
   }
   seconds <- median_seconds(list(ours, theirs), 5)
   peer_row("Published model, path of 7 ridges", seconds[1], "glmnet", seconds[2])

@@ -3,7 +3,7 @@ test_that("neither a second call nor a second thread changes a model or its draw
   run <- function(threads) {
     with_options(list(sigsplines.threads = threads), {
       model <- sigspline(pair)
-      list(model, simulate(model, 300, seed = 1, h = 20))
+      list(model, simulate(model, 300, seed = 1, h = 20), sigspline(mdeaths))
     })
   }
   first <- run(1)

@@ -159,7 +159,7 @@ test_that("validation scores each row with a fit that has not seen it", {
 })
 
 test_that("threads change no bit of a regression that is large enough to share out", {
-  data <- regression_rows(6000)
+  data <- regression_rows(12000)
   for (alpha in c(0, 1)) {
     regression <- regression_on(data$x, data$bin, softmax_loss(rep(0.2, 5)), alpha = alpha)
     on_every_host(

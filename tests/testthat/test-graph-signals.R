@@ -157,3 +157,12 @@ test_that("memories see only the earlier rows of their own path, and skip holes"
   expect_signals(graph, lag_signals(graph, 2, 3), sapply(1:3, lagged))
   expect_identical(lag_signals(graph, 2, 2), lag_signals(graph, 2, 3)[1:2])
 })
+
+test_that("a forgotten signal is freed, and computed again when it is wanted", {
+  graph <- graph_of(1:3)
+  multiples <- mix_signal(graph, 1, a = 2:4)
+  store_signals(graph, multiples)
+  forget_signals(graph, multiples[1], kept = multiples[3])
+  expect_identical(lengths(graph$values[multiples]), c(3L, 0L, 3L))
+  expect_equal(stored_values(graph, multiples[2]), c(3, 6, 9))
+})

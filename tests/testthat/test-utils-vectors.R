@@ -15,7 +15,7 @@ test_that("quantiles, medians, sorted values and mean sizes are R's own", {
 })
 
 test_that("cross products are R's own at every shape, on any number of threads", {
-  shapes <- expand.grid(rows = c(1, 7, 1031), left = c(1, 5, 40), right = c(1, 4, 33))
+  shapes <- expand.grid(rows = c(1, 7, 3079), left = c(1, 5, 40), right = c(1, 4, 33))
   on_all_kernels(function() {
     with_seed(1, for (shape in split(shapes, seq_len(nrow(shapes)))) {
       x <- matrix(stats::rnorm(shape$rows * shape$left), shape$rows)
