@@ -69,7 +69,7 @@ SG_INLINE transition unit_step(const sg_bank *bank, size_t k) {
 }
 
 /* A gap is a share of a unit step and then whole ones, so missing rows and a long gap agree. */
-SG_KERNEL transition step_over(const sg_bank *restrict bank, size_t k, double gap) {
+SG_SHARED transition step_over(const sg_bank *restrict bank, size_t k, double gap) {
   transition doubled = unit_step(bank, k);
   transition total = doubled;
   const double whole = floor(gap);

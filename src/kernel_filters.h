@@ -6,7 +6,7 @@
 #include "kernel_covariance.h"
 
 /* `seen` counts the values before the cell, and `guess` is the square of the first guess. */
-SG_INLINE void find_terms(const sg_bank *bank, vec seen, vec guess, vec terms[CELL_TERMS]) {
+SG_SHARED void find_terms(const sg_bank *bank, vec seen, vec guess, vec terms[CELL_TERMS]) {
   const double *settings = bank->settings;
   const vec errors = seen - 1.0, rate = 1.0 / seen;
   const vec quartered = vexp_bounded(vmin(errors, vset(30)) * -1.3862943611198906);
@@ -123,7 +123,7 @@ SG_INLINE vec observe_error(const lane_use use, const sg_bank *bank, const filte
 
 /* Turns variances into the factors by which weights grow: a power of a Student-t density, but for
    a constant. `df` moves on by `df_step` vectors. Short loops let several run at once. */
-SG_INLINE void score_errors(const sg_bank *bank, size_t count, const vec *df, size_t df_step,
+SG_SHARED void score_errors(const sg_bank *bank, size_t count, const vec *df, size_t df_step,
                             vec *errors, vec *variances) {
   const double wild = wild_errors(bank) * wild_errors(bank);
   for (size_t i = 0; i < count; i++)

@@ -40,7 +40,7 @@ typedef struct {
   vec start, width, before, left, right;
 } spline_piece;
 
-SG_INLINE spline_table spline_logits(const sg_node *layer, const sg_frame *frame) {
+SG_SHARED spline_table spline_logits(const sg_node *layer, const sg_frame *frame) {
   const int bins = (int)layer->params[0];
   const bool smooth = layer->params[1] != 0;
   const double *edges = layer->params + 2;
@@ -73,7 +73,7 @@ SG_INLINE size_t right_bin(const spline_table *table, size_t piece) {
   return piece < (size_t)table->bins ? piece : piece - 1;
 }
 
-SG_INLINE vec accumulate_mass(const spline_table *table, size_t cell) {
+SG_SHARED vec accumulate_mass(const spline_table *table, size_t cell) {
   double *heights = table->heights + cell;
   exponentiate(heights, table->bins, table->count, LOGIT_RANGE);
   vec total = vset(0);

@@ -6,13 +6,18 @@
 
 #include "simd_math.h"
 
+/* A warp has many logarithms and takes few of them. */
+SG_SHARED __attribute__((const)) vec warp_log(vec x) {
+  return vlog(x);
+}
+
 SG_INLINE vec one_sided_forward(vec distance, double knee, vec *log_slope) {
   if (!isfinite(knee)) {
-    *log_slope = -vlog(distance);
+    *log_slope = -warp_log(distance);
     return -*log_slope;
   }
-  const vec bend = vlog(-vexpm1(-distance / knee));
-  *log_slope = -bend - vlog(vset(knee));
+  const vec bend = warp_log(-vexpm1(-distance / knee));
+  *log_slope = -bend - warp_log(vset(knee));
   return distance / knee + bend;
 }
 
@@ -29,15 +34,15 @@ SG_INLINE vec warp_forward(const double *p, vec x, vec *log_slope) {
   vec w = x;
   *log_slope = vset(0);
   if (isfinite(p[0]) && isfinite(p[1])) {
-    w = vlog(above) - vlog(below);
-    *log_slope = vlog(vset(p[1] - p[0])) - vlog(above) - vlog(below);
+    w = warp_log(above) - warp_log(below);
+    *log_slope = warp_log(vset(p[1] - p[0])) - warp_log(above) - warp_log(below);
   } else if (isfinite(p[0])) {
     w = one_sided_forward(above, p[2], log_slope);
   } else if (isfinite(p[1])) {
     w = -one_sided_forward(below, p[2], log_slope);
   }
   const vbits outside = (vbits)(above <= 0.0) | (vbits)(below <= 0.0);
-  *log_slope = vblend(outside, vset(-INFINITY), *log_slope - vlog(vset(p[4])));
+  *log_slope = vblend(outside, vset(-INFINITY), *log_slope - warp_log(vset(p[4])));
   /* The cap keeps later layers, and the squares that features take, finite. */
   w = vclamp((w - p[3]) / p[4], -1e100, 1e100);
   return VSELECT(above <= 0.0, vset(-INFINITY), VSELECT(below <= 0.0, vset(INFINITY), w));

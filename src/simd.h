@@ -37,6 +37,8 @@ typedef uint64_t real_bits;
 enum { SG_LANES = SG_VECTOR_BYTES / SG_REAL_BYTES };
 
 #define SG_KERNEL static SG_TARGET __attribute__((unused))
+/* One copy for all callers keeps the library within the size that CRAN allows. */
+#define SG_SHARED SG_KERNEL __attribute__((noinline))
 #define SG_INLINE static inline SG_TARGET __attribute__((always_inline, unused))
 #define SG_UNROLL _Pragma("GCC unroll 24")
 #define SG_UNROLL_FEW _Pragma("GCC unroll 4")
