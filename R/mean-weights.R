@@ -47,16 +47,17 @@ best_filters <- function(filters, weighed, trend, others = NULL) {
   filters[unique((best - 1) %% nrow(filters) + 1), , drop = FALSE]
 }
 
-# Runs filters over the last `most_rows` of some paths. Gives their log `weights` at the end, with a
+# Runs filters over the last `most_values` of some paths. Gives their final log `weights`, with a
 # column for each path, the earlier weights of those that have `fallen`, and each filter's `unit`:
 # its squared scale over that of the first guess.
-run_filters <- function(graph, series, filters, paths, most_rows) {
+run_filters <- function(graph, series, filters, paths, most_values) {
   node <- filter_node(series, filters)
   inputs <- lapply(node$inputs, stored_values, graph = graph)
   node$inputs <- seq_along(inputs)
   flow <- list(n_inputs = length(inputs), nodes = list(node), columns = list())
   ends <- c(graph$starts[-1] - 1L, graph$n)
-  before <- pmax.int(graph$starts - 1, ends - most_rows)
+  seen <- cumsum(!is.na(inputs[[1]]))
+  before <- pmax.int(graph$starts - 1, findInterval(seen[ends] - most_values, seen))
   # docs/format.md lays out the state.
   k <- seq_len(nrow(filters)) - 1
   at_scales <- 5 + node$params[1] + k %/% 4 * 4 * (length(inputs) + 1) + k %% 4
@@ -89,7 +90,7 @@ run_filters <- function(graph, series, filters, paths, most_rows) {
 
 # The weight of each filter on each scale: after the rows of a single path, or for a panel the prior
 # that suits its paths best.
-weigh_filters <- function(graph, scales, filters, most_rows = graph$n) {
+weigh_filters <- function(graph, scales, filters, most_values = graph$n) {
   paths <- even_sample(length(graph$starts), most_searched_paths)
   wanders <- filter_kinds(filters) > 1
   banks <- lapply(scales, function(series) {
@@ -99,7 +100,7 @@ weigh_filters <- function(graph, scales, filters, most_rows = graph$n) {
     filters
   })
   runs <- lapply(seq_along(scales), function(k) {
-    run_filters(graph, scales[[k]], banks[[k]], paths, most_rows)
+    run_filters(graph, scales[[k]], banks[[k]], paths, most_values)
   })
   evidence <- do.call(rbind, lapply(runs, `[[`, "weights"))
   best <- vapply(seq_along(paths), function(path) max(evidence[, path]), 0)

@@ -140,4 +140,13 @@ test_that("a long series follows a season that drifts, though most filters see o
   model <- sigspline(y, season = 6)
   expect_match(column_text(model$columns[[1]]), "almost surely changing over time")
   expect_lt(max(abs(predict(model, h = 6)$q50 - season[rows + 1:6])), 0.5)
+
+  # The pilot takes the last values, however long ago they were seen.
+  stopped <- suppressMessages(sigspline(c(y, rep(NA, pilot_rows + 100)), season = 6))
+  expect_match(column_text(stopped$columns[[1]]), "almost surely changing over time")
+  heaviest <- function(model) {
+    filters <- model$columns[[1]]$components$mean$fits[[1]]
+    filters$terms[which.max(filters$weights)]
+  }
+  expect_identical(heaviest(stopped), heaviest(model))
 })
