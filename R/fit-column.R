@@ -16,7 +16,7 @@ fit_column <- function(context, states, j, model, earlier) {
     components <- components[lengths(components) > 0]
   }
   # A refit validates nothing, so it keeps the gains of the first fit.
-  for (name in names(earlier)[names(earlier) %in% names(components)]) {
+  for (name in intersect(names(components), names(earlier))) {
     components[[name]]["gain"] <- earlier[[name]]["gain"]
   }
   layers <- component_layers(components)

@@ -22,7 +22,7 @@ new_context <- function(series, spec, seasons, bounds) {
     location_lags = has_memory * min(most_lags, feature_room(n), max(lengths) - 1L),
     seasons = list(
       features = new_features(
-        known[1 + seq_len(length(waves))], names(waves), attr(waves, "cost"), FALSE
+        known[1 + seq_along(waves)], names(waves), attr(waves, "cost"), FALSE
       ),
       term = attr(waves, "term"),
       periods = vapply(seasons, function(term) as.double(term$period), 0)

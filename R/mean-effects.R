@@ -12,7 +12,7 @@ filtered_cycle <- function(seasons, terms) {
   term <- plain[which.min(seasons$periods[plain])]
   waves <- pick_features(seasons$features, seasons$term == term)
   list(
-    term = term, signal = waves$signal, share = 2 * (1 / waves$penalty) / sum(1 / waves$penalty),
+    term = term, signal = waves$signal, share = 2 * proportions(1 / waves$penalty),
     pace = min(1, 12 / seasons$periods[term])
   )
 }

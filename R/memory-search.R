@@ -65,7 +65,7 @@ new_products <- function(paired, values, terms, squares = lapply(values, `^`, 2)
 
 strongest <- function(score, least, most) {
   passing <- which(score > least)
-  if (length(passing) > 1) first_of(passing[order_of(-score[passing])], most) else passing
+  first_of(passing[order_of(-score[passing])], most)
 }
 
 # The products that pass a score test, the strongest first.

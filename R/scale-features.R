@@ -13,7 +13,7 @@ size_features <- function(context, residual, room) {
   typical <- typical_size(values)
   size <- ewma_signal(graph, abs_signal(graph, residual), half_lives, typical)
   size <- mix_signal(graph, size, shift = 0.02 * typical)
-  blend <- size_blend[seq_along(half_lives)] / sum(size_blend[seq_along(half_lives)])
+  blend <- proportions(size_blend[seq_along(half_lives)])
   recent <- log_signal(graph, linear_signal(graph, size, c(blend, 0.3 * typical)))
   first <- new_features(recent, "log recent absolute residual", penalty = 0.01)
   if (room <= 3 * length(half_lives) + 2) {

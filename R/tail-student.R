@@ -64,10 +64,9 @@ tails_layer <- function(residual, symmetric, bound) {
   }, sides, shares)
   left <- knots[[1]]
   right <- knots[[2]]
-  back <- tail_knots:1
   layer <- new_layer("map", c(
-    -left$x[back], 0, right$x, -left$y[back], stats::qlogis(shares[1]), right$y,
-    left$slope[back], 2 * exp(heights[1]) / shares[2], right$slope
+    -rev(left$x), 0, right$x, -rev(left$y), stats::qlogis(shares[1]), right$y,
+    rev(left$slope), 2 * exp(heights[1]) / shares[2], right$slope
   ))
   list(layer = layer, sides = sides)
 }

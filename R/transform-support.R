@@ -4,9 +4,7 @@
 # `atoms`; and `limits`, the open interval of the continuous part before rounding.
 find_support <- function(x, bounds = NULL, discrete = TRUE) {
   x <- x[!is.na(x)]
-  sorted <- sorted_values(x)
-  last <- which(c(sorted[-1L] != sorted[-length(sorted)], TRUE))
-  runs <- list(values = sorted[last], lengths = steps_of(c(0L, last)))
+  runs <- rle(sorted_values(x))
   lattice <- if (discrete) find_lattice(runs$values, x, max(runs$lengths)) else c(0, 0)
   bounds <- bounds %||% guess_bounds(runs$values, lattice, runs$lengths)
   bounds <- reachable_bounds(bounds, runs$values)

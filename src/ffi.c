@@ -5,13 +5,17 @@
 
 #include "ffi_options.h"
 
+void ffi_call_package(const char *function, SEXP argument) {
+  PROTECT(argument);
+  SEXP home = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("sigsplines"))));
+  Rf_eval(PROTECT(Rf_lang2(Rf_install(function), argument)), home);
+  UNPROTECT(4);
+}
+
 void ffi_require(bool holds, const char *what) {
   if (holds)
     return;
-  SEXP home = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("sigsplines"))));
-  SEXP detail = PROTECT(Rf_mkString(what));
-  Rf_eval(PROTECT(Rf_lang2(Rf_install("fail_internal"), detail)), home);
-  UNPROTECT(4);
+  ffi_call_package("fail_internal", Rf_mkString(what));
   Rf_error("%s", what);
 }
 
@@ -90,6 +94,11 @@ static sg_host new_host(void *(*alloc)(size_t, size_t), void (*poll)(void)) {
 sg_host ffi_host(void) {
   reuse_block();
   return new_host(allocate, poll_for_interrupt);
+}
+
+sg_host ffi_plain_host(void) {
+  reuse_block();
+  return (sg_host){allocate, poll_for_interrupt, 1, SG_SIMD_PORTABLE};
 }
 
 sg_host ffi_fresh_host(void) {

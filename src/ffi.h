@@ -9,11 +9,15 @@
 
 #include "host.h"
 
+/* Calls one of the package's R functions, which will signal a condition. */
+void ffi_call_package(const char *function, SEXP argument);
 /* Signals an error of class `sigsplines_error_internal` unless `holds`. */
 void ffi_require(bool holds, const char *what);
 
 /* Once in each call: it takes back the memory of the host before. */
 sg_host ffi_host(void);
+/* The same for work that needs only memory, and so need not read the options. */
+sg_host ffi_plain_host(void);
 /* For calls that stand alone, and so should leave no memory behind. */
 sg_host ffi_fresh_host(void);
 

@@ -240,7 +240,7 @@ static SEXP described_flow(const extraction *job) {
 }
 
 SEXP ffi_extract_flow(SEXP graph, SEXP signals) {
-  const sg_host host = ffi_host();
+  const sg_host host = ffi_plain_host();
   extraction job = new_extraction(graph, 0, &host);
   const int *wanted = extract_signals(&job, signals, false);
   SEXP part = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"flow", "inputs", "wanted", ""}));

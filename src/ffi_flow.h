@@ -6,11 +6,11 @@
 #include "scan.h"
 
 sg_flow ffi_flow(SEXP flow, const sg_host *host);
-/* `rows` is a list of `inputs` (vectors) and `starts`. */
 sg_node ffi_node(SEXP node, const sg_host *host);
 sg_node *ffi_nodes(SEXP list, int *count, const sg_host *host);
 /* Rows that have no inputs yet. */
 sg_rows ffi_paths(SEXP n, SEXP starts, const sg_host *host);
+/* `rows` is a list of `inputs` (vectors) and `starts`. */
 sg_rows ffi_rows(SEXP rows, const sg_flow *flow, const sg_host *host);
 /* R counts from 1, the core from 0; each result is below `limit`. */
 const int *ffi_indices(SEXP x, int limit, const char *what, const sg_host *host);

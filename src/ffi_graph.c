@@ -61,7 +61,7 @@ SEXP ffi_graph_store(SEXP graph) {
 }
 
 SEXP ffi_forget_signals(SEXP graph, SEXP signals) {
-  const sg_host host = ffi_host();
+  const sg_host host = ffi_plain_host();
   const int *at = ffi_indices(signals, ffi_graph_count(graph, GRAPH_N_SIGNALS), "signal", &host);
   SEXP store = ffi_graph_store(graph);
   for (R_xlen_t k = 0, count = XLENGTH(signals); k < count; k++)

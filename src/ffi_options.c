@@ -65,10 +65,7 @@ static int thread_option(void) {
   const double count = plain ? Rf_asReal(option) : NAN;
   if (count >= 1 && count <= MOST_ASKED_THREADS && count == floor(count))
     return (int)count;
-  SEXP home = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("sigsplines"))));
-  SEXP most = PROTECT(Rf_ScalarInteger(MOST_ASKED_THREADS));
-  Rf_eval(PROTECT(Rf_lang2(Rf_install("check_thread_option"), most)), home);
-  UNPROTECT(4);
+  ffi_call_package("check_thread_option", Rf_ScalarInteger(MOST_ASKED_THREADS));
   return 0;
 }
 

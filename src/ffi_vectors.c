@@ -15,7 +15,7 @@ const double *ffi_probabilities(SEXP probs) {
 }
 
 SEXP ffi_quantiles(SEXP x, SEXP probs) {
-  const sg_host host = ffi_host();
+  const sg_host host = ffi_plain_host();
   const double *wanted = ffi_probabilities(probs);
   const int count = ffi_length(probs, "probability");
   SEXP result = PROTECT(Rf_allocVector(REALSXP, count));
@@ -28,12 +28,12 @@ SEXP ffi_quantiles(SEXP x, SEXP probs) {
 }
 
 SEXP ffi_weighted_quantiles(SEXP x, SEXP weights, SEXP probs) {
-  const sg_host host = ffi_host();
+  const sg_host host = ffi_plain_host();
   const int size = ffi_length(x, "values"), count = ffi_length(probs, "probability");
   ffi_require(size > 0, "values");
   SEXP result = PROTECT(Rf_allocVector(REALSXP, count));
   sg_weighted_quantiles(ffi_doubles(x, size, "values"), ffi_doubles(weights, size, "weights"), size,
-                        ffi_doubles(probs, count, "probability"), count, REAL(result), &host);
+                        ffi_probabilities(probs), count, REAL(result), &host);
   UNPROTECT(1);
   return result;
 }
@@ -51,7 +51,7 @@ SEXP ffi_order(SEXP x) {
 }
 
 SEXP ffi_trimmed_means(SEXP x, SEXP trims) {
-  const sg_host host = ffi_host();
+  const sg_host host = ffi_plain_host();
   const int size = ffi_length(x, "values");
   const double *given = ffi_doubles(x, size, "values"), *shares = ffi_probabilities(trims);
   double *values = memcpy(sg_doubles(&host, size), given, size * sizeof(double));
@@ -103,7 +103,7 @@ SEXP ffi_cross_product(SEXP x, SEXP y, SEXP rows, SEXP weights, SEXP squares) {
 }
 
 SEXP ffi_standardise(SEXP x, SEXP limit) {
-  const sg_host host = ffi_host();
+  const sg_host host = ffi_plain_host();
   const sg_columns given = ffi_columns(x, &host);
   const double most = ffi_double(limit, "limit");
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"centre", "spread", "values", ""}));
@@ -119,7 +119,7 @@ SEXP ffi_standardise(SEXP x, SEXP limit) {
 }
 
 SEXP ffi_differences(SEXP x, SEXP after, SEXP before, SEXP keep) {
-  const sg_host host = ffi_host();
+  const sg_host host = ffi_plain_host();
   const sg_columns given = ffi_columns(x, &host);
   const int count = ffi_length(after, "row");
   ffi_require(Rf_xlength(before) == count, "row");
