@@ -91,10 +91,11 @@ SEXP ffi_cross_product(SEXP x, SEXP y, SEXP rows, SEXP weights, SEXP squares) {
   const sg_columns left = ffi_columns(x, &host), right = ffi_columns(y, &host);
   const bool some = !Rf_isNull(rows) && left.count > 0;
   const int *chosen = some ? ffi_indices(rows, left.rows, "row", &host) : NULL;
-  ffi_require(left.count == 0 || right.count == 0 ||
-                  right.rows == (some ? XLENGTH(rows) : left.rows),
-              "number of rows");
-  const double *by = Rf_isNull(weights) ? NULL : ffi_doubles(weights, right.rows, "weights");
+  /* A list of no columns has no number of rows. */
+  const bool empty = left.count == 0 || right.count == 0;
+  ffi_require(empty || right.rows == (some ? XLENGTH(rows) : left.rows), "number of rows");
+  const double *by =
+      empty || Rf_isNull(weights) ? NULL : ffi_doubles(weights, right.rows, "weights");
   const bool with_squares = Rf_asLogical(squares) == TRUE;
   SEXP result = PROTECT(Rf_allocMatrix(REALSXP, left.count, right.count + with_squares));
   sg_cross_product(&left, chosen, by, &right, with_squares, REAL(result), &host);

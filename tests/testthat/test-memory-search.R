@@ -35,3 +35,8 @@ test_that("selection leaves the residual of least squares on a term and its hing
     expect_equal(cross_product(found$basis), diag(9))
   })
 })
+
+test_that("the search finds a factor when none may be multiplied", {
+  terms <- search_terms(columns, 0, factors[, 2] + noise, most = 6, least = 16)
+  expect_equal(terms$location[[1]], 2)
+})
